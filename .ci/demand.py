@@ -4,8 +4,8 @@ import csv
 import sys
 from pathlib import Path
 
-from railhorizon.scenarios.demand import demand_table, read_demand
 from railhorizon.scenarios.gtfs import import_gtfs
+from railhorizon.scenarios.io.demand import demand_table, read_demand
 
 JOURNEYS = 415_914
 

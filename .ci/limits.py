@@ -15,7 +15,7 @@ from pathlib import Path
 
 import openpyxl
 
-from railhorizon.scenarios import limits
+from railhorizon.scenarios.io import limits
 
 CAP = 2**30  # bytes of address space
 CPU_SECONDS = 10

@@ -3,17 +3,17 @@
 import sys
 from pathlib import Path
 
-from railhorizon.scenarios.adjusting import adjust
-from railhorizon.scenarios.announcements import announcements
-from railhorizon.scenarios.behaviour import Behaviour
-from railhorizon.scenarios.folder import read_railway
 from railhorizon.scenarios.gtfs import import_gtfs
+from railhorizon.scenarios.information.announcements import announcements
+from railhorizon.scenarios.io.railway_folder import read_railway
 from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.scenario import Scenario
-from railhorizon.scenarios.scenario_file import read_scenario
+from railhorizon.scenarios.schema.passengers import Behaviour
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.scenario_file import read_scenario
 from railhorizon.sim import simulate
 from railhorizon.sim.passengers import Offer, Travelled, Travellers
-from railhorizon.sim.passengers.reference import ReferenceDay
+from railhorizon.solver.timetable import adjust
+from support.reference_flows import ReferenceDay
 
 JOURNEYS = 415_914
 TEN_CARS = Offer(seats=560, room=1460)

@@ -9,12 +9,12 @@ from time import process_time
 
 from railhorizon.analysis.checking import check
 from railhorizon.scenarios import Railway, Scenario, read_railway, read_scenario
-from railhorizon.scenarios.clock import format_time
-from railhorizon.scenarios.scenario_file import changed
+from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import Result, reschedule, simulate
-from railhorizon.sim.trains import planned_duties
+from railhorizon.sim.world.trains import planned_duties
 from railhorizon.solver import Limits, Problem, Solution, solve
-from railhorizon.solver.rules.units import Duty, morning_places
+from railhorizon.solver.objective.unit_rules import Duty, morning_places
 
 
 def day(folder: Path, name: str) -> tuple[Railway, Scenario]:

@@ -8,17 +8,17 @@ from typing import Any
 
 import pandas as pd
 
-from railhorizon.analysis.runs.engine import Engine
-from railhorizon.analysis.runs.run import Run, run_of
-from railhorizon.analysis.runs.tables import FORMAT, failures, figures, read_folder, times, write_folder
+from railhorizon.analysis.batch.engine import Engine
+from railhorizon.analysis.batch.run import Run, run_of
+from railhorizon.analysis.batch.tables import FORMAT, failures, figures, read_folder, times, write_folder
 from railhorizon.scenarios.history.opening import open_record
 from railhorizon.scenarios.history.past import PastDay, Verdict, dates_of
 from railhorizon.scenarios.history.realtime import UNKNOWN_TRIP
-from railhorizon.scenarios.output import csv_text
+from railhorizon.scenarios.io.output import csv_text
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.scenario import Scenario
-from railhorizon.scenarios.scenario_file import changed, merged
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.scenario_file import changed, merged
 
 __all__ = ["Replay", "read_replay", "replay"]
 

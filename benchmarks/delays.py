@@ -13,8 +13,8 @@ from time import process_time
 import pandas as pd
 
 from railhorizon.scenarios import Railway, Scenario
-from railhorizon.scenarios.clock import HOUR, format_time, parse_time
-from railhorizon.scenarios.scenario_file import changed
+from railhorizon.scenarios.railway.clock import HOUR, format_time, parse_time
+from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import example, reschedule
 
 STUDY = Path(__file__).parents[1] / "analysis/study/shipped/hoogervorst.toml"

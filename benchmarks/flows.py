@@ -11,18 +11,18 @@ from time import process_time
 
 import numpy as np
 
-from railhorizon.scenarios.adjusting import adjust
-from railhorizon.scenarios.announcements import revealed
-from railhorizon.scenarios.behaviour import Behaviour
-from railhorizon.scenarios.clock import HOUR
-from railhorizon.scenarios.folder import read_railway
+from railhorizon.scenarios.information.announcements import revealed
+from railhorizon.scenarios.io.railway_folder import read_railway
 from railhorizon.scenarios.railway import Demand, Railway
-from railhorizon.scenarios.scenario import Scenario
-from railhorizon.scenarios.scenario_file import read_scenario
-from railhorizon.scenarios.timetable import Timetable
+from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.schema.passengers import Behaviour
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.scenario_file import read_scenario
 from railhorizon.sim import example, example_scenario
 from railhorizon.sim.passengers import Forecast
-from railhorizon.sim.passengers.reference import ReferenceDay
+from railhorizon.solver.timetable import adjust
+from support.reference_flows import ReferenceDay
 
 EQUAL = 1e-3  # passengers on a trip; the scans keep their shares in 32 bits
 

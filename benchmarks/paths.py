@@ -11,18 +11,18 @@ import numpy as np
 import pandas as pd
 
 from railhorizon.scenarios import Railway, Scenario, read_railway, read_scenario
-from railhorizon.scenarios.control import Control
-from railhorizon.scenarios.scenario_file import changed
+from railhorizon.scenarios.schema.control import Control
+from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import simulate
 from railhorizon.solver import Limits, Problem, Solution, solve
+from railhorizon.solver.backends.scip import Goal
+from railhorizon.solver.branch_and_price.branching import branch_and_price
+from railhorizon.solver.branch_and_price.formulation import Formulation
+from railhorizon.solver.branch_and_price.master import PathMaster
+from railhorizon.solver.branch_and_price.rescheduling import task_of
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.exact.scip import Goal
-from railhorizon.solver.network import build_network
-from railhorizon.solver.path.branching import branch_and_price
-from railhorizon.solver.path.formulation import Formulation
-from railhorizon.solver.path.master import Master
-from railhorizon.solver.path.rescheduling import task_of
-from railhorizon.solver.paths import detours
+from railhorizon.solver.model.graph import build_network
+from railhorizon.solver.model.shortest_paths import reduced_costs
 
 METHODS = {
     "exact": {},
@@ -55,9 +55,11 @@ def as_shipped(problem: Problem, settings: dict[str, object]) -> dict[str, float
 def on_all_arcs(problem: Problem, delayed_rows: bool, slack: float) -> dict[str, float]:
     """As in the paper: no bound, arcs or first paths from the Composition Model."""
     started, network = process_time(), build_network(problem)
-    arcs = np.flatnonzero(np.isfinite(detours(network.graph, network.graph.cost, np.zeros(network.ledger.floor.shape))))
+    arcs = np.flatnonzero(
+        np.isfinite(reduced_costs(network.graph, network.graph.cost, np.zeros(network.ledger.floor.shape)))
+    )
     formulation = Formulation(task_of(network)[0], arcs)
-    master = Master(formulation.program, delayed_rows)
+    master = PathMaster(formulation.program, delayed_rows)
     values, bound = branch_and_price(formulation.program, master, 0.0, Goal(slack=slack), Deadline())
     assert values is not None
     cost = formulation.found(values).cost

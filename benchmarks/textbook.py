@@ -11,10 +11,10 @@ import numpy as np
 from pyscipopt import Model, quicksum
 
 from railhorizon.solver import Problem
-from railhorizon.solver.compositions import catalogue
-from railhorizon.solver.reference import reference
-from railhorizon.solver.shunting import ShuntingRule, free_at, links, moves
-from railhorizon.solver.terms import Trains, trip_costs
+from railhorizon.solver.model.compositions import catalogue
+from railhorizon.solver.model.planned import reference
+from railhorizon.solver.model.shunting import ShuntingRule, free_at, links, moves
+from railhorizon.solver.objective.terms import CompositionFacts, trip_costs
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def textbook(problem: Problem) -> Model:
 def _compositions(model: Model, problem: Problem) -> dict:
     railway, trips = problem.railway, problem.timetable.running_order
     known = catalogue(railway, problem.timetable)
-    every = Trains.of(known, np.arange(len(known.compositions)))
+    every = CompositionFacts.of(known, np.arange(len(known.compositions)))
     costs = trip_costs(problem.weights, reference(railway).trips(known, trips, problem.loads), every)
     under_way, runs_with = dict(problem.fixed), {}
     for trip, cost in zip(trips, costs.tolist(), strict=True):

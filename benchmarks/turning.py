@@ -11,8 +11,8 @@ from random import Random
 from time import process_time
 
 from railhorizon.scenarios import Railway, Scenario, read_railway
-from railhorizon.scenarios.clock import HOUR, format_time
-from railhorizon.scenarios.scenario_file import changed
+from railhorizon.scenarios.railway.clock import HOUR, format_time
+from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import reschedule
 from railhorizon.solver import Limits, Problem, Solution, solve
 

@@ -23,7 +23,7 @@ def play(arguments: Namespace, command: Literal["simulate", "reschedule"]) -> in
     from railhorizon import sim
     from railhorizon.cli.terminal import progress
     from railhorizon.scenarios import read_railway, read_scenario
-    from railhorizon.scenarios.output import check_replaceable
+    from railhorizon.scenarios.io.output import check_replaceable
 
     scenario = read_scenario(arguments.scenario, overrides(arguments))
     check_replaceable(arguments.out, "result")

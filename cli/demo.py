@@ -18,7 +18,7 @@ def run(arguments: Namespace) -> int:
 
     from railhorizon.cli.terminal import progress
     from railhorizon.scenarios import changed
-    from railhorizon.scenarios.output import check_replaceable
+    from railhorizon.scenarios.io.output import check_replaceable
     from railhorizon.sim import example, example_scenario, simulate
 
     scenario = changed(example_scenario(), overrides(arguments))

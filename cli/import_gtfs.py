@@ -41,7 +41,7 @@ def _types(text: str) -> list[int]:
 def run(arguments: Namespace) -> int:
     from railhorizon.cli.terminal import progress, show
     from railhorizon.scenarios.gtfs import import_gtfs
-    from railhorizon.scenarios.output import check_replaceable
+    from railhorizon.scenarios.io.output import check_replaceable
 
     check_replaceable(arguments.out, "railway")
     with progress(arguments) as watch:

@@ -21,8 +21,8 @@ def run(arguments: Namespace) -> int:
 
     from railhorizon.cli.terminal import progress, show, warn_of_idle_weights
     from railhorizon.scenarios import InputError, read_railway, read_scenario, write_railway
-    from railhorizon.scenarios.folder import write_plan
-    from railhorizon.scenarios.output import check_replaceable
+    from railhorizon.scenarios.io.output import check_replaceable
+    from railhorizon.scenarios.io.railway_folder import write_plan
     from railhorizon.sim import plan
 
     two_steps = {"control.smallest_fleet": True} if arguments.smallest_fleet else {}

@@ -66,7 +66,7 @@ def add_to_folder(folder: Path | str, subject: "Subject", *, report: bool, workb
         return []
 
     from railhorizon.analysis.report import write_report, write_workbook
-    from railhorizon.scenarios.output import adding_files
+    from railhorizon.scenarios.io.output import adding_files
 
     with adding_files(folder) as draft:
         if report:

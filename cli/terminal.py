@@ -12,7 +12,7 @@ from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bar
 
 from railhorizon.scenarios.progress import Progress, unwatched
-from railhorizon.scenarios.weights import Weights
+from railhorizon.scenarios.schema.weights import Weights
 
 
 def start_logging(quiet: bool) -> None:

@@ -3,10 +3,10 @@
 from loguru import logger
 
 from railhorizon.scenarios.errors import InputError, NoPlan
-from railhorizon.scenarios.folder import railway_tables, read_railway, write_railway
+from railhorizon.scenarios.io.railway_folder import railway_tables, read_railway, write_railway
 from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.scenario import Scenario
-from railhorizon.scenarios.scenario_file import changed, read_scenario, write_scenario
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.scenario_file import changed, read_scenario, write_scenario
 
 logger.disable("railhorizon")  # a library stays silent until its user asks
 

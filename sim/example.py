@@ -5,17 +5,17 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from railhorizon.scenarios.behaviour import Behaviour
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.example import scenario_files, shipped, unplanned, with_spares
-from railhorizon.scenarios.folder import write_tables
-from railhorizon.scenarios.output import replacing_folder
+from railhorizon.scenarios.io.output import replacing_folder
+from railhorizon.scenarios.io.railway_folder import write_tables
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Plan, Railway
-from railhorizon.scenarios.scenario import Scenario
-from railhorizon.scenarios.scenario_file import read_scenario
+from railhorizon.scenarios.schema.passengers import Behaviour
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.scenario_file import read_scenario
+from railhorizon.sim.api import plan
 from railhorizon.sim.passengers import with_forecast
-from railhorizon.sim.running import plan
 
 Lines = Iterable[str | int] | None
 

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator, Set
 
-from railhorizon.scenarios.clock import format_time
 from railhorizon.scenarios.railway import Circulation, Composition, Inventory, Railway
-from railhorizon.scenarios.timetable import Timetable
-from railhorizon.solver.reference import exchanges
-from railhorizon.solver.rules.yards import yard_faults
-from railhorizon.solver.shunting import ShuntingRule, free_at, links, moves
+from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.solver.model.planned import exchanges
+from railhorizon.solver.model.shunting import ShuntingRule, free_at, links, moves
+from railhorizon.solver.model.yards import yard_faults
 
 
 def plan_faults(railway: Railway) -> list[str]:

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from railhorizon.scenarios.errors import InputError
+from railhorizon.solver.branch_and_price.duties import with_duties
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.delays import solve_against_delays
-from railhorizon.solver.delays.spreading import TERM
-from railhorizon.solver.path.duties import with_duties
+from railhorizon.solver.delay_management import solve_against_delays
+from railhorizon.solver.delay_management.waits import TERM
 from railhorizon.solver.problem import Limits, Problem, Solution, Solver
 
 FIRST_SHARE = 0.5  # of the time limit, for the schedule that ignores the named units

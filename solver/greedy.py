@@ -5,10 +5,10 @@ import numpy as np
 from railhorizon.scenarios.compiling import compiled
 from railhorizon.scenarios.railway import Circulation
 from railhorizon.solver.arrays import Floats, Ints
-from railhorizon.solver.network import Graph, Network, Schedule
-from railhorizon.solver.paths import cheapest_paths, costs_to_go, move_prices
-from railhorizon.solver.rules.forks import Forks
-from railhorizon.solver.shunting import Link, free_at
+from railhorizon.solver.constraints.splitting import Forks
+from railhorizon.solver.model.graph import Graph, Network, Schedule
+from railhorizon.solver.model.shortest_paths import cheapest_paths, costs_to_go, move_values
+from railhorizon.solver.model.shunting import Link, free_at
 
 
 def keeping_to(network: Network, circulation: Circulation) -> Floats:
@@ -65,7 +65,7 @@ def _follow(
 ) -> Schedule:
     schedule = idle.copy()
     none, types = graph.units.shape
-    prices, owed, spare = np.zeros(2 * none), np.zeros(types), np.zeros(types)
+    values, owed, spare = np.zeros(2 * none), np.zeros(types), np.zeros(types)
     for link in order:
         if graph.link_start[link + 1] - graph.link_start[link] == 1 and graph.move[idle[link]] == 0:
             continue
@@ -75,7 +75,7 @@ def _follow(
         for kind in range(types):
             owed[kind] = -_lowest(surplus, graph.release_slot[link], last_slot[link], kind)
             spare[kind] = _lowest(surplus, graph.couple_slot[link], last_slot[link], kind)
-        move_prices(graph, unit_values, link, prices)
+        move_values(graph, unit_values, link, values)
         best = (np.inf, np.inf)
         for arc in range(graph.link_start[link], graph.link_start[link + 1]):
             if graph.tail[arc] == node and to_go[graph.head[arc]] < np.inf:
@@ -84,7 +84,7 @@ def _follow(
                     units = graph.units[abs(move), kind]
                     short += max(owed[kind] - (units if move > 0 else 0), 0.0)
                     short += max(units - max(spare[kind], 0.0), 0.0) if move < 0 else 0.0
-                rank = (short, cost[arc] + prices[none + move] + to_go[graph.head[arc]])
+                rank = (short, cost[arc] + values[none + move] + to_go[graph.head[arc]])
                 if rank < best:
                     best, schedule[link] = rank, arc
         _book(graph, link, graph.move[schedule[link]], 1, last_slot[link], surplus)

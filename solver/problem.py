@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from railhorizon.scenarios.clock import NEVER
-from railhorizon.scenarios.control import Control
-from railhorizon.scenarios.instructions import Instruction, Turning
 from railhorizon.scenarios.railway import Circulation, Composition, Railway
-from railhorizon.scenarios.timetable import Timetable, Transition, Trip
-from railhorizon.scenarios.unit_rules import UnitRule
+from railhorizon.scenarios.railway.clock import NEVER
+from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.schema.control import Control
+from railhorizon.scenarios.schema.instructions import Instruction, Turning
+from railhorizon.scenarios.schema.unit_rules import UnitRule
 
 
 class Withdrawal(NamedTuple):
@@ -22,7 +22,7 @@ class Withdrawal(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fleet:
+class NamedFleet:
     """The named units as they stand, for the rules that are about one of them."""
 
     rules: tuple[UnitRule, ...]
@@ -32,7 +32,7 @@ class Fleet:
 
 
 @dataclass(frozen=True)
-class Waiting:
+class DepartureWindows:
     """How departures may be moved from those of the timetable. A trip that is not listed leaves no sooner."""
 
     now: int
@@ -50,7 +50,7 @@ class Chance(NamedTuple):
     share: float
 
 
-Duties = Mapping[str, Mapping[str, int]]  # by unit: its trips, each with its place from the front, counted from 0
+NamedDuties = Mapping[str, Mapping[str, int]]  # by unit: its trips, each with its place from the front, counted from 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +73,8 @@ class Problem:
     intended: Circulation = field(default_factory=dict)  # the last decision, which is a good place to start
     instructions: tuple[Instruction, ...] = ()  # the dispatcher's
     turnings: Mapping[Transition, Turning] = field(default_factory=dict)  # those whose trains may change places
-    fleet: Fleet | None = None  # None: no unit has a rule of its own
-    waiting: Waiting | None = None  # None: the times are given
+    fleet: NamedFleet | None = None  # None: no unit has a rule of its own
+    waiting: DepartureWindows | None = None  # None: the times are given
     chances: tuple[Chance, ...] = ()  # how the loads may differ; the objective is then the expected one
 
     @property
@@ -113,7 +113,7 @@ class Solution:
     cancellation_cost: float = 0.0  # the part of the objective that the gap is not measured against
     gains: tuple[Gain, ...] = ()
     turnings: tuple[Transition, ...] = ()  # each takes the place of the transition that its arriving trip had
-    duties: Duties = field(default_factory=dict)  # of the units that have rules; the others are interchangeable
+    duties: NamedDuties = field(default_factory=dict)  # of the units that have rules; the others are interchangeable
     broken: tuple[UnitRule, ...] = ()  # the rules that these duties do not keep
     out_of_reach: tuple[UnitRule, ...] = ()  # those of them that no schedule could keep any more
     departures: Mapping[str, int] = field(default_factory=dict)  # of the trips that are to leave at another time

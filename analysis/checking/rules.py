@@ -8,14 +8,14 @@ from math import isclose
 from railhorizon.analysis.checking.named_units import broken_unit_rules_are_owned_up_to
 from railhorizon.analysis.checking.stated import StatedDay
 from railhorizon.scenarios import Railway
-from railhorizon.scenarios.announcements import revealed
-from railhorizon.scenarios.clock import format_time
-from railhorizon.scenarios.timetable import Trip
-from railhorizon.solver.compositions import catalogue
+from railhorizon.scenarios.information.announcements import revealed
+from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway.timetable import Trip
 from railhorizon.solver.faults import composition_faults, shunting_faults, spelt
-from railhorizon.solver.objective import figures
+from railhorizon.solver.model.compositions import catalogue
+from railhorizon.solver.model.yards import yard_faults
+from railhorizon.solver.objective.score import figures
 from railhorizon.solver.rules.counted import further_terms
-from railhorizon.solver.rules.yards import yard_faults
 
 
 def trips_are_the_railways(railway: Railway, day: StatedDay) -> Iterator[str]:

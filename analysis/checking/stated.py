@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from railhorizon.scenarios import InputError, Railway, Scenario, read_scenario
-from railhorizon.scenarios.folder import checks
-from railhorizon.scenarios.folder.layouts import TRANSITIONS, TRIPS
+from railhorizon.scenarios.io.railway_folder import checks
+from railhorizon.scenarios.io.railway_folder.layouts import TRANSITIONS, TRIPS
 from railhorizon.scenarios.railway import Circulation
-from railhorizon.scenarios.timetable import Timetable, Trip
-from railhorizon.sim.stored import read_result_table, read_summary
+from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.sim.results.reading import read_result_table, read_summary
 
 
 @dataclass(frozen=True)

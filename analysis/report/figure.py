@@ -10,7 +10,7 @@ import pandas as pd
 from railhorizon.analysis.report import vega
 from railhorizon.analysis.report.charts.style import Spec
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.output import replacing_file
+from railhorizon.scenarios.io.output import replacing_file
 
 LEAST_WIDTH, MOST_WIDTH = 300, 4000
 

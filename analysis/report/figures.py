@@ -16,8 +16,8 @@ from railhorizon.analysis.report.tables.many_days import ManyDays
 from railhorizon.analysis.report.tables.measures import label
 from railhorizon.analysis.report.tables.runs import band_table, kinds_in, leg_table
 from railhorizon.analysis.study import Study
-from railhorizon.scenarios.clock import MINUTE, parse_time
 from railhorizon.scenarios.errors import InputError, suggestion
+from railhorizon.scenarios.railway.clock import MINUTE, parse_time
 from railhorizon.sim import Result
 
 __all__ = ["Figure", "diagram", "duties", "intervals", "network_map", "standing", "trade_off"]

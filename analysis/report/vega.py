@@ -8,7 +8,7 @@ from pathlib import Path
 
 from railhorizon.analysis.report.charts.style import Spec
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.output import replacing_file
+from railhorizon.scenarios.io.output import replacing_file
 
 PNG_SCALE = 3  # a figure of 1,000 pixels then fills a page's width at over 300 dots an inch
 

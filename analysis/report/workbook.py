@@ -14,7 +14,7 @@ from railhorizon.analysis.report.writing import Subject
 from railhorizon.analysis.study import Study
 from railhorizon.analysis.study.result import TABLES as STUDY_TABLES
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.output import replacing_file
+from railhorizon.scenarios.io.output import replacing_file
 from railhorizon.sim import Result
 
 MOST_ROWS = 2**20 - 1  # of a sheet, below its header

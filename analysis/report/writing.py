@@ -11,7 +11,7 @@ from railhorizon.analysis.report.tables.day import Day
 from railhorizon.analysis.report.tables.many_days import ManyDays
 from railhorizon.analysis.study import Study, read_study
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.output import replacing_file
+from railhorizon.scenarios.io.output import replacing_file
 from railhorizon.sim import Result, read_result
 
 Subject = Result | Study | Replay

@@ -8,18 +8,18 @@ from pathlib import Path
 import numpy as np
 
 from railhorizon.analysis.study.design import Design, History, Keys, Sample
-from railhorizon.scenarios.announcements import announcements
-from railhorizon.scenarios.clock import MINUTE, format_time
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.history.logged import Logged
 from railhorizon.scenarios.history.opening import open_record
 from railhorizon.scenarios.history.past import dates_of
-from railhorizon.scenarios.limits import MAX_STUDY_RUNS, check_limit
-from railhorizon.scenarios.locating import Locator, Misfit
+from railhorizon.scenarios.information.announcements import announcements
+from railhorizon.scenarios.io.limits import MAX_STUDY_RUNS, check_limit
 from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.scenario import Scenario
-from railhorizon.scenarios.scenario_file import changed, merged, read_scenario, tables_of, validated
-from railhorizon.scenarios.track import network
+from railhorizon.scenarios.railway.clock import MINUTE, format_time
+from railhorizon.scenarios.railway.track import network
+from railhorizon.scenarios.schema.locator import Locator, Misfit
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.scenario_file import changed, merged, read_scenario, tables_of, validated
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from railhorizon.analysis.runs.run import Mode
-from railhorizon.scenarios.clock import Clock
+from railhorizon.analysis.batch.run import Mode
 from railhorizon.scenarios.errors import InputError, suggestion
-from railhorizon.scenarios.events import Name
-from railhorizon.scenarios.lasting import Duration
-from railhorizon.scenarios.limits import MAX_STUDY_RUNS, check_limit
-from railhorizon.scenarios.scenario_file import read_toml, validated
-from railhorizon.scenarios.settings import Settings
-from railhorizon.scenarios.tables.dates import parse_date
+from railhorizon.scenarios.io.limits import MAX_STUDY_RUNS, check_limit
+from railhorizon.scenarios.io.tables.dates import parse_date
+from railhorizon.scenarios.railway.clock import Clock
+from railhorizon.scenarios.schema.duration import Duration
+from railhorizon.scenarios.schema.events import Name
+from railhorizon.scenarios.schema.scenario_file import read_toml, validated
+from railhorizon.scenarios.schema.settings import Settings
 
 SHIPPED = Path(__file__).with_name("shipped")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from railhorizon.analysis.runs.tables import failures, read_folder
+from railhorizon.analysis.batch.tables import failures, read_folder
 from railhorizon.analysis.study.comparing import differences
 from railhorizon.scenarios.errors import InputError, suggestion
 

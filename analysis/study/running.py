@@ -7,17 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from railhorizon.analysis.runs.engine import Engine
-from railhorizon.analysis.runs.run import Outcome, Run, run_of
-from railhorizon.analysis.runs.tables import FORMAT, figures, times, write_folder
+from railhorizon.analysis.batch.engine import Engine
+from railhorizon.analysis.batch.run import Outcome, Run, run_of
+from railhorizon.analysis.batch.tables import FORMAT, figures, times, write_folder
 from railhorizon.analysis.study.comparing import differences
 from railhorizon.analysis.study.days import Day, days_of
 from railhorizon.analysis.study.design import Keys, as_text, read_design
 from railhorizon.analysis.study.result import TABLES, Study
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.scenario import Scenario
-from railhorizon.scenarios.scenario_file import changed, tables_of
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.scenario_file import changed, tables_of
 
 REGRETS = {"regret": "objective", "regret_cost": "cost", "regret_cancelled_trips": "cancelled_trips"}
 CIRCUMSTANCES = "extension_minutes", "inertia_minutes"  # keys of [control] that bind hindsight too

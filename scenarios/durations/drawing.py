@@ -8,16 +8,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from railhorizon.scenarios.clock import DAY, MINUTE, format_time
 from railhorizon.scenarios.durations.model import SHIPPED, Durations, read_durations
-from railhorizon.scenarios.events import Estimate, Outage
-from railhorizon.scenarios.scenario import Scenario
+from railhorizon.scenarios.railway.clock import DAY, MINUTE, format_time
+from railhorizon.scenarios.schema.events import Estimate, Outage
+from railhorizon.scenarios.schema.scenario import Scenario
 
 STEP = 5 * MINUTE  # estimates are round times, at least this far ahead
 LONGEST = 2 * DAY  # outlasts any service day
 LATEST = 999 * 3600  # the last hour that can be written
 
-Kind = TypeVar("Kind", bound=Outage)
+DrawnT = TypeVar("DrawnT", bound=Outage)
 Ending = Callable[[int, float], float]  # a quantile of the end, as seen at some time
 
 
@@ -43,7 +43,7 @@ def drawn(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update=settled) if settled else scenario
 
 
-def _settled(scenario: Scenario, outage: Kind, stream: tuple[int, int]) -> Kind:
+def _settled(scenario: Scenario, outage: DrawnT, stream: tuple[int, int]) -> DrawnT:
     if (duration := outage.duration) is None:
         return outage
 

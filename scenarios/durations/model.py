@@ -12,10 +12,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.json_file import read_json
-from railhorizon.scenarios.output import replacing_file
-from railhorizon.scenarios.scenario_file import validated
-from railhorizon.scenarios.settings import Settings
+from railhorizon.scenarios.io.json_file import read_json
+from railhorizon.scenarios.io.output import replacing_file
+from railhorizon.scenarios.schema.scenario_file import validated
+from railhorizon.scenarios.schema.settings import Settings
 
 SHIPPED = Path(__file__).with_name("shipped.json")
 

@@ -11,10 +11,10 @@ from railhorizon.scenarios.example.gravity import demand_of
 from railhorizon.scenarios.example.lineplan import DATA, read_line_plan
 from railhorizon.scenarios.example.splitting import JOINED_LINE, part_route, with_parts
 from railhorizon.scenarios.example.trains import timetable_of
-from railhorizon.scenarios.folder import read_unit_types
+from railhorizon.scenarios.io.railway_folder import read_unit_types
 from railhorizon.scenarios.railway import Line, Plan, Railway
-from railhorizon.scenarios.scenario_file import read_scenario
-from railhorizon.scenarios.track import network, sections_between
+from railhorizon.scenarios.railway.track import network, sections_between
+from railhorizon.scenarios.schema.scenario_file import read_scenario
 
 SPARE_SHARE = 0.03  # of each type's units, rounded up, and at least one
 

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from railhorizon.scenarios.clock import DAY, HOUR, MINUTE
-from railhorizon.scenarios.demand.periods import WEEKDAY
 from railhorizon.scenarios.example.lineplan import LinePlan, Route
+from railhorizon.scenarios.io.demand.periods import WEEKDAY
 from railhorizon.scenarios.railway import Demand
+from railhorizon.scenarios.railway.clock import DAY, HOUR, MINUTE
 
 INTERCITY_SHARE = 0.65  # of a station's passengers; the others take local trains, which the example lacks
 LIKELIEST_JOURNEY = 22 * MINUTE  # shorter ones go by other means, and longer ones are rarer

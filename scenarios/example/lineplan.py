@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from railhorizon.scenarios.clock import MINUTE, parse_time
 from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.io.tables import read_table
+from railhorizon.scenarios.io.tables.table import shown
 from railhorizon.scenarios.railway import Station
-from railhorizon.scenarios.tables import read_table
-from railhorizon.scenarios.tables.table import shown
+from railhorizon.scenarios.railway.clock import MINUTE, parse_time
 
 DATA = Path(__file__).parent / "data"
 

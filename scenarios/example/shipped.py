@@ -14,8 +14,8 @@ import pandas as pd
 
 from railhorizon.scenarios.example.building import unplanned
 from railhorizon.scenarios.example.lineplan import DATA, rows
-from railhorizon.scenarios.folder import railway_tables
-from railhorizon.scenarios.output import adding_files, write_csv
+from railhorizon.scenarios.io.output import adding_files, write_csv
+from railhorizon.scenarios.io.railway_folder import railway_tables
 from railhorizon.scenarios.railway import Plan, Railway
 
 FOLDER = DATA / "plan"

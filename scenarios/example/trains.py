@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from railhorizon.scenarios.clock import HOUR, MINUTE
 from railhorizon.scenarios.example.lineplan import LinePlan, Route
 from railhorizon.scenarios.gtfs.geometry import points_of, straight_km
-from railhorizon.scenarios.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway.clock import HOUR, MINUTE
+from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
 
 LAST_DEPARTURE = 24 * HOUR
 LAST_ARRIVAL = 24 * HOUR + 30 * MINUTE

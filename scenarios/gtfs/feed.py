@@ -11,10 +11,10 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 from numpy.typing import NDArray
 
-from railhorizon.scenarios import limits
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.gtfs.notes import some
-from railhorizon.scenarios.tables import Table, numbers, read_table
+from railhorizon.scenarios.io import limits
+from railhorizon.scenarios.io.tables import Table, numbers, read_table
 
 TABLES = (
     "agency",

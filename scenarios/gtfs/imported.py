@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from railhorizon.scenarios.folder.writing import write_tables
 from railhorizon.scenarios.gtfs.notes import MERGED, counted, some
-from railhorizon.scenarios.output import replacing_folder, write_csv
+from railhorizon.scenarios.io.output import replacing_folder, write_csv
+from railhorizon.scenarios.io.railway_folder.writing import write_tables
 from railhorizon.scenarios.railway import Railway
 
 NOTES_FILE = "import-notes.txt"

@@ -7,9 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from railhorizon.scenarios.demand import read_demand
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.folder import read_unit_types
 from railhorizon.scenarios.gtfs.cutting import timetable_of
 from railhorizon.scenarios.gtfs.distances import with_distances
 from railhorizon.scenarios.gtfs.feed import Feed, open_feed
@@ -28,9 +26,11 @@ from railhorizon.scenarios.gtfs.stops import merge_stations, read_stations
 from railhorizon.scenarios.gtfs.trains import Train
 from railhorizon.scenarios.gtfs.trips import chosen_trains
 from railhorizon.scenarios.gtfs.turning import turns
+from railhorizon.scenarios.io.demand import read_demand
+from railhorizon.scenarios.io.railway_folder import read_unit_types
+from railhorizon.scenarios.io.tables.dates import parse_date
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Railway, Station, UnitType
-from railhorizon.scenarios.tables.dates import parse_date
 
 ASSUMED_CARRIAGES = 4  # of a unit
 ASSUMED_SEATS = 75  # in a carriage

@@ -3,11 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from railhorizon.scenarios import limits
 from railhorizon.scenarios.gtfs.feed import Feed
 from railhorizon.scenarios.gtfs.geometry import Points
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
 from railhorizon.scenarios.gtfs.trains import Train, Turn
+from railhorizon.scenarios.io import limits
 
 SAME_VEHICLE = frozenset({"4", "5", "4.0", "5.0"})
 FRONT, REAR = 1, 2

@@ -3,9 +3,9 @@
 from collections.abc import Container
 from dataclasses import dataclass, field
 
-from railhorizon.scenarios import limits
 from railhorizon.scenarios.gtfs.feed import Feed
 from railhorizon.scenarios.gtfs.notes import Notes
+from railhorizon.scenarios.io import limits
 
 MAX_IDS = 3_000_000  # of one kind, on all days together
 

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from railhorizon.scenarios import limits
-from railhorizon.scenarios.clock import HOUR, format_time
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.feed import Feed, figures, require
 from railhorizon.scenarios.gtfs.notes import Notes, counted
 from railhorizon.scenarios.gtfs.trains import Train
-from railhorizon.scenarios.tables import times
+from railhorizon.scenarios.io import limits
+from railhorizon.scenarios.io.tables import times
+from railhorizon.scenarios.railway.clock import HOUR, format_time
 
 LATEST = 1000 * HOUR  # cannot be written as a time
 

@@ -3,12 +3,12 @@
 import datetime
 from dataclasses import dataclass, field
 
-from railhorizon.scenarios import limits
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.feed import Feed, require
 from railhorizon.scenarios.gtfs.notes import counted, some
-from railhorizon.scenarios.tables import flags, moments
-from railhorizon.scenarios.tables.dates import moment_parser, readings
+from railhorizon.scenarios.io import limits
+from railhorizon.scenarios.io.tables import flags, moments
+from railhorizon.scenarios.io.tables.dates import moment_parser, readings
 
 WEEKDAYS = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
 MAX_DATES = 50_000

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from railhorizon.scenarios import limits
-from railhorizon.scenarios.clock import DAY
 from railhorizon.scenarios.gtfs.feed import AtMost, Feed, figures, require
 from railhorizon.scenarios.gtfs.geometry import Points, straight_km
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
 from railhorizon.scenarios.gtfs.trains import Call, Train
-from railhorizon.scenarios.tables import times
+from railhorizon.scenarios.io import limits
+from railhorizon.scenarios.io.tables import times
+from railhorizon.scenarios.railway.clock import DAY
 
 UNTIMED = -1
 MAX_CALLS = 1_000  # of one train

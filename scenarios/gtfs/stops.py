@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping, Set
 from dataclasses import replace
 
-from railhorizon.scenarios import limits
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.feed import Feed, check_ids, figures
 from railhorizon.scenarios.gtfs.merging import merged_ids
 from railhorizon.scenarios.gtfs.notes import MERGED, Notes, counted, some
 from railhorizon.scenarios.gtfs.trains import Call, Train
+from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.railway import Station
 
 GENERATIONS = 3  # a boarding area, its platform, and the platform's station

@@ -2,13 +2,13 @@
 
 from collections import Counter
 
-from railhorizon.scenarios import limits
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.feed import Feed, check_ids, require
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
 from railhorizon.scenarios.gtfs.routes import Choice, lines_of, read_routes
 from railhorizon.scenarios.gtfs.service_day import ServiceDay
 from railhorizon.scenarios.gtfs.trains import Train
+from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.railway import Line
 
 

@@ -4,9 +4,9 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import pairwise
 
-from railhorizon.scenarios.clock import MINUTE
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
 from railhorizon.scenarios.gtfs.trains import SHORTEST_TURN, Train, Turn
+from railhorizon.scenarios.railway.clock import MINUTE
 
 LONGEST_TURN = 60 * MINUTE  # units that wait longer go to the yard
 

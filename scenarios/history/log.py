@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from railhorizon.scenarios.clock import DAY
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.tables import Table, read_table
-from railhorizon.scenarios.tables.columns import choice, number
-from railhorizon.scenarios.tables.dates import moment_parser, split_time
-from railhorizon.scenarios.tables.table import shown
+from railhorizon.scenarios.io.tables import Table, read_table
+from railhorizon.scenarios.io.tables.columns import choice, number
+from railhorizon.scenarios.io.tables.dates import moment_parser, split_time
+from railhorizon.scenarios.io.tables.table import shown
+from railhorizon.scenarios.railway.clock import DAY
 
 EFFECT = choice("blockage", "reduction", "nothing")
 SHARE = number(0, 1)

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from railhorizon.scenarios.clock import DAY, format_time
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.history.log import Row, read_log
 from railhorizon.scenarios.history.past import PastDay, Verdict
 from railhorizon.scenarios.history.places import Places
 from railhorizon.scenarios.history.severity import LAYOUT, Rule, read_severity, rule_for
-from railhorizon.scenarios.output import csv_text
+from railhorizon.scenarios.io.output import csv_text
 from railhorizon.scenarios.railway import Railway
+from railhorizon.scenarios.railway.clock import DAY, format_time
 
 ESTIMATED = "The log does not say what was estimated: estimates come from the model of durations, never from the end."
 OPEN = "A row without an end is taken to last to the end of the day on which it began."

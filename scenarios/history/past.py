@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.limits import MAX_REPLAY_DAYS, check_limit
-from railhorizon.scenarios.tables.dates import parse_date
+from railhorizon.scenarios.io.limits import MAX_REPLAY_DAYS, check_limit
+from railhorizon.scenarios.io.tables.dates import parse_date
 
 Events = Mapping[str, list[dict[str, Any]]]  # as the tables of a scenario file
 

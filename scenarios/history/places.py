@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.timetable import Section
-from railhorizon.scenarios.track import network, sections_between
+from railhorizon.scenarios.railway.timetable import Section
+from railhorizon.scenarios.railway.track import network, sections_between
 
 
 class Places:

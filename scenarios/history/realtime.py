@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from railhorizon.scenarios.clock import DAY, HOUR, MINUTE, format_time
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.history.past import PastDay, Verdict
 from railhorizon.scenarios.history.snapshots import (
@@ -18,8 +17,9 @@ from railhorizon.scenarios.history.snapshots import (
     snapshot_files,
     text,
 )
-from railhorizon.scenarios.limits import MAX_EVENTS
+from railhorizon.scenarios.io.limits import MAX_EVENTS
 from railhorizon.scenarios.railway import Railway
+from railhorizon.scenarios.railway.clock import DAY, HOUR, MINUTE, format_time
 
 CANCELED, DELETED = 3, 7  # a trip's schedule_relationship
 RUNS_AS_ITSELF = 0, 2  # SCHEDULED, and UNSCHEDULED for a frequency

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.history.log import EFFECT, SHARE
-from railhorizon.scenarios.tables.columns import TEXT, Column, Layout, number
+from railhorizon.scenarios.io.tables.columns import TEXT, Column, Layout, number
 
 SHIPPED = Path(__file__).with_name("severity.csv")
 

@@ -7,67 +7,67 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from railhorizon.scenarios.behaviour import Behaviour
-from railhorizon.scenarios.clock import MINUTE, NEVER
-from railhorizon.scenarios.events import Crowd
 from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.timetable import Timetable
+from railhorizon.scenarios.railway.clock import MINUTE, NEVER
+from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.schema.events import Crowd
+from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers.flow import Flow, Public
-from railhorizon.sim.passengers.network import Flags, Floats, Layout, Network
-from railhorizon.sim.passengers.rechoosing import Picture
+from railhorizon.sim.passengers.network import Flags, Floats, NetworkSettings, ServiceNetwork
 from railhorizon.sim.passengers.reconciling import unlimited_trains
+from railhorizon.sim.passengers.rerouting import Picture
+from railhorizon.sim.passengers.route_choice import ChoiceRules, Routes, find_routes
 from railhorizon.sim.passengers.streams import corridors, crowd_streams, in_order, running_times, streams_of
-from railhorizon.sim.passengers.ways import Rules, Ways, find_ways
 
 
 class _Scan(NamedTuple):
-    network: Network
+    network: ServiceNetwork
     searched: Flags
     cancelled: frozenset[str]
     start: int
-    ways: Ways
+    routes: Routes
 
 
 class Baseline:
     """Trips are numbered in planned running order."""
 
     def __init__(self, railway: Railway, behaviour: Behaviour) -> None:
-        self.rules = Rules.of(behaviour)
+        self.rules = ChoiceRules.of(behaviour)
         self.has_demand = railway.demand is not None
         sprinters = (line.id for line in railway.lines.values() if (line.category or "").casefold() == "sprinter")
         stations = {name: number for number, name in enumerate(railway.stations)}
-        self.layout = Layout(stations, frozenset(sprinters), behaviour.transfer_minutes)
-        self.network = self._latest = Network(railway.timetable, self.layout)
+        self.layout = NetworkSettings(stations, frozenset(sprinters), behaviour.transfer_minutes)
+        self.network = self._latest = ServiceNetwork(railway.timetable, self.layout)
         self._longest_detour = behaviour.longest_detour_minutes * MINUTE
         self._running = running_times(self.network)
         self._scans: tuple[_Scan, ...] = ()
         streams = in_order(streams_of(railway.demand, stations))
         searched = corridors(streams, self._running, self._longest_detour)
-        self.public = Public(streams, searched, find_ways(self.network, searched, frozenset(), self.rules, 0))
+        self.public = Public(streams, searched, find_routes(self.network, searched, frozenset(), self.rules, 0))
         self.flows = self._undisrupted_flows()
         given = np.array([np.nan if trip.passengers is None else trip.passengers for trip in self.network.trips])
         self.forecast = np.where(np.isnan(given), self.flows, given)
         self.trains, self.scale = unlimited_trains(self.forecast, self.flows)
 
-    def network_of(self, timetable: Timetable) -> Network:
+    def network_of(self, timetable: Timetable) -> ServiceNetwork:
         """The same object for as long as the trips are the same."""
         for known in (self._latest, self.network):
             if known.holds(timetable):
                 return known
-        self._latest = network = Network(timetable, self.layout)
+        self._latest = network = ServiceNetwork(timetable, self.layout)
         return network
 
-    def ways(self, network: Network, public: Public, cancelled: frozenset[str], now: int) -> Ways:
+    def routes(self, network: ServiceNetwork, public: Public, cancelled: frozenset[str], now: int) -> Routes:
         """The last two scans are kept: the forecast and the travellers hear the same news in turn."""
         if network is self.network and not network.to_come(cancelled, now):
             return public.planned
         for scan in self._scans:
             same = scan.network is network and not network.to_come(scan.cancelled ^ cancelled, now)
             if same and scan.start <= now and np.array_equal(scan.searched, public.searched):
-                return scan.ways
-        ways = find_ways(network, public.searched, cancelled, self.rules, now)
-        self._scans = (_Scan(network, public.searched, cancelled, now, ways), *self._scans[:1])
-        return ways
+                return scan.routes
+        routes = find_routes(network, public.searched, cancelled, self.rules, now)
+        self._scans = (_Scan(network, public.searched, cancelled, now, routes), *self._scans[:1])
+        return routes
 
     def with_crowds(self, public: Public, crowds: Sequence[Crowd]) -> Public:
         if not crowds:
@@ -75,7 +75,7 @@ class Baseline:
         extra = crowd_streams(crowds, self.layout.stations)
         searched = public.searched | corridors(extra, self._running, self._longest_detour)
         same = np.array_equal(searched, public.searched)
-        planned = public.planned if same else find_ways(self.network, searched, frozenset(), self.rules, 0)
+        planned = public.planned if same else find_routes(self.network, searched, frozenset(), self.rules, 0)
         return Public(in_order(public.streams, extra), searched, planned)
 
     def _undisrupted_flows(self) -> Floats:

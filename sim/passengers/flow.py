@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.sim.passengers.entering import ENTRANCE, Door, admit_everywhere
-from railhorizon.sim.passengers.loading import ENTRY, load_trips
 from railhorizon.sim.passengers.network import Flags, Records
+from railhorizon.sim.passengers.network_loading import ENTRY, load_trips
+from railhorizon.sim.passengers.origins import ENTRANCE, Door, admit_everywhere
 from railhorizon.sim.passengers.parcels import PARCEL, linked, ran_out
-from railhorizon.sim.passengers.rechoosing import Picture, choose_again
-from railhorizon.sim.passengers.ways import Rules, Ways
+from railhorizon.sim.passengers.rerouting import Picture, choose_again
+from railhorizon.sim.passengers.route_choice import ChoiceRules, Routes
 
 DAWN = -1  # before anybody has come
 
@@ -20,7 +20,7 @@ class Public(NamedTuple):
 
     streams: Records
     searched: Flags
-    planned: Ways
+    planned: Routes
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +29,12 @@ class Flow:
     picture: Picture
     trains: Records  # by trip of the picture
     public: Public
-    rules: Rules
+    rules: ChoiceRules
     parcels: Records
     ledger: Records  # by trip number
 
     @staticmethod
-    def at_dawn(picture: Picture, trains: Records, public: Public, rules: Rules) -> "Flow":
+    def at_dawn(picture: Picture, trains: Records, public: Public, rules: ChoiceRules) -> "Flow":
         return Flow(DAWN, picture, trains, public, rules, np.zeros(0, PARCEL), np.zeros(len(trains), ENTRY))
 
     def told(self, picture: Picture, trains: Records, public: Public) -> "Flow":
@@ -57,14 +57,14 @@ class Flow:
 
     def _run(self, time: int, size: int) -> "Flow | None":
         """None if `size` parcels were too few."""
-        network, ways = self.picture.network, self.picture.ways
-        stations = np.arange(len(ways.columns))
+        network, routes = self.picture.network, self.picture.routes
+        stations = np.arange(len(routes.columns))
         lists, ledger = linked(self.parcels, len(network.slots), len(stations), size), self.ledger.copy()
         door = self._door()
         span = network.departed(self.time), time, network.transfer_seconds
-        load_trips(lists, ways, door, self.trains, ledger, self.rules, span)
+        load_trips(lists, routes, door, self.trains, ledger, self.rules, span)
         admit_everywhere(
-            lists, ways, door, ledger, self.rules, network.slot_at(stations, np.full_like(stations, time)), time
+            lists, routes, door, ledger, self.rules, network.slot_at(stations, np.full_like(stations, time)), time
         )
         if ran_out(lists.parcels):
             return None

@@ -5,21 +5,21 @@ from copy import copy
 
 import numpy as np
 
-from railhorizon.scenarios.behaviour import Behaviour
-from railhorizon.scenarios.clock import NEVER
-from railhorizon.scenarios.events import Crowd
 from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.timetable import Timetable
+from railhorizon.scenarios.railway.clock import NEVER
+from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.schema.events import Crowd
+from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers.baseline import baseline_of, with_forecast
 from railhorizon.sim.passengers.flow import Flow, Public
+from railhorizon.sim.passengers.information import PassengerInformation
 from railhorizon.sim.passengers.network import Floats
-from railhorizon.sim.passengers.offer import ROUNDING, Trains
-from railhorizon.sim.passengers.telling import Teller
+from railhorizon.sim.passengers.offer import ROUNDING, Offers
 
-_Told = tuple[int, Timetable, Sequence[Crowd], Trains]
+_Told = tuple[int, Timetable, Sequence[Crowd], Offers]
 
 
-def would_overflow(loads: Mapping[str, float], trains: Trains | None) -> bool:
+def would_overflow(loads: Mapping[str, float], trains: Offers | None) -> bool:
     """Whether somebody would find their train full or cancelled."""
     return any(loads.get(trip, 0.0) > offer.room + ROUNDING for trip, offer in (trains or {}).items())
 
@@ -36,7 +36,7 @@ class Forecast:
             self._fixed = {name: trip.passengers or 0.0 for name, trip in trips.items()}
 
     def loads(
-        self, now: int, timetable: Timetable, crowds: Sequence[Crowd] = (), trains: Trains | None = None
+        self, now: int, timetable: Timetable, crowds: Sequence[Crowd] = (), trains: Offers | None = None
     ) -> dict[str, float]:
         """Every trip's load if this were announced at `now`. On a full or cancelled trip: those who want it."""
         if expected := self._dynamic(crowds):
@@ -50,7 +50,7 @@ class Forecast:
         return other
 
     def commit(
-        self, now: int, timetable: Timetable, crowds: Sequence[Crowd] = (), trains: Trains | None = None
+        self, now: int, timetable: Timetable, crowds: Sequence[Crowd] = (), trains: Offers | None = None
     ) -> None:
         """This was announced at `now`, and holds from then on."""
         if expected := self._dynamic(crowds):
@@ -62,7 +62,7 @@ class Forecast:
         """Without demand there is nobody to route, until a crowd is announced."""
         anybody = self._railway.demand is not None or bool(crowds)
         if self._expected is None and anybody and self._behaviour.expected == "dynamic":
-            self._expected = _Expected(Teller(baseline_of(self._railway, self._behaviour)))
+            self._expected = _Expected(PassengerInformation(baseline_of(self._railway, self._behaviour)))
             for told in self._committed:
                 self._expected.commit(*told)
         return self._expected
@@ -71,32 +71,32 @@ class Forecast:
 class _Expected:
     """The forecast demand, moved along as announced."""
 
-    def __init__(self, teller: Teller) -> None:
-        self._teller = teller
+    def __init__(self, information: PassengerInformation) -> None:
+        self._information = information
         self._crowds: tuple[Crowd, ...] = ()
-        self._public = teller.baseline.public
-        self._flow = teller.at_dawn(self._public)
+        self._public = information.baseline.public
+        self._flow = information.at_dawn(self._public)
         self._free: Flow | None = None  # the end of the day if trains had no limits; kept while the day bears it out
 
-    def loads(self, now: int, timetable: Timetable, crowds: Sequence[Crowd], trains: Trains) -> dict[str, float]:
+    def loads(self, now: int, timetable: Timetable, crowds: Sequence[Crowd], trains: Offers) -> dict[str, float]:
         self._move_to(now)
         public = self._public_with(crowds)
         if self._free is None or not self._free.picture.network.holds(timetable) or self._free.public is not public:
-            self._free = self._teller.tell(self._flow, timetable, {}, public).until(NEVER)
+            self._free = self._information.tell(self._flow, timetable, {}, public).until(NEVER)
         network = self._free.picture.network
-        loads = dict(zip(network.ids, self._teller.loads(self._free, "load").tolist(), strict=True))
+        loads = dict(zip(network.ids, self._information.loads(self._free, "load").tolist(), strict=True))
         if would_overflow(loads, trains):
-            limited = self._teller.tell(self._flow, timetable, trains, public).until(NEVER)
+            limited = self._information.tell(self._flow, timetable, trains, public).until(NEVER)
             loads = dict(zip(network.ids, self._with_spill(self._free, limited).tolist(), strict=True))
         return loads
 
-    def commit(self, now: int, timetable: Timetable, crowds: Sequence[Crowd], trains: Trains) -> None:
+    def commit(self, now: int, timetable: Timetable, crowds: Sequence[Crowd], trains: Offers) -> None:
         self._move_to(now)
-        self._flow = self._teller.tell(self._flow, timetable, trains, self._public_with(crowds))
+        self._flow = self._information.tell(self._flow, timetable, trains, self._public_with(crowds))
 
     def _with_spill(self, free: Flow, limited: Flow) -> Floats:
         """A train that is full or cancelled is still wanted by all who would take it if it had room."""
-        unlimited, wanted = self._teller.loads(free, "load"), self._teller.loads(limited, "wanted")
+        unlimited, wanted = self._information.loads(free, "load"), self._information.loads(limited, "wanted")
         room = limited.trains["room"]
         loads = np.where(np.maximum(unlimited, wanted) > room, np.maximum(unlimited, wanted), wanted)
         gone = limited.picture.network.departed(self._flow.time)
@@ -116,6 +116,6 @@ class _Expected:
 
     def _public_with(self, crowds: Sequence[Crowd]) -> Public:
         if tuple(crowds) != self._crowds:
-            baseline = self._teller.baseline
+            baseline = self._information.baseline
             self._crowds, self._public = tuple(crowds), baseline.with_crowds(baseline.public, crowds)
         return self._public

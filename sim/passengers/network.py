@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railhorizon.scenarios.clock import MINUTE, NEVER
-from railhorizon.scenarios.timetable import Timetable, Trip
+from railhorizon.scenarios.railway.clock import MINUTE, NEVER
+from railhorizon.scenarios.railway.timetable import Timetable, Trip
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -36,7 +36,7 @@ SLOT = np.dtype(
 )
 
 
-class Layout(NamedTuple):
+class NetworkSettings(NamedTuple):
     """What stays the same all day."""
 
     stations: Mapping[str, int]
@@ -44,10 +44,10 @@ class Layout(NamedTuple):
     transfer_minutes: float
 
 
-class Network:
+class ServiceNetwork:
     """The trips of one timetable, numbered in running order, and how they connect."""
 
-    def __init__(self, timetable: Timetable, layout: Layout) -> None:
+    def __init__(self, timetable: Timetable, layout: NetworkSettings) -> None:
         self.timetable = timetable
         self.trips = _in_order(timetable)
         self.ids = [trip.id for trip in self.trips]
@@ -81,7 +81,7 @@ class Network:
         """Every trip before this one has arrived before `now`."""
         return int(np.searchsorted(np.maximum.accumulate(self.slots["arrival"][: len(self)]), now))
 
-    def _slots(self, layout: Layout) -> Records:
+    def _slots(self, layout: NetworkSettings) -> Records:
         stations, trips = layout.stations, self.trips
         slots = np.zeros(len(trips) + len(stations), SLOT)
         day, night = slots[: len(trips)], slots[len(trips) :]

@@ -13,9 +13,9 @@ class Offer(NamedTuple):
     first_seats: float = inf  # besides `seats`, for the trip's `first_passengers`
 
 
-Trains = Mapping[str, Offer]  # by trip; one that is missing runs with no limit
+Offers = Mapping[str, Offer]  # by trip; one that is missing runs with no limit
 UNLIMITED = Offer(inf, inf)
 
 
-def cancelled(trains: Trains) -> frozenset[str]:
+def cancelled(trains: Offers) -> frozenset[str]:
     return frozenset(trip for trip, offer in trains.items() if offer.room <= 0)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.scenarios.clock import HOUR
 from railhorizon.scenarios.compiling import compiled
+from railhorizon.scenarios.railway.clock import HOUR
 from railhorizon.sim.passengers.network import Ints, Records
 
 # Where a parcel is, beside its slot. Its list is slot * PLACES + place.

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from railhorizon.scenarios.clock import HOUR
-from railhorizon.scenarios.events import Crowd
 from railhorizon.scenarios.railway import Demand
-from railhorizon.sim.passengers.network import Flags, Floats, Network, Records
+from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.scenarios.schema.events import Crowd
+from railhorizon.sim.passengers.network import Flags, Floats, Records, ServiceNetwork
 from railhorizon.sim.passengers.parcels import CROWD, KINDS
 
 # `rate` passengers a second from `start` to `end`. `latest` is the latest end so far among the origin's streams.
@@ -72,7 +72,7 @@ def with_noise(streams: Records, noise: float, seed: int) -> Records:
     return noisy
 
 
-def running_times(network: Network) -> Floats:
+def running_times(network: ServiceNetwork) -> Floats:
     """Between all stations, the least time on the move, in either direction; 0 where no trains join them."""
     from scipy.sparse.csgraph import shortest_path
 

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railhorizon.scenarios.behaviour import Behaviour
-from railhorizon.scenarios.clock import NEVER
-from railhorizon.scenarios.events import Crowd
 from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.timetable import Timetable
+from railhorizon.scenarios.railway.clock import NEVER
+from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.schema.events import Crowd
+from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers.baseline import baseline_of
-from railhorizon.sim.passengers.figures import Travelled, figures_of
-from railhorizon.sim.passengers.network import Floats, Network
-from railhorizon.sim.passengers.offer import UNLIMITED, Offer, Trains
+from railhorizon.sim.passengers.information import PassengerInformation
+from railhorizon.sim.passengers.metrics import Travelled, figures_of
+from railhorizon.sim.passengers.network import Floats, ServiceNetwork
+from railhorizon.sim.passengers.offer import UNLIMITED, Offer, Offers
 from railhorizon.sim.passengers.streams import noise_factors, with_noise
-from railhorizon.sim.passengers.telling import Teller
 
 
 class Travellers:
@@ -25,21 +25,23 @@ class Travellers:
         public, noise = baseline.public, behaviour.demand_noise
         if noise:
             public = public._replace(streams=with_noise(public.streams, noise, seed))
-        self._teller = Teller(baseline, 1.0 if baseline.has_demand else _train_factors(baseline.network, noise, seed))
-        self._flow = self._teller.at_dawn(baseline.with_crowds(public, crowds))
+        self._information = PassengerInformation(
+            baseline, 1.0 if baseline.has_demand else _train_factors(baseline.network, noise, seed)
+        )
+        self._flow = self._information.at_dawn(baseline.with_crowds(public, crowds))
         self._offers: dict[str, Offer] = {}  # of the trips that have left
-        self._heard: Trains = {}
+        self._heard: Offers = {}
 
-    def hear(self, now: int, timetable: Timetable, trains: Trains | None = None) -> None:
+    def hear(self, now: int, timetable: Timetable, trains: Offers | None = None) -> None:
         """Moves everybody up to `now` on what they last heard, and then lets them choose again."""
         self._move_to(now)
         self._heard = dict(trains or {})
-        self._flow = self._teller.tell(self._flow, timetable, self._heard, self._flow.public)
+        self._flow = self._information.tell(self._flow, timetable, self._heard, self._flow.public)
 
     def finish(self) -> Travelled:
         """Plays out the rest of the day."""
         self._move_to(NEVER)
-        return figures_of(self._flow, self._teller, self._offers)
+        return figures_of(self._flow, self._information, self._offers)
 
     def _move_to(self, now: int) -> None:
         network = self._flow.picture.network
@@ -48,7 +50,7 @@ class Travellers:
         self._flow = self._flow.until(now)
 
 
-def _train_factors(network: Network, noise: float, seed: int) -> Floats:
+def _train_factors(network: ServiceNetwork, noise: float, seed: int) -> Floats:
     """Without demand, the noise falls on the forecast: one factor for each train."""
     trains, train = np.unique([trip.train for trip in network.trips], return_inverse=True)
     return noise_factors(len(trains), noise, seed)[train]

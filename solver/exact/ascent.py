@@ -9,9 +9,9 @@ import numpy as np
 from railhorizon.scenarios.compiling import compiled
 from railhorizon.solver.arrays import Flags, Floats, Ints
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.exact.model import Model
-from railhorizon.solver.network import Graph
-from railhorizon.solver.paths import cheapest_paths, detours
+from railhorizon.solver.model.composition_model import CompositionModel
+from railhorizon.solver.model.graph import Graph
+from railhorizon.solver.model.shortest_paths import cheapest_paths, reduced_costs
 
 STEPS, STEPS_KEPT, MOMENTUM = 500, 75, 0.85
 FIRST_STEP, LAST_STEP = 1.5, 0.015  # as shares of a unit's value plus `UNIT_SCALE`
@@ -19,7 +19,7 @@ UNIT_SCALE = 12_000.0
 STEPS_ON_SAME_ARCS, REACH = 25, 1500.0  # between two passes over all arcs, only those with a small detour are searched
 
 
-def ascend(model: Model, start: Ints, deadline: Deadline) -> tuple[Floats, Ints]:
+def ascend(model: CompositionModel, start: Ints, deadline: Deadline) -> tuple[Floats, Ints]:
     """The prices, and the arcs that the last steps chose. `start` must hold a schedule that can be run."""
     graph, book = model.network.graph, model.network.ledger
     needed = np.diff(book.floor, axis=0, prepend=0).astype(float)
@@ -32,15 +32,17 @@ def ascend(model: Model, start: Ints, deadline: Deadline) -> tuple[Floats, Ints]
         if number and not number % STEPS_ON_SAME_ARCS:
             if deadline.passed:
                 break
-            near, arcs = _only(graph, seen | (detours(graph, graph.cost, values) <= REACH))
+            near, arcs = _only(graph, seen | (reduced_costs(graph, graph.cost, values) <= REACH))
         _, paths = cheapest_paths(near, near.cost, values)
         seen[arcs[paths]], kept[arcs[paths]] = True, kept[arcs[paths]] | (number >= STEPS - STEPS_KEPT)
         direction = MOMENTUM * direction + (1 - MOMENTUM) * _lacking(near, paths, needed)
         size = FIRST_STEP * (LAST_STEP / FIRST_STEP) ** (number / STEPS)
         _step(values, direction, size, book.station_start, book.balance_weight)
-    prices = values - np.roll(values, -1, axis=0)
-    prices[book.last_slot] = values[book.last_slot]
-    return np.clip(np.append(prices, np.zeros(len(model.ties.least))), *model.price_range), np.flatnonzero(kept)
+    duals = values - np.roll(values, -1, axis=0)
+    duals[book.last_slot] = values[book.last_slot]
+    return np.clip(np.append(duals, np.zeros(len(model.side_constraints.least))), *model.dual_range), np.flatnonzero(
+        kept
+    )
 
 
 def _only(graph: Graph, chosen: Flags) -> tuple[Graph, Ints]:

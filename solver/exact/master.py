@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 
 from railhorizon.solver.arrays import Flags, Floats, Ints, Matrix, above, beside, entries, nothing, ranges, widened
-from railhorizon.solver.exact.model import Model
+from railhorizon.solver.model.composition_model import CompositionModel
 
 OPTIONS: dict[str, bool | str] = {"output_flag": False, "presolve": "off", "parallel": "off", "solver": "simplex"}
 
@@ -20,14 +20,14 @@ class Mix(NamedTuple):
     """The master's optimum: a mix of paths."""
 
     cost: float  # of its arcs and extras
-    prices: Floats
+    duals: Floats
     surplus: Floats  # of every level, watched or not, and every tie
     arcs: Ints
     shares: Floats
 
 
-class Master:
-    def __init__(self, model: Model) -> None:
+class ArcMaster:
+    def __init__(self, model: CompositionModel) -> None:
         self._model, graph = model, model.network.graph
         self._highs = highspy.Highs()
         for option, value in OPTIONS.items():
@@ -45,13 +45,17 @@ class Master:
         self._covers = nothing(model.cells, 0)  # cell x level row
         self._watched: dict[tuple[int, int], list[int]] = {}  # cells, by station and type
         self._slot_station = model.network.ledger.slot_station
-        self._ties_by_arc = model.ties.arcs.tocsc() if model.ties.arcs.nnz else None
+        self._side_by_arc = model.side_constraints.arcs.tocsc() if model.side_constraints.arcs.nnz else None
         self._surplus_column = np.full(len(model.least), -1)  # the shortage's is the next one
 
-        ties = len(model.ties.least)
-        self._surplus_column[model.cells :] = slacks = self._add_slacks(ties)
-        self._add_rows(model.ties.least, self._slack_entries(np.arange(ties), slacks, ties))
-        self._add_columns(model.extras.cost, model.extras.most, model.extras.changes, model.ties.extras.T.tocsr())
+        side_constraints = len(model.side_constraints.least)
+        self._surplus_column[model.cells :] = slacks = self._add_slacks(side_constraints)
+        self._add_rows(
+            model.side_constraints.least, self._slack_entries(np.arange(side_constraints), slacks, side_constraints)
+        )
+        self._add_columns(
+            model.extras.cost, model.extras.most, model.extras.changes, model.side_constraints.extras.T.tocsr()
+        )
 
     @property
     def watched(self) -> Flags:
@@ -75,8 +79,8 @@ class Master:
             self._node_row[np.append(tails, heads[passing])],
             (len(arcs), self._highs.getNumRow()),
         )
-        if self._ties_by_arc is not None:
-            flow = flow + widened(self._ties_by_arc[:, arcs].T, flow.shape[1])
+        if self._side_by_arc is not None:
+            flow = flow + widened(self._side_by_arc[:, arcs].T, flow.shape[1])
         most = np.full(len(arcs), np.inf)
         self._arc_column[arcs] = self._add_columns(graph.cost[arcs], most, self._model.changes(arcs), flow)
         self._arcs = np.append(self._arcs, arcs)
@@ -118,13 +122,13 @@ class Master:
                 return None
         solution = self._highs.getSolution()
         values, reduced = np.array(solution.col_value), np.array(solution.col_dual)
-        prices, surplus, cells = np.zeros(len(lowest)), np.empty(len(lowest)), self._model.cells
-        prices[priced] = np.clip(reduced[over] + lowest[priced], lowest[priced], highest[priced])
+        duals, surplus, cells = np.zeros(len(lowest)), np.empty(len(lowest)), self._model.cells
+        duals[priced] = np.clip(reduced[over] + lowest[priced], lowest[priced], highest[priced])
         surplus[priced] = values[over] - values[over + 1]
         surplus[:cells] = self._model.levels(values[self._columns] @ self._changes) - self._model.least[:cells]
         shares = values[self._arc_column[self._arcs]]
         used = shares > 1e-7
-        return Mix(float((values[self._columns] * self._costs).sum()), prices, surplus, self._arcs[used], shares[used])
+        return Mix(float((values[self._columns] * self._costs).sum()), duals, surplus, self._arcs[used], shares[used])
 
     def _run(self) -> bool:
         self._highs.run()

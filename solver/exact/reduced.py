@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from railhorizon.solver.arrays import Flags, Floats, Ints, Matrix, above, beside, entries, widened
-from railhorizon.solver.exact.inventories import inventory_rows
-from railhorizon.solver.exact.model import Model
-from railhorizon.solver.network import Schedule
+from railhorizon.solver.constraints.inventory import inventory_rows
+from railhorizon.solver.model.composition_model import CompositionModel
+from railhorizon.solver.model.graph import Schedule
 
 
 @dataclass(frozen=True)
-class Program:
+class LinearProgram:
     """Minimise `constant + cost @ x` with `least <= rows @ x <= most` and `0 <= x <= upper`."""
 
     constant: float
@@ -27,7 +27,7 @@ class Program:
 class Reduced:
     """The program's first variables are runs: arcs that follow each other with no choice between them."""
 
-    program: Program
+    program: LinearProgram
     settled: Ints  # arcs that are the only one of their link
     runs: Matrix  # run x entry of `arcs`
     arcs: Ints
@@ -40,7 +40,7 @@ class Reduced:
         return np.round(values[self.program.whole][self.runs.shape[0] :])
 
 
-def reduce(model: Model, chosen: Ints) -> Reduced:
+def reduce(model: CompositionModel, chosen: Ints) -> Reduced:
     """`chosen` is sorted, and each of its arcs lies on a whole path of chosen arcs."""
     graph = model.network.graph
     links = model.network.link_of(chosen)
@@ -52,12 +52,12 @@ def reduce(model: Model, chosen: Ints) -> Reduced:
     upper = np.append(np.ones(runs.shape[0]), model.extras.most)
     needed = model.least[: model.cells] - model.levels(np.ones(len(settled)) @ model.changes(settled))
     stock = inventory_rows(model.network.ledger, changes, upper, needed)
-    tie_rows = beside(model.ties.arcs[:, arcs] @ runs.T, model.ties.extras)
-    tie_least = model.ties.least - model.ties.arcs[:, settled] @ np.ones(len(settled))
+    tie_rows = beside(model.side_constraints.arcs[:, arcs] @ runs.T, model.side_constraints.extras)
+    tie_least = model.side_constraints.least - model.side_constraints.arcs[:, settled] @ np.ones(len(settled))
 
     width, weight = stock.rows.shape[1], model.network.ledger.balance_weight
     balances = width - len(upper)
-    program = Program(
+    program = LinearProgram(
         constant=graph.cost[settled].sum() + weight * stock.settled_off_balances,
         cost=np.concatenate((runs @ graph.cost[arcs], model.extras.cost, np.full(balances, weight))),
         upper=np.append(upper, np.full(balances, np.inf)),
@@ -69,7 +69,7 @@ def reduce(model: Model, chosen: Ints) -> Reduced:
     return Reduced(program, settled, runs, arcs)
 
 
-def _runs(model: Model, arcs: Ints, links: Ints) -> tuple[Matrix, Matrix, Floats]:
+def _runs(model: CompositionModel, arcs: Ints, links: Ints) -> tuple[Matrix, Matrix, Floats]:
     """The runs, and the rows that make them into paths, with their right-hand sides."""
     graph = model.network.graph
     tails, heads, nodes = graph.tail[arcs], graph.head[arcs], graph.node_start[-1]

@@ -7,9 +7,9 @@ import numpy as np
 from railhorizon.solver.arrays import Flags, Floats, Ints
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.exact.ascent import ascend
-from railhorizon.solver.exact.master import Master, Mix
-from railhorizon.solver.exact.model import Model
-from railhorizon.solver.network import Schedule
+from railhorizon.solver.exact.master import ArcMaster, Mix
+from railhorizon.solver.model.composition_model import CompositionModel
+from railhorizon.solver.model.graph import Schedule
 
 # The master's prices swing wildly. So each stays in a box around the best so far, which widens where it binds, and
 # paths are priced at several points between the two.
@@ -22,45 +22,45 @@ TOLERANCE = 1e-6
 
 class Relaxation(NamedTuple):
     bound: float  # no schedule costs less
-    prices: Floats  # those that prove the bound
+    duals: Floats  # those that prove the bound
     paths: Schedule  # the cheapest at those prices
     arcs: Ints  # those of the best mix of paths
     shares: Floats
 
 
 def relax(
-    model: Model,
+    model: CompositionModel,
     start: Ints,
     precision: float,
     deadline: Deadline,
     enough: float = np.inf,
-    prices: Floats | None = None,
+    duals: Floats | None = None,
 ) -> Relaxation:
     """Stops within `precision` of the optimum, or at a bound that is `enough`. `start` holds whole paths."""
-    generation = _Generation(model, start, np.zeros(len(model.least)) if prices is None else prices)
-    may_ascend = prices is None and not model.network.problem.planning
+    generation = _Generation(model, start, np.zeros(len(model.least)) if duals is None else duals)
+    may_ascend = duals is None and not model.network.problem.planning
     while generation.best.bound < enough and not deadline.passed and generation.improve(precision, deadline):
         if may_ascend and generation.stubborn:
             may_ascend, earlier = False, generation.best
             rough, arcs = ascend(model, start, deadline)
             generation = _Generation(model, np.append(start, arcs), rough)
             if generation.best.bound < earlier.bound:
-                generation = _Generation(model, np.append(start, earlier.arcs), earlier.prices)
+                generation = _Generation(model, np.append(start, earlier.arcs), earlier.duals)
     return generation.best
 
 
 class _Generation:
-    def __init__(self, model: Model, start: Ints, prices: Floats) -> None:
-        self._model, self._master = model, Master(model)
-        bound, paths = model.relax(prices)
-        self.best = Relaxation(bound, prices, paths, paths, np.ones(len(paths)))
-        self._width = FIRST_WIDTH + np.abs(prices) / 10
+    def __init__(self, model: CompositionModel, start: Ints, duals: Floats) -> None:
+        self._model, self._master = model, ArcMaster(model)
+        bound, paths = model.relax(duals)
+        self.best = Relaxation(bound, duals, paths, paths, np.ones(len(paths)))
+        self._width = FIRST_WIDTH + np.abs(duals) / 10
         self._left = np.inf  # between the master's optimum and the best bound
         self._master.add_arcs(np.append(paths, start))
-        if prices.any():
-            near = np.flatnonzero(model.detours(prices) <= NEAR)
+        if duals.any():
+            near = np.flatnonzero(model.reduced_costs(duals) <= NEAR)
             self._master.add_arcs(near if len(near) < 3 * len(paths) else paths)
-            self._master.watch(np.flatnonzero(np.abs(prices[: model.cells]) > TOLERANCE))
+            self._master.watch(np.flatnonzero(np.abs(duals[: model.cells]) > TOLERANCE))
 
     @property
     def stubborn(self) -> bool:
@@ -69,8 +69,8 @@ class _Generation:
 
     def improve(self, precision: float, deadline: Deadline) -> bool:
         """One round. False when there is nothing more to gain."""
-        model, master, centre = self._model, self._master, self.best.prices
-        lowest, highest = model.price_range
+        model, master, centre = self._model, self._master, self.best.duals
+        lowest, highest = model.dual_range
         low, high = np.maximum(lowest, centre - self._width), np.minimum(highest, centre + self._width)
         if (mix := master.solve(low, high, deadline.left)) is None:
             return False
@@ -79,11 +79,11 @@ class _Generation:
         boxed = (short | spare) & master.watched
         new = master.watch(_worst_cells(model, mix, master.watched))
         for smoothing in SMOOTHING:
-            trial = smoothing * centre + (1 - smoothing) * mix.prices
+            trial = smoothing * centre + (1 - smoothing) * mix.duals
             bound, paths = model.relax(trial)
             new += master.add_arcs(paths)
             if bound > self.best.bound:
-                self.best = self.best._replace(bound=bound, prices=trial, paths=paths)
+                self.best = self.best._replace(bound=bound, duals=trial, paths=paths)
         self._width[boxed] *= WIDENING if new else WIDENING**3
         self._left = float(mix.cost + np.maximum(-mix.surplus * low, -mix.surplus * high).sum() - self.best.bound)
         if (short | spare).any():
@@ -91,7 +91,7 @@ class _Generation:
         return bool(new) and self._left > precision
 
 
-def _worst_cells(model: Model, mix: Mix, watched: Flags) -> Ints:
+def _worst_cells(model: CompositionModel, mix: Mix, watched: Flags) -> Ints:
     """For each station and type: the level that is furthest below its floor, and the night's if that is off."""
     book = model.network.ledger
     surplus = mix.surplus[: model.cells].reshape(book.floor.shape).copy()

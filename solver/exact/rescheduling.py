@@ -1,10 +1,10 @@
 """The exact solver, from a problem to its solution."""
 
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.exact.model import Model
 from railhorizon.solver.exact.search import Search
 from railhorizon.solver.greedy import first_schedule
-from railhorizon.solver.network import build_network
+from railhorizon.solver.model.composition_model import CompositionModel
+from railhorizon.solver.model.graph import build_network
 from railhorizon.solver.problem import Limits, Problem, Solution
 
 
@@ -13,7 +13,7 @@ def solve_exactly(problem: Problem, limits: Limits) -> Solution:
     network = build_network(problem)
     if not network.links:
         return Solution({}, 0.0, 0.0, "optimal")
-    model = Model.of(network)
+    model = CompositionModel.of(network)
     search = Search(model, model.answer(first_schedule(network)), limits.control.gap, deadline).run()
     best = search.best
     return Solution(

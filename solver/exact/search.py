@@ -7,15 +7,15 @@ import numpy as np
 from loguru import logger
 
 from railhorizon.solver.arrays import Flags, Floats, Ints
+from railhorizon.solver.backends.scip import Goal, solve_program
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.exact.cancellations import with_fewest_cancellations
-from railhorizon.solver.exact.model import Answer, Model
 from railhorizon.solver.exact.reduced import reduce
 from railhorizon.solver.exact.relaxation import Relaxation, relax
-from railhorizon.solver.exact.scip import Goal, solve_program
 from railhorizon.solver.greedy import greedy
-from railhorizon.solver.network import Schedule
-from railhorizon.solver.paths import detours
+from railhorizon.solver.model.composition_model import Answer, CompositionModel
+from railhorizon.solver.model.graph import Schedule
+from railhorizon.solver.model.shortest_paths import reduced_costs
 from railhorizon.solver.problem import Gain, Stop, relative_gap
 
 PRECISION = 0.1  # of the allowed gap, left to the relaxation
@@ -30,7 +30,7 @@ ROUNDING = 1e-6
 class Search:
     """`best` starts as any known schedule, and has an infinite cost while none is feasible."""
 
-    model: Model
+    model: CompositionModel
     best: Answer
     gap: float
     deadline: Deadline = field(default_factory=Deadline)
@@ -43,7 +43,7 @@ class Search:
         relaxation = self._relax(self.best.schedule)
         if not self.met and (tied := with_fewest_cancellations(self.model, relaxation)):
             self.model = tied
-            relaxation = self._relax(relaxation.arcs, np.append(relaxation.prices, 0.0))
+            relaxation = self._relax(relaxation.arcs, np.append(relaxation.duals, 0.0))
         self._round(relaxation)
         if not self.met:
             self._widen(relaxation)
@@ -75,10 +75,10 @@ class Search:
         measured = self.best.cost - self.model.cancellation_cost(self.best.schedule)
         return self.best.cost - self.gap * measured - self._rounding
 
-    def _relax(self, start: Ints, prices: Floats | None = None) -> Relaxation:
+    def _relax(self, start: Ints, duals: Floats | None = None) -> Relaxation:
         unpriced, paths = self.model.relax(np.zeros(len(self.model.least)))
         precision = max(PRECISION * self.gap, 1e-7) * max(unpriced - self.model.cancellation_cost(paths), 0) + ROUNDING
-        relaxation = relax(self.model, start, precision, self.deadline.share(0.7), self._enough_bound, prices)
+        relaxation = relax(self.model, start, precision, self.deadline.share(0.7), self._enough_bound, duals)
         self.bound = max(self.bound, relaxation.bound)
         logger.debug("{:.2f} s: relaxation {:.1f}", self.deadline.elapsed, relaxation.bound)
         return relaxation
@@ -91,13 +91,13 @@ class Search:
         if self.completed:
             self._offer("rounding", self.completed(relaxation.paths))
             return
-        cost, unit_values = self.model.priced(relaxation.prices)
+        cost, unit_values = self.model.priced(relaxation.duals)
         preferred = cost.copy()
         preferred[relaxation.arcs] -= relaxation.shares**2 * network.ledger.balance_weight
         self._offer("rounding", self.model.answer(greedy(network, preferred, unit_values)))
 
     def _widen(self, relaxation: Relaxation) -> None:
-        extra = self.model.detours(relaxation.prices)
+        extra = self.model.reduced_costs(relaxation.duals)
         extra[relaxation.arcs] = 0
         count, rounds = max(FIRST_ARCS * len(self.best.schedule), FEWEST_ARCS), 0
         while not self.met and not self.deadline.passed and (self.gap == 0 or rounds < self.most_rounds):
@@ -119,7 +119,7 @@ class Search:
         network = self.model.network
         chosen[self.best.schedule] = chosen[relaxation.paths] = True
         cost = np.where(chosen & np.isfinite(network.graph.cost), 0.0, np.inf)
-        arcs = np.flatnonzero(detours(network.graph, cost, np.zeros(network.ledger.floor.shape)) == 0)
+        arcs = np.flatnonzero(reduced_costs(network.graph, cost, np.zeros(network.ledger.floor.shape)) == 0)
         reduced = reduce(self.model, arcs)
         weight = network.problem.weights.get("cancelled_trips", 0.0)
         cancellations = weight * float(np.ceil(network.cancelled(relaxation.arcs) @ relaxation.shares - 0.01))

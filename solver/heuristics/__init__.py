@@ -1,6 +1,6 @@
 """Heuristics: van Veen's (2021) start and descent, and the search of Hoogervorst et al. (2021)."""
 
+from railhorizon.solver.heuristics.custom import local_search
 from railhorizon.solver.heuristics.methods import solve_as_dispatcher, solve_by_descent, solve_by_vns
-from railhorizon.solver.heuristics.own import local_search
 
 __all__ = ["local_search", "solve_as_dispatcher", "solve_by_descent", "solve_by_vns"]

@@ -7,10 +7,10 @@ import numpy as np
 
 from railhorizon.scenarios.compiling import compiled
 from railhorizon.solver.arrays import Floats, Ints
-from railhorizon.solver.heuristics.draft import LEAST_GAIN, Draft, Move, extra_cost, feasible
-from railhorizon.solver.heuristics.layout import LESS, MORE, NONE, Layout
-from railhorizon.solver.heuristics.unit_paths import Ways, best_node, find_ways, follow, follow_from_yard
-from railhorizon.solver.network import Graph, Schedule
+from railhorizon.solver.heuristics.draft import LEAST_GAIN, ArcSwap, Draft, extra_cost, feasible
+from railhorizon.solver.heuristics.layout import LESS, MORE, NONE, ArcIndex
+from railhorizon.solver.heuristics.unit_paths import PathLabels, best_node, find_ways, follow, follow_from_yard
+from railhorizon.solver.model.graph import Graph, Schedule
 
 DRAWS = 50  # of a starting point, before a shake gives up
 
@@ -19,9 +19,9 @@ class AdjustedPath:
     def __init__(self) -> None:
         self._fruitless: set[tuple[int, bytes]] = set()  # a shake mostly leaves the other families as they were
 
-    def __call__(self, draft: Draft) -> Iterator[Move]:
+    def __call__(self, draft: Draft) -> Iterator[ArcSwap]:
         """The best move for each unit type in turn."""
-        ways = Ways.room(draft.layout), Ways.room(draft.layout)
+        ways = PathLabels.room(draft.layout), PathLabels.room(draft.layout)
         for kind in range(draft.surplus.shape[1]):
             links = draft.within_reach(kind)
             state = kind, blake2b(draft.schedule[np.concatenate((links, links + 1))].tobytes()).digest()
@@ -32,8 +32,8 @@ class AdjustedPath:
                 yield move
 
 
-def random_path(draft: Draft, rng: np.random.Generator) -> Iterator[Move]:
-    ways = Ways.room(draft.layout), Ways.room(draft.layout)
+def random_path(draft: Draft, rng: np.random.Generator) -> Iterator[ArcSwap]:
+    ways = PathLabels.room(draft.layout), PathLabels.room(draft.layout)
     points = [(kind, start) for kind in range(draft.surplus.shape[1]) for start in starting_points(draft, kind)]
     for drawn in rng.permutation(len(points))[:DRAWS]:
         kind, start = points[drawn]
@@ -62,15 +62,15 @@ def starting_points(draft: Draft, kind: int) -> Ints:
 @compiled
 def best_path(
     graph: Graph,
-    layout: Layout,
+    layout: ArcIndex,
     schedule: Schedule,
     surplus: Floats,
     kind: int,
     starts: Ints,
     below: float,
-    freeing: Ways,
-    adding: Ways,
-) -> Move:
+    freeing: PathLabels,
+    adding: PathLabels,
+) -> ArcSwap:
     """The cheapest change from any of these starting points that costs less than `below`; empty if there is none."""
     best = schedule[:0].copy()
     nowhere, less, more = int(NONE), int(LESS), int(MORE)  # a bare constant would get its own copy of each callee
@@ -94,7 +94,14 @@ def best_path(
 
 @compiled
 def _from_train(
-    graph: Graph, layout: Layout, trial: Schedule, stock: Floats, kind: int, link: int, freeing: Ways, adding: Ways
+    graph: Graph,
+    layout: ArcIndex,
+    trial: Schedule,
+    stock: Floats,
+    kind: int,
+    link: int,
+    freeing: PathLabels,
+    adding: PathLabels,
 ) -> bool:
     nowhere, less, more = int(NONE), int(LESS), int(MORE)
     old = trial[link]

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from railhorizon.solver.heuristics.draft import Draft, Move
+from railhorizon.solver.heuristics.draft import ArcSwap, Draft
 from railhorizon.solver.heuristics.layout import LESS, MORE, NONE
-from railhorizon.solver.heuristics.unit_paths import Ways, best_node, find_ways, follow, follow_from_yard
+from railhorizon.solver.heuristics.unit_paths import PathLabels, best_node, find_ways, follow, follow_from_yard
 
 DRAWS = 200  # of a change, before a shake gives up
 
 
-def random_change(draft: Draft, rng: np.random.Generator) -> Iterator[Move]:
+def random_change(draft: Draft, rng: np.random.Generator) -> Iterator[ArcSwap]:
     graph = draft.network.graph
     others = graph.tail == graph.tail[draft.schedule][draft.layout.arc_link]
     others[draft.schedule] = False
@@ -21,10 +21,10 @@ def random_change(draft: Draft, rng: np.random.Generator) -> Iterator[Move]:
             return
 
 
-def changed_to(draft: Draft, arc: int) -> Move:
+def changed_to(draft: Draft, arc: int) -> ArcSwap:
     """The move that takes this arc and leaves the chain before it alone; empty if no duties are found for it."""
     graph, trial, link = draft.network.graph, draft.copy(), int(draft.layout.arc_link[arc])
-    old, ways = draft.schedule[link], Ways.room(draft.layout)
+    old, ways = draft.schedule[link], PathLabels.room(draft.layout)
     before, after = draft.network.catalogue.units[draft.network.node_composition[graph.head[[old, arc]]]]
     kinds = np.arange(len(before))
     units = [(int(kind), LESS) for kind in np.repeat(kinds, np.maximum(before - after, 0))]

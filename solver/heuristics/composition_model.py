@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.heuristics.draft import Draft, Move
+from railhorizon.solver.heuristics.draft import ArcSwap, Draft
 from railhorizon.solver.heuristics.resolving import resolve
 
 
-class CompositionModel:
+class SingleType:
     def __init__(self, gap: float, deadline: Deadline) -> None:
         self.gap, self.deadline = gap, deadline
         self._seen: dict[int, bytes] = {}  # for each type: what was given when it was last solved
 
-    def __call__(self, draft: Draft) -> Iterator[Move]:
+    def __call__(self, draft: Draft) -> Iterator[ArcSwap]:
         """For each family in turn, the move of the type that gains most."""
         known = draft.network.catalogue
         for family in known.families:
@@ -27,7 +27,7 @@ class CompositionModel:
                         del self._seen[kind]
                 yield moves[best]
 
-    def one_type(self, draft: Draft, kind: int) -> Move:
+    def one_type(self, draft: Draft, kind: int) -> ArcSwap:
         network = draft.network
         graph, known = network.graph, network.catalogue
         _, others = np.unique(np.delete(known.units, kind, axis=1), axis=0, return_inverse=True)

@@ -9,10 +9,10 @@ import numpy as np
 
 from railhorizon.scenarios.compiling import compiled
 from railhorizon.solver.arrays import Floats, Ints
-from railhorizon.solver.heuristics.layout import Layout, layout
-from railhorizon.solver.network import Graph, Network, Schedule
+from railhorizon.solver.heuristics.layout import ArcIndex, layout
+from railhorizon.solver.model.graph import Graph, Network, Schedule
 
-Move = Ints
+ArcSwap = Ints
 LEAST_GAIN = 1e-5  # anything smaller may be rounding
 
 
@@ -21,19 +21,19 @@ class Draft:
     """Always feasible, with `surplus` and `objective` kept up to date."""
 
     network: Network
-    layout: Layout
+    layout: ArcIndex
     schedule: Schedule
     surplus: Floats
     objective: float
 
     @classmethod
-    def of(cls, network: Network, schedule: Schedule, laid_out: Layout | None = None) -> "Draft":
+    def of(cls, network: Network, schedule: Schedule, laid_out: ArcIndex | None = None) -> "Draft":
         book, surplus = network.ledger, network.surplus(schedule)
         objective = network.graph.cost[schedule].sum() + book.balance_weight * np.abs(surplus[book.last_slot]).sum()
         return cls(network, laid_out or layout(network), schedule.copy(), surplus, float(objective))
 
     @property
-    def arrays(self) -> tuple[Graph, Layout, Schedule, Floats]:
+    def arrays(self) -> tuple[Graph, ArcIndex, Schedule, Floats]:
         """The first arguments of every compiled move."""
         return self.network.graph, self.layout, self.schedule, self.surplus
 
@@ -56,20 +56,20 @@ class Draft:
     def copy(self) -> "Draft":
         return replace(self, schedule=self.schedule.copy(), surplus=self.surplus.copy())
 
-    def cost_of(self, move: Move) -> float:
+    def cost_of(self, move: ArcSwap) -> float:
         """What the move adds to the objective; infinite if the trains could not run it."""
         return extra_cost(*self.arrays, move) if feasible(*self.arrays, move) else np.inf
 
-    def make(self, move: Move) -> None:
+    def make(self, move: ArcSwap) -> None:
         self.objective += extra_cost(*self.arrays, move)
         put(*self.arrays, move)
 
-    def move_to(self, schedule: Schedule) -> Move:
+    def move_to(self, schedule: Schedule) -> ArcSwap:
         return np.asarray(schedule[schedule != self.schedule])
 
 
 @compiled
-def extra_cost(graph: Graph, layout: Layout, schedule: Schedule, surplus: Floats, move: Move) -> float:
+def extra_cost(graph: Graph, layout: ArcIndex, schedule: Schedule, surplus: Floats, move: ArcSwap) -> float:
     extra, off_balances = 0.0, 0.0
     shunts, units, cost, arc_link = graph.move, graph.units, graph.cost, layout.arc_link
     for undo in (False, True):
@@ -89,7 +89,7 @@ def extra_cost(graph: Graph, layout: Layout, schedule: Schedule, surplus: Floats
 
 
 @compiled
-def feasible(graph: Graph, layout: Layout, schedule: Schedule, surplus: Floats, move: Move) -> bool:
+def feasible(graph: Graph, layout: ArcIndex, schedule: Schedule, surplus: Floats, move: ArcSwap) -> bool:
     """Do the arcs still join up, and does no inventory run short?"""
     old = schedule[layout.arc_link[move]]
     put(graph, layout, schedule, surplus, move)
@@ -110,7 +110,7 @@ def feasible(graph: Graph, layout: Layout, schedule: Schedule, surplus: Floats, 
 
 
 @compiled
-def put(graph: Graph, layout: Layout, schedule: Schedule, surplus: Floats, move: Move) -> None:
+def put(graph: Graph, layout: ArcIndex, schedule: Schedule, surplus: Floats, move: ArcSwap) -> None:
     """Makes the move, feasible or not."""
     for arc in move:
         link = layout.arc_link[arc]

@@ -8,24 +8,24 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from railhorizon.scenarios.railway import Composition, Railway
-from railhorizon.scenarios.timetable import Transition
+from railhorizon.scenarios.railway.timetable import Transition
 from railhorizon.solver.arrays import Ints
-from railhorizon.solver.network import Network
-from railhorizon.solver.reference import reference
-from railhorizon.solver.shunting import ShuntingRule, free_at, links, moves
+from railhorizon.solver.model.graph import Network
+from railhorizon.solver.model.planned import reference
+from railhorizon.solver.model.shunting import ShuntingRule, free_at, links, moves
 
-Place = tuple[str, int]  # a trip, and a position in its train
+TrainPosition = tuple[str, int]  # a trip, and a position in its train
 
 
 @dataclass(frozen=True)
 class _Planned:
-    on_train: dict[Place, Place]  # where each unit goes next without leaving its train
-    by_yard: dict[Place, Place]  # or after a stay in an inventory
-    morning: set[Place]  # where each unit starts its day
+    on_train: dict[TrainPosition, TrainPosition]  # where each unit goes next without leaving its train
+    by_yard: dict[TrainPosition, TrainPosition]  # or after a stay in an inventory
+    morning: set[TrainPosition]  # where each unit starts its day
 
 
 @dataclass(frozen=True)
-class Duties:
+class RejoinedDuties:
     """The duties on the stages that have not left, one after the other, each with an entry for each of its stages."""
 
     staffed: list[Composition]  # for each link: the stage's train, if only the duties that have a unit are run
@@ -41,7 +41,7 @@ class Duties:
         return np.split(vacant, np.flatnonzero(breaks) + 1) if len(vacant) else []
 
 
-def duties(network: Network, rejoin: bool = True) -> Duties:
+def duties(network: Network, rejoin: bool = True) -> RejoinedDuties:
     problem = network.problem
     plan, planned = reference(problem.railway).circulation, _planned(problem.railway)
     onward = _cut(network, planned)
@@ -58,7 +58,7 @@ def duties(network: Network, rejoin: bool = True) -> Duties:
     crews: list[dict[int, int]] = [{} for _ in network.links]  # the duty in each position
     entries = []
     for duty, first in enumerate(firsts):
-        place: Place | None = first
+        place: TrainPosition | None = first
         while place:
             if (link := stage_of.get(place[0])) is not None:
                 crews[link][place[1]] = duty
@@ -76,7 +76,7 @@ def duties(network: Network, rejoin: bool = True) -> Duties:
         for duty, link, (trip, position) in entries
     ]
     staffed = [tuple(unit[duty] for duty in crew if duty in unit) for crew in ordered]
-    return Duties(staffed, *np.array(table, dtype=np.int64).reshape(-1, 4).T)
+    return RejoinedDuties(staffed, *np.array(table, dtype=np.int64).reshape(-1, 4).T)
 
 
 def new_transitions(network: Network) -> Iterator[Transition]:
@@ -86,7 +86,7 @@ def new_transitions(network: Network) -> Iterator[Transition]:
             yield each
 
 
-def _cut(network: Network, planned: _Planned) -> dict[Place, Place]:
+def _cut(network: Network, planned: _Planned) -> dict[TrainPosition, TrainPosition]:
     trips, after = network.problem.timetable.trips, network.problem.timetable.after
     kept = {
         one: other for one, other in planned.on_train.items() if one[0] in after and after[one[0]].departing == other[0]
@@ -98,11 +98,13 @@ def _cut(network: Network, planned: _Planned) -> dict[Place, Place]:
     }
 
 
-def _rejoined(network: Network, onward: dict[Place, Place], planned: _Planned) -> dict[Place, Place]:
+def _rejoined(
+    network: Network, onward: dict[TrainPosition, TrainPosition], planned: _Planned
+) -> dict[TrainPosition, TrainPosition]:
     """Front to front, within a family, and never more units than the departing trip was to have."""
     railway = network.problem.railway
     plan, provided = reference(railway).circulation, planned.morning | set(onward.values())
-    joined: dict[Place, Place] = {}
+    joined: dict[TrainPosition, TrainPosition] = {}
     for each in new_transitions(network):
         arriving, departing = plan.get(each.arriving, ()), plan.get(each.departing, ())
         if len({railway.unit_types[name].family for name in arriving + departing}) <= 1:
@@ -132,7 +134,7 @@ def _planned(railway: Railway) -> _Planned:
     if railway in _plans:
         return _plans[railway]
     plan, found = reference(railway).circulation, _Planned({}, {}, set())
-    shunted: list[tuple[int, bool, str, Place]] = []
+    shunted: list[tuple[int, bool, str, TrainPosition]] = []
     for link in links(railway.timetable):
         station = railway.stations[link.station]
         arriving, departing = (trip.id if trip else "" for trip in link[:2])
@@ -148,7 +150,7 @@ def _planned(railway: Railway) -> _Planned:
             shunted += [(free_at(link.arriving, station), False, link.station, each) for each in ends[len(starts) :]]
         if link.departing:
             shunted += [(link.departing.departure, True, link.station, each) for each in starts[len(ends) :]]
-    waiting: dict[tuple[str, str], deque[Place]] = defaultdict(deque)
+    waiting: dict[tuple[str, str], deque[TrainPosition]] = defaultdict(deque)
     for _, taken, name, place in sorted(shunted):
         queue = waiting[name, plan[place[0]][place[1]]]
         if not taken:

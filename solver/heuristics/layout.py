@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from railhorizon.solver.arrays import Flags, Indexes, Ints, offsets
-from railhorizon.solver.compositions import Catalogue
-from railhorizon.solver.network import Network
+from railhorizon.solver.model.compositions import Catalogue
+from railhorizon.solver.model.graph import Network
 
 LESS, MORE = 0, 1
 NONE = -1  # no such mix, unit type, arc or leg
 
 
-class Layout(NamedTuple):
+class ArcIndex(NamedTuple):
     arc_link: Indexes
     arcs_from: Ints  # the first arc that leaves each node
     node_mix: Ints
@@ -31,7 +31,7 @@ class Layout(NamedTuple):
     balance_weight: float
 
 
-def layout(network: Network) -> Layout:
+def layout(network: Network) -> ArcIndex:
     graph, book = network.graph, network.ledger
     links = np.arange(len(network.links))
     layer = links + network.link_chain + 1
@@ -40,7 +40,7 @@ def layout(network: Network) -> Layout:
     departs = np.array([link.departing is not None for link in network.links])
     window_end = network.problem.window_end
     beyond = np.array([link.arriving is not None and link.arriving.arrival > window_end for link in network.links])
-    return Layout(
+    return ArcIndex(
         arc_link=np.repeat(links.astype(np.int32), np.diff(graph.link_start)),
         arcs_from=offsets(np.bincount(graph.tail, minlength=graph.node_start[-1])),
         node_mix=mix[network.node_composition],

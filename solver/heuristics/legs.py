@@ -7,9 +7,9 @@ import numpy as np
 from railhorizon.scenarios.compiling import compiled
 from railhorizon.solver.arrays import Flags, Ints
 from railhorizon.solver.heuristics.draft import Draft
-from railhorizon.solver.heuristics.duties import Duties
-from railhorizon.solver.heuristics.layout import NONE, Layout
-from railhorizon.solver.network import Graph, Network
+from railhorizon.solver.heuristics.duties import RejoinedDuties
+from railhorizon.solver.heuristics.layout import NONE, ArcIndex
+from railhorizon.solver.model.graph import Graph, Network
 
 
 class Legs(NamedTuple):
@@ -44,7 +44,7 @@ class Sides(NamedTuple):
         )
 
 
-def legs(draft: Draft, sides: Sides, planned: Duties | None = None) -> Legs:
+def legs(draft: Draft, sides: Sides, planned: RejoinedDuties | None = None) -> Legs:
     """The legs that units run and, if the planned duties are given, those of the empty ones."""
     graph, compositions = draft.network.graph, draft.compositions
     units = draft.network.catalogue.size[compositions]
@@ -89,7 +89,7 @@ def _trace(sides: Sides, compositions: Ints, units: Ints) -> tuple[Ints, Ints, I
     return kind[:count], first[:count], end[:count]
 
 
-def _matched(graph: Graph, layout: Layout, kind: Ints, first: Ints, end: Ints) -> Ints:
+def _matched(graph: Graph, layout: ArcIndex, kind: Ints, first: Ints, end: Ints) -> Ints:
     slots = len(layout.night_slot)
     taken, freed = kind * slots + graph.couple_slot[first], kind * slots + graph.release_slot[end]
     night = np.where(layout.runs_on[end], freed, kind * slots + layout.night_slot[graph.release_slot[end]])

@@ -7,23 +7,23 @@ from itertools import count
 
 import numpy as np
 
-from railhorizon.scenarios.control import Control, NeighbourhoodName
 from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.schema.control import Control, NeighbourhoodName
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.greedy import first_schedule, greedy
 from railhorizon.solver.heuristics.adjusted_path import AdjustedPath, random_path
 from railhorizon.solver.heuristics.composition_change import random_change
-from railhorizon.solver.heuristics.composition_model import CompositionModel
+from railhorizon.solver.heuristics.composition_model import SingleType
 from railhorizon.solver.heuristics.draft import LEAST_GAIN, Draft
-from railhorizon.solver.heuristics.duties import Duties, duties
+from railhorizon.solver.heuristics.duties import RejoinedDuties, duties
 from railhorizon.solver.heuristics.related_chains import RelatedChains
 from railhorizon.solver.heuristics.search import Descent, LocalSearch, Shake
 from railhorizon.solver.heuristics.starts import dispatched, propagated
 from railhorizon.solver.heuristics.turning import with_turning
 from railhorizon.solver.heuristics.two_opt import TwoOpt
-from railhorizon.solver.network import Network, build_network
+from railhorizon.solver.model.graph import Network, build_network
+from railhorizon.solver.model.planned import reference
 from railhorizon.solver.problem import Gain, Limits, Problem, Solution, Stop, relative_gap
-from railhorizon.solver.reference import reference
 
 NEIGHBOURHOODS: dict[str, tuple[NeighbourhoodName, ...]] = {
     "heuristic": ("two-opt", "composition-model", "related-chains"),
@@ -33,19 +33,21 @@ ITERATIONS = 20  # of vns, if it is given no limit at all
 
 
 def solve_as_dispatcher(problem: Problem, limits: Limits) -> Solution:
-    return Run(problem, limits, Deadline(limits.control.time_limit)).solve("dispatcher")
+    return HeuristicRun(problem, limits, Deadline(limits.control.time_limit)).solve("dispatcher")
 
 
 def solve_by_descent(problem: Problem, limits: Limits) -> Solution:
-    return Run(problem, limits, Deadline(limits.control.time_limit)).solve("heuristic")
+    return HeuristicRun(problem, limits, Deadline(limits.control.time_limit)).solve("heuristic")
 
 
 def solve_by_vns(problem: Problem, limits: Limits) -> Solution:
-    return with_turning(problem, limits, Deadline(limits.control.time_limit), lambda *run: Run(*run).solve("vns"))
+    return with_turning(
+        problem, limits, Deadline(limits.control.time_limit), lambda *run: HeuristicRun(*run).solve("vns")
+    )
 
 
 @dataclass
-class Run:
+class HeuristicRun:
     problem: Problem
     limits: Limits
     deadline: Deadline
@@ -113,11 +115,11 @@ class Run:
             for schedule in (to_the_letter, first_schedule(network)):
                 search.offer("last-decision", Draft.of(network, schedule, search.best.layout))
 
-    def _descents(self, method: str, empty_duties: Duties | None) -> dict[str, Descent]:
+    def _descents(self, method: str, empty_duties: RejoinedDuties | None) -> dict[str, Descent]:
         known: dict[str, Descent] = {
             "two-opt": TwoOpt(self.network, empty_duties),
             "adjusted-path": AdjustedPath(),
-            "composition-model": CompositionModel(self._control.neighbourhood_gap, self.deadline),
+            "composition-model": SingleType(self._control.neighbourhood_gap, self.deadline),
         }
         return {name: known[name] for name in self._names(method) if name in known}
 
@@ -147,7 +149,7 @@ class Run:
         return build_network(self.problem)
 
     @cached_property
-    def _duties(self) -> Duties:
+    def _duties(self) -> RejoinedDuties:
         return duties(self.network)
 
     @cached_property

@@ -4,12 +4,12 @@ import numpy as np
 
 from railhorizon.scenarios.compiling import compiled
 from railhorizon.solver.arrays import Floats, Ints
-from railhorizon.solver.heuristics.draft import Draft, Move
-from railhorizon.solver.heuristics.layout import MORE, NONE, Layout
-from railhorizon.solver.network import Graph, Schedule
+from railhorizon.solver.heuristics.draft import ArcSwap, Draft
+from railhorizon.solver.heuristics.layout import MORE, NONE, ArcIndex
+from railhorizon.solver.model.graph import Graph, Schedule
 
 
-def with_unit(draft: Draft, links: Ints, kind: int) -> Move:
+def with_unit(draft: Draft, links: Ints, kind: int) -> ArcSwap:
     """The move that adds a unit to the stages after these links, wherever in the train it fits; empty if nowhere."""
     graph, layout = draft.network.graph, draft.layout
     wanted = layout.node_mix[graph.head[draft.schedule]]
@@ -23,13 +23,13 @@ def with_unit(draft: Draft, links: Ints, kind: int) -> Move:
 @compiled
 def recompose(
     graph: Graph,
-    layout: Layout,
+    layout: ArcIndex,
     schedule: Schedule,
     links: Ints,
     wanted: Ints,
     so_far: Floats,
     way: Ints,
-    move: Move,
+    move: ArcSwap,
 ) -> int:
     """Writes into `move` the cheapest arcs that give the stages after `links` their `wanted` mixes.
 

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from railhorizon.scenarios.control import Control
+from railhorizon.scenarios.schema.control import Control
 from railhorizon.solver.arrays import Floats, Ints
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.heuristics.draft import LEAST_GAIN, Draft, Move
+from railhorizon.solver.heuristics.draft import LEAST_GAIN, ArcSwap, Draft
 from railhorizon.solver.heuristics.resolving import resolve
-from railhorizon.solver.network import Network
-from railhorizon.solver.paths import cheapest_paths
+from railhorizon.solver.model.graph import Network
+from railhorizon.solver.model.shortest_paths import cheapest_paths
 
 FEWEST = 20  # chains in a draw
 GROWTH = 1.4  # of their number, after a draw that gained too little
@@ -36,12 +36,12 @@ class RelatedChains:
         self.stops[network.link_chain[has_choice], book.slot_station[graph.couple_slot[has_choice]]] = 1
         self.open = np.flatnonzero(self.stops.any(axis=1))
 
-    def ever_wider(self, draft: Draft) -> Iterator[Move]:
+    def ever_wider(self, draft: Draft) -> Iterator[ArcSwap]:
         """As `until_fruitless`, with more chains each time that it is called."""
         yield from self.until_fruitless(draft)
         self.size *= GROWTH
 
-    def until_fruitless(self, draft: Draft) -> Iterator[Move]:
+    def until_fruitless(self, draft: Draft) -> Iterator[ArcSwap]:
         """Draws until several in a row gain too little. A draw that leaves as many trips cancelled widens the next."""
         fruitless, size = 0, self.size
         while fruitless < PATIENCE and not self.exhausted:
@@ -53,7 +53,7 @@ class RelatedChains:
             elif self._cancelled(draft) >= before:
                 size *= GROWTH
 
-    def solved(self, draft: Draft, size: float) -> Move:
+    def solved(self, draft: Draft, size: float) -> ArcSwap:
         if size < len(self.open):
             return resolve(draft, self._drawn(draft, size), self.control.neighbourhood_gap, self.deadline).move
         move, bound = draft.schedule[:0], draft.objective
@@ -67,7 +67,7 @@ class RelatedChains:
         """The trips that are cancelled for want of units."""
         return max(int(draft.network.cancelled(draft.schedule).sum() - self.unavoidable), 0)
 
-    def _worthwhile(self, draft: Draft, move: Move) -> bool:
+    def _worthwhile(self, draft: Draft, move: ArcSwap) -> bool:
         return -draft.cost_of(move) > LEAST_GAIN + WORTHWHILE * (draft.objective - draft.cancellation_cost)
 
     def _drawn(self, draft: Draft, size: float) -> Ints:

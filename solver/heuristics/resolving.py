@@ -7,24 +7,24 @@ import numpy as np
 
 from railhorizon.solver.arrays import Flags, Ints, offsets, ranges
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.exact.model import Model
 from railhorizon.solver.exact.search import Search
-from railhorizon.solver.heuristics.draft import Draft, Move
-from railhorizon.solver.network import Network
-from railhorizon.solver.paths import detours
+from railhorizon.solver.heuristics.draft import ArcSwap, Draft
+from railhorizon.solver.model.composition_model import CompositionModel
+from railhorizon.solver.model.graph import Network
+from railhorizon.solver.model.shortest_paths import reduced_costs
 
 ROUNDS = 2  # of widening; a part that is still stubborn then is better left for another
 
 
 class Resolved(NamedTuple):
-    move: Move
+    move: ArcSwap
     bound: float  # on the whole objective, for schedules that differ only in this part
 
 
 def resolve(draft: Draft, chains: Ints, gap: float, deadline: Deadline, allowed: Flags | None = None) -> Resolved:
     """The best change to these chains, using only the `allowed` nodes, which include those of the schedule."""
     part, arcs = _part(draft, np.sort(chains), allowed)
-    model = Model.of(part)
+    model = CompositionModel.of(part)
     start = model.answer(np.searchsorted(arcs, draft.schedule[np.unique(draft.layout.arc_link[arcs])]))
     search = Search(model, start, gap, deadline, most_rounds=ROUNDS).run()
     found = search.best.schedule
@@ -39,7 +39,7 @@ def _part(draft: Draft, chains: Ints, allowed: Flags | None) -> tuple[Network, I
     arcs = ranges(graph.link_start[links], np.diff(graph.link_start)[links])
     if allowed is not None:
         cost = np.where(allowed[graph.head], 0.0, np.inf)
-        arcs = arcs[detours(graph, cost, np.zeros_like(draft.surplus))[arcs] == 0]
+        arcs = arcs[reduced_costs(graph, cost, np.zeros_like(draft.surplus))[arcs] == 0]
     nodes = np.union1d(graph.tail[arcs], graph.head[arcs])
     part = graph._replace(
         chain_start=offsets(lengths),

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from math import inf
 
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.heuristics.draft import LEAST_GAIN, Draft, Move
+from railhorizon.solver.heuristics.draft import LEAST_GAIN, ArcSwap, Draft
 from railhorizon.solver.problem import Gain
 
 # Each move is made, if it gains, before the next is asked for.
-Descent = Callable[[Draft], Iterable[Move]]
-Shake = Callable[[Draft], Iterable[Move]]  # its moves are made whatever they cost
+Descent = Callable[[Draft], Iterable[ArcSwap]]
+Shake = Callable[[Draft], Iterable[ArcSwap]]  # its moves are made whatever they cost
 
 
 @dataclass

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from railhorizon.scenarios.control import Fill
+from railhorizon.scenarios.schema.control import Fill
 from railhorizon.solver.arrays import Floats, Ints
-from railhorizon.solver.compositions import EMPTY
 from railhorizon.solver.greedy import greedy
 from railhorizon.solver.heuristics.draft import Draft
-from railhorizon.solver.heuristics.duties import Duties, duties, new_transitions
+from railhorizon.solver.heuristics.duties import RejoinedDuties, duties, new_transitions
 from railhorizon.solver.heuristics.recomposing import with_unit
-from railhorizon.solver.network import Network
+from railhorizon.solver.model.compositions import EMPTY
+from railhorizon.solver.model.graph import Network
 
 # For each stage: rather run the units in another order than carry one along, and rather that than leave one behind.
 OTHER_ORDER, UNIT_OVER, UNIT_SHORT = 1.0, 10.0, 100.0
 
 
-def dispatched(network: Network, rejoined: Duties, fill: Fill) -> Draft:
+def dispatched(network: Network, rejoined: RejoinedDuties, fill: Fill) -> Draft:
     """Van Veen (2021): the duties that have a unit are run, and the empty ones are filled from the inventories."""
     draft = Draft.of(network, greedy(network, _departures_from(network, rejoined)))
     if fill == "none":
@@ -47,7 +47,7 @@ def propagated(network: Network) -> Draft:
     return Draft.of(network, greedy(network, np.where(as_it_is, UNIT_SHORT * (graph.move != 0), cost)))
 
 
-def _departures_from(network: Network, given: Duties) -> Floats:
+def _departures_from(network: Network, given: RejoinedDuties) -> Floats:
     """For each arc: how far the stage after it is from the train that its duties make."""
     known, graph = network.catalogue, network.graph
     trains = {train: number for number, train in enumerate(dict.fromkeys(given.staffed))}

@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
+from railhorizon.solver.constraints.turning_options import alternatives
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.exact.model import Answer
 from railhorizon.solver.heuristics.draft import LEAST_GAIN
 from railhorizon.solver.heuristics.turning_swaps import TurningSwaps
+from railhorizon.solver.model.composition_model import Answer
 from railhorizon.solver.problem import Gain, Limits, Problem, Solution
-from railhorizon.solver.rules.turnings import alternatives
 
 FIRST_SHARE = 0.5  # of the time, for the search with the turnings as they are
 SHAKES = 5  # swaps that lose, tried before giving up

@@ -10,14 +10,14 @@ import numpy as np
 
 from railhorizon.scenarios.compiling import compiled
 from railhorizon.scenarios.railway import Circulation
-from railhorizon.scenarios.timetable import Transition
+from railhorizon.scenarios.railway.timetable import Transition
 from railhorizon.solver.arrays import Floats, Ints
-from railhorizon.solver.exact.model import Answer
-from railhorizon.solver.network import Graph
-from railhorizon.solver.paths import costs_to_go
+from railhorizon.solver.constraints.flexible_turning import TurningModel
+from railhorizon.solver.constraints.turning_options import Alternatives
+from railhorizon.solver.model.composition_model import Answer
+from railhorizon.solver.model.graph import Graph
+from railhorizon.solver.model.shortest_paths import costs_to_go
 from railhorizon.solver.problem import Problem
-from railhorizon.solver.rules.turning_model import TurningModel
-from railhorizon.solver.rules.turnings import Alternatives
 
 DETERRENT = 1e12
 

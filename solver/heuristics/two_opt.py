@@ -9,19 +9,19 @@ import numpy as np
 
 from railhorizon.scenarios.compiling import compiled
 from railhorizon.solver.arrays import Floats, Ints
-from railhorizon.solver.heuristics.draft import LEAST_GAIN, Draft, Move, extra_cost, feasible
-from railhorizon.solver.heuristics.duties import Duties
-from railhorizon.solver.heuristics.layout import LESS, MORE, NONE, Layout
+from railhorizon.solver.heuristics.draft import LEAST_GAIN, ArcSwap, Draft, extra_cost, feasible
+from railhorizon.solver.heuristics.duties import RejoinedDuties
+from railhorizon.solver.heuristics.layout import LESS, MORE, NONE, ArcIndex
 from railhorizon.solver.heuristics.legs import Legs, Sides, legs
 from railhorizon.solver.heuristics.recomposing import recompose
-from railhorizon.solver.network import Graph, Network, Schedule
+from railhorizon.solver.model.graph import Graph, Network, Schedule
 
 
 class TwoOpt:
-    def __init__(self, network: Network, planned: Duties | None) -> None:
+    def __init__(self, network: Network, planned: RejoinedDuties | None) -> None:
         self.sides, self.planned = Sides.of(network), planned
 
-    def __call__(self, draft: Draft) -> Iterator[Move]:
+    def __call__(self, draft: Draft) -> Iterator[ArcSwap]:
         """The best swap."""
         found, swaps = self.swaps(draft)
         yield best_swap(*draft.arrays, found, swaps, -LEAST_GAIN)
@@ -61,8 +61,8 @@ def _swaps(kind: Ints, slot: Ints, in_order: Ints, night_slot: Ints, surplus: Fl
 
 @compiled
 def best_swap(
-    graph: Graph, layout: Layout, schedule: Schedule, surplus: Floats, legs: Legs, swaps: Ints, below: float
-) -> Move:
+    graph: Graph, layout: ArcIndex, schedule: Schedule, surplus: Floats, legs: Legs, swaps: Ints, below: float
+) -> ArcSwap:
     """The cheapest of these swaps that is feasible and costs less than `below`; empty if there is none."""
     current = layout.node_mix[graph.head[schedule]]
     wanted, shifted = current.copy(), layout.shifted

@@ -12,11 +12,11 @@ import numpy as np
 from railhorizon.scenarios.compiling import compiled
 from railhorizon.solver.arrays import Floats, Ints
 from railhorizon.solver.heuristics.draft import put
-from railhorizon.solver.heuristics.layout import MORE, NONE, Layout
-from railhorizon.solver.network import Graph, Schedule
+from railhorizon.solver.heuristics.layout import MORE, NONE, ArcIndex
+from railhorizon.solver.model.graph import Graph, Schedule
 
 
-class Ways(NamedTuple):
+class PathLabels(NamedTuple):
     """From each node and each slot: the cost of the rest of the path, and its next arc (NONE: stay in the yard)."""
 
     node_cost: Floats
@@ -25,14 +25,21 @@ class Ways(NamedTuple):
     slot_arc: Ints
 
     @classmethod
-    def room(cls, layout: Layout) -> "Ways":
+    def room(cls, layout: ArcIndex) -> "PathLabels":
         nodes, slots = len(layout.node_mix), len(layout.night_slot)
         return cls(np.empty(nodes), np.empty(nodes, np.int64), np.empty(slots), np.empty(slots, np.int64))
 
 
 @compiled
 def find_ways(
-    graph: Graph, layout: Layout, schedule: Schedule, surplus: Floats, kind: int, change: int, barred: int, ways: Ways
+    graph: Graph,
+    layout: ArcIndex,
+    schedule: Schedule,
+    surplus: Floats,
+    kind: int,
+    change: int,
+    barred: int,
+    ways: PathLabels,
 ) -> None:
     """Fills in `ways`. No path uses the link `barred`, whose arc the caller is about to replace."""
     tail, head, shunts, cost, arcs_from = graph.tail, graph.head, graph.move, graph.cost, layout.arcs_from
@@ -81,7 +88,9 @@ def find_ways(
 
 
 @compiled
-def follow(graph: Graph, layout: Layout, schedule: Schedule, surplus: Floats, ways: Ways, node: int, slot: int) -> bool:
+def follow(
+    graph: Graph, layout: ArcIndex, schedule: Schedule, surplus: Floats, ways: PathLabels, node: int, slot: int
+) -> bool:
     """Puts the path from a node, or else from a slot, into the schedule. False if there is none."""
     if (ways.node_cost[node] if node != NONE else ways.slot_cost[slot]) == np.inf:
         return False
@@ -103,7 +112,14 @@ def follow(graph: Graph, layout: Layout, schedule: Schedule, surplus: Floats, wa
 
 @compiled
 def follow_from_yard(
-    graph: Graph, layout: Layout, schedule: Schedule, surplus: Floats, ways: Ways, slot: int, kind: int, change: int
+    graph: Graph,
+    layout: ArcIndex,
+    schedule: Schedule,
+    surplus: Floats,
+    ways: PathLabels,
+    slot: int,
+    kind: int,
+    change: int,
 ) -> bool:
     """As `follow`, and books the unit that the path takes to be there, or to be gone."""
     found = follow(graph, layout, schedule, surplus, ways, int(NONE), slot)
@@ -113,7 +129,9 @@ def follow_from_yard(
 
 
 @compiled
-def best_node(graph: Graph, layout: Layout, schedule: Schedule, ways: Ways, link: int, kind: int, change: int) -> int:
+def best_node(
+    graph: Graph, layout: ArcIndex, schedule: Schedule, ways: PathLabels, link: int, kind: int, change: int
+) -> int:
     """The node after a link from which the path is cheapest; NONE if the changed train can go nowhere."""
     mix = layout.shifted[change, kind, layout.node_mix[graph.tail[schedule[link + 1]]]]
     best, lowest = NONE, np.inf

@@ -10,10 +10,10 @@ import numpy as np
 from railhorizon.scenarios.errors import NoPlan
 from railhorizon.scenarios.railway import Line, Railway
 from railhorizon.solver.arrays import Floats, Ints, above, entries, nothing, ranges
-from railhorizon.solver.compositions import EMPTY
-from railhorizon.solver.exact.model import Extras, Model, Ties
-from railhorizon.solver.network import Network, Schedule
-from railhorizon.solver.paths import cheapest_paths
+from railhorizon.solver.model.composition_model import CompositionModel, Extras, SideConstraints
+from railhorizon.solver.model.compositions import EMPTY
+from railhorizon.solver.model.graph import Network, Schedule
+from railhorizon.solver.model.shortest_paths import cheapest_paths
 
 
 def line_groups(railway: Railway) -> list[list[str]]:
@@ -97,7 +97,7 @@ class Families:
         chosen[self.chain_group[self.running]] = self._family(schedule[self.network.graph.chain_start[self.running]])
         return chosen
 
-    def tied(self, model: Model) -> Model:
+    def tied(self, model: CompositionModel) -> CompositionModel:
         """Adds a variable for each open group and family. A group takes one, and each of its chains follows."""
         arcs, chains, families = self._starts
         cost = self.network.graph.cost.copy()
@@ -112,7 +112,9 @@ class Families:
         on_arcs = entries(np.ones(len(row)), row, arcs[own], (len(rows) + groups, len(cost)))
         follows = entries(-np.ones(len(rows)), rows, column, (len(rows), first + count))
         takes = entries(np.ones(count), np.arange(count) // kinds, first + np.arange(count), (groups, first + count))
-        return model.with_ties(Ties(on_arcs, above(follows, takes), np.append(np.zeros(len(rows)), np.ones(groups))))
+        return model.with_constraints(
+            SideConstraints(on_arcs, above(follows, takes), np.append(np.zeros(len(rows)), np.ones(groups)))
+        )
 
     def extras(self, schedule: Schedule) -> Floats:
         return np.asarray(np.eye(self.costs.shape[1])[self.of(schedule)[self.open_groups]].ravel())

@@ -9,15 +9,15 @@ import numpy as np
 from railhorizon.scenarios.errors import NoPlan
 from railhorizon.scenarios.railway import Plan, Railway
 from railhorizon.solver.arrays import Floats, above, beside, entries, nothing
-from railhorizon.solver.exact.model import Extras, Model, Ties
+from railhorizon.solver.constraints.yard_capacity import Stabling
 from railhorizon.solver.faults import shortages
-from railhorizon.solver.network import Network, Schedule
-from railhorizon.solver.rules.yard_rows import Stabling
-from railhorizon.solver.rules.yards import day_span, stays
+from railhorizon.solver.model.composition_model import CompositionModel, Extras, SideConstraints
+from railhorizon.solver.model.graph import Network, Schedule
+from railhorizon.solver.model.yards import day_span, stays
 
 
 @dataclass(frozen=True)
-class Fleet:
+class FleetSizing:
     """Adds a variable for each station and type, and one for each type's shortage, so that an answer always exists."""
 
     network: Network
@@ -40,7 +40,7 @@ class Fleet:
         by_chain = np.add.reduceat(dearest, graph.chain_start[:-1])
         return float(1e6 + 10 * (by_chain.max() + self.daily_costs.max() + self.network.ledger.balance_weight))
 
-    def model(self) -> Model:
+    def model(self) -> CompositionModel:
         network, book = self.network, self.network.ledger
         stations, types = len(book.stations), book.floor.shape[1]
         station, kind = np.divmod(np.arange(stations * types), types)
@@ -62,13 +62,17 @@ class Fleet:
             entries(np.ones(types), each, each, (types, types)),
         )
         limited = np.flatnonzero(np.isfinite(self.counts))
-        ties = Ties(nothing(len(limited), len(network.graph.cost)), within[limited], -self.counts[limited])
-        model = Model.of(network).with_extras(extras).with_ties(ties)
+        side_constraints = SideConstraints(
+            nothing(len(limited), len(network.graph.cost)), within[limited], -self.counts[limited]
+        )
+        model = CompositionModel.of(network).with_extras(extras).with_constraints(side_constraints)
         if self.given is None:
             return model
         there, used = np.flatnonzero(most), np.arange(np.count_nonzero(most))
         all_of_it = entries(np.ones(len(there)), used, there, (len(there), len(own)))
-        return model.with_ties(Ties(nothing(len(there), len(network.graph.cost)), all_of_it, most[there]))
+        return model.with_constraints(
+            SideConstraints(nothing(len(there), len(network.graph.cost)), all_of_it, most[there])
+        )
 
     @property
     def stabling(self) -> Stabling:

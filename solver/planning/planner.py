@@ -9,22 +9,22 @@ import numpy as np
 from railhorizon.scenarios.errors import InputError, NoPlan
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Line, Plan, Railway
-from railhorizon.scenarios.scenario import Scenario
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.solver.capabilities import weights_in_force
+from railhorizon.solver.constraints.constrained_model import ConstrainedModel, all_yards
+from railhorizon.solver.constraints.splitting import Forks
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.exact.model import Answer
 from railhorizon.solver.exact.search import Search
-from railhorizon.solver.loading import load_compiled_code
-from railhorizon.solver.network import Network, Schedule, build_network
-from railhorizon.solver.objective import figures
-from railhorizon.solver.paths import avoiding, cheapest_paths
+from railhorizon.solver.model.composition_model import Answer
+from railhorizon.solver.model.graph import Network, Schedule, build_network
+from railhorizon.solver.model.shortest_paths import avoiding, cheapest_paths
+from railhorizon.solver.model.yards import yard_faults
+from railhorizon.solver.objective.score import figures
 from railhorizon.solver.planning.families import Families, line_groups, with_shared_families
-from railhorizon.solver.planning.fleet import Fleet
-from railhorizon.solver.planning.smallest import fleet_network
+from railhorizon.solver.planning.fleet import FleetSizing
+from railhorizon.solver.planning.smallest_fleet import fleet_network
 from railhorizon.solver.problem import Problem
-from railhorizon.solver.rules.forks import Forks
-from railhorizon.solver.rules.support import weights_in_force
-from railhorizon.solver.rules.tied import Tied, all_yards
-from railhorizon.solver.rules.yards import yard_faults
+from railhorizon.solver.warm_up import load_compiled_code
 
 MOST_SHORTAGES_NAMED = 5
 DEVIATION = 1000.0  # for each stage that is changed to make a fork agree
@@ -51,7 +51,7 @@ def make_plan(
     if control.smallest_fleet:
         fleet, families, search = _with_smallest_fleet(problem, control.gap, deadline)
     else:
-        fleet, families, search = _solved(Fleet(build_network(problem)), control.gap, deadline)
+        fleet, families, search = _solved(FleetSizing(build_network(problem)), control.gap, deadline)
     network, schedule = fleet.network, search.best.schedule
     plan = Plan(network.circulation(schedule), fleet.inventory(schedule))
     if full := list(yard_faults(replace(bare, plan=plan), bare.timetable, plan.circulation)):
@@ -61,8 +61,8 @@ def make_plan(
     return Planned(replace(railway, plan=replace(plan, circulation=ordered)), summary)
 
 
-def _with_smallest_fleet(problem: Problem, gap: float, deadline: Deadline) -> tuple[Fleet, Families, Search]:
-    fleet, families, first = _solved(Fleet(fleet_network(problem)), gap, deadline.share(0.5))
+def _with_smallest_fleet(problem: Problem, gap: float, deadline: Deadline) -> tuple[FleetSizing, Families, Search]:
+    fleet, families, first = _solved(FleetSizing(fleet_network(problem)), gap, deadline.share(0.5))
     schedule, railway = first.best.schedule, problem.railway
     lines = {
         name: replace(railway.lines.get(name, Line(name)), family=family)
@@ -70,12 +70,12 @@ def _with_smallest_fleet(problem: Problem, gap: float, deadline: Deadline) -> tu
     }
     network = build_network(replace(problem, railway=replace(railway, lines={**railway.lines, **lines})))
     start = avoiding(network, ~network.keeps_to(fleet.network.circulation(schedule)))
-    return _solved(Fleet(network, fleet.morning(schedule)), gap, deadline, start)
+    return _solved(FleetSizing(network, fleet.morning(schedule)), gap, deadline, start)
 
 
 def _solved(
-    fleet: Fleet, gap: float, deadline: Deadline, start: Schedule | None = None
-) -> tuple[Fleet, Families, Search]:
+    fleet: FleetSizing, gap: float, deadline: Deadline, start: Schedule | None = None
+) -> tuple[FleetSizing, Families, Search]:
     families = Families(fleet.network)
     _expect_runnable(fleet.network, families)
     search = _search(fleet, families, gap, deadline, start)
@@ -86,10 +86,10 @@ def _solved(
     return fleet, families, search
 
 
-def _search(fleet: Fleet, families: Families, gap: float, deadline: Deadline, start: Schedule | None) -> Search:
+def _search(fleet: FleetSizing, families: Families, gap: float, deadline: Deadline, start: Schedule | None) -> Search:
     plain, network = fleet.model(), fleet.network
     yards, forks = all_yards(plain, fleet.stabling), Forks(network)
-    tied = Tied(families.tied(plain), yards)
+    tied = ConstrainedModel(families.tied(plain), yards)
 
     def joined(schedule: Schedule) -> Schedule:
         if not len(forks.disagreeing(schedule)):
@@ -108,7 +108,7 @@ def _search(fleet: Fleet, families: Families, gap: float, deadline: Deadline, st
     if len(families.open_groups):
         # A relaxation that mixes families guides poorly: so choose them first, and then plan with those alone.
         first = replace(search, gap=max(gap, 1e-4), deadline=deadline.share(0.6), most_rounds=2, gains=[]).run()
-        chosen = Tied(plain.with_costs(families.only(families.of(first.best.schedule))), yards)
+        chosen = ConstrainedModel(plain.with_costs(families.only(families.of(first.best.schedule))), yards)
 
         def with_fleet(schedule: Schedule) -> Answer:
             schedule = joined(schedule)
@@ -148,7 +148,7 @@ def _expect_runnable(network: Network, families: Families) -> None:
             raise NoPlan(f"no one family can run every train of line {', '.join(group)} within the rules for its trips")
 
 
-def _too_small(fleet: Fleet, search: Search) -> str:
+def _too_small(fleet: FleetSizing, search: Search) -> str:
     schedule, types = search.best.schedule, fleet.network.catalogue.unit_types
     lacking = [f"{units:.0f} more {each.id}" for each, units in zip(types, fleet.short(schedule), strict=True) if units]
     proven = search.bound > search.best.cost - fleet.shortage_cost * (fleet.short(schedule).sum() - 0.01)
@@ -158,7 +158,7 @@ def _too_small(fleet: Fleet, search: Search) -> str:
     return f"{verdict}: it takes {', '.join(lacking)}. Without them {'; '.join(places[:MOST_SHORTAGES_NAMED])}{more}"
 
 
-def _summary(fleet: Fleet, families: Families, search: Search) -> dict[str, Any]:
+def _summary(fleet: FleetSizing, families: Families, search: Search) -> dict[str, Any]:
     network, schedule = fleet.network, search.best.schedule
     problem, known = network.problem, network.catalogue
     used = dict(zip(known.unit_types, fleet.morning(schedule).sum(axis=0).astype(int).tolist(), strict=True))

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 
 from railhorizon.scenarios.railway import Circulation, Railway
-from railhorizon.scenarios.timetable import Timetable
-from railhorizon.scenarios.unit_rules import UnitRule
-from railhorizon.solver.delays.spreading import TERM, late_passenger_minutes
-from railhorizon.solver.rules.units import unit_terms
+from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.schema.unit_rules import UnitRule
+from railhorizon.solver.delay_management.waits import TERM, late_passenger_minutes
+from railhorizon.solver.objective.unit_rules import unit_terms
 
 
 def further_terms(

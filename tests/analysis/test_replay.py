@@ -11,7 +11,7 @@ from railhorizon.analysis.checking import check
 from railhorizon.analysis.replay import read_replay, replay
 from railhorizon.cli.main import main
 from railhorizon.scenarios import InputError, read_scenario
-from railhorizon.scenarios.folder import write_railway
+from railhorizon.scenarios.io.railway_folder import write_railway
 from railhorizon.sim import read_result, simulate
 from support.engine import in_process
 from support.shuttle import shuttle

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from railhorizon.cli.main import main
-from railhorizon.scenarios.folder import read_railway
+from railhorizon.scenarios.io.railway_folder import read_railway
 from support.feeds import DATE, LINE, OUT_AND_BACK, feed, files, zipped
 
 FLEET = "unit_type,family,carriages,seats,count\nshort,X,3,200,\nlong,X,6,400,5\n"

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from railhorizon.cli.main import main
-from railhorizon.scenarios.folder import write_railway
+from railhorizon.scenarios.io.railway_folder import write_railway
 from support.engine import in_process
 from support.reports import blocked_day, quiet_day
 from support.shuttle import shuttle

@@ -3,10 +3,10 @@ import pytest
 
 from railhorizon.analysis.checking import check
 from railhorizon.scenarios import InputError, Scenario, changed, write_railway
-from railhorizon.scenarios.clock import parse_time
-from railhorizon.scenarios.control import Control
+from railhorizon.scenarios.railway.clock import parse_time
+from railhorizon.scenarios.schema.control import Control
 from railhorizon.sim import read_result, reschedule, simulate
-from railhorizon.sim.decisions import balance_share
+from railhorizon.sim.control.horizon import balance_share
 from railhorizon.solver import solve
 from support.miniatures import railway, train, with_plan
 from support.random_days import random_railway, random_scenario

@@ -5,10 +5,10 @@ import pytest
 from railhorizon.analysis.checking import check
 from railhorizon.cli.main import main
 from railhorizon.scenarios import InputError
-from railhorizon.scenarios.announcements import announcements
-from railhorizon.scenarios.clock import format_time
-from railhorizon.scenarios.folder import read_railway
-from railhorizon.scenarios.scenario_file import read_scenario
+from railhorizon.scenarios.information.announcements import announcements
+from railhorizon.scenarios.io.railway_folder import read_railway
+from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.schema.scenario_file import read_scenario
 from railhorizon.sim import example, example_scenario
 
 

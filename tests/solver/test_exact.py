@@ -4,9 +4,9 @@ from random import Random
 import pytest
 
 from railhorizon.scenarios import InputError
-from railhorizon.scenarios.control import Control
-from railhorizon.scenarios.timetable import Timetable
-from railhorizon.scenarios.weights import Weights
+from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.schema.control import Control
+from railhorizon.scenarios.schema.weights import Weights
 from railhorizon.solver import Limits, Problem, evaluate, solve
 from railhorizon.solver.problem import Withdrawal
 from support.brute_force import circulations, rescheduling_cost, tiny_railway, with_any_plan

@@ -3,11 +3,11 @@
 import tomllib
 from dataclasses import replace
 
-from railhorizon.scenarios.adjusting import adjust
-from railhorizon.scenarios.announcements import announcements
-from railhorizon.scenarios.clock import MINUTE, format_time, parse_time
-from railhorizon.scenarios.scenario import Scenario
-from railhorizon.scenarios.scenario_file import changed
+from railhorizon.scenarios.information.announcements import announcements
+from railhorizon.scenarios.railway.clock import MINUTE, format_time, parse_time
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.scenario_file import changed
+from railhorizon.solver.timetable import adjust
 from support.miniatures import railway, train, with_plan
 
 

@@ -1,7 +1,7 @@
 """The engine without a cluster, which takes seconds to start."""
 
-from railhorizon.analysis.runs import engine
-from railhorizon.analysis.runs.run import perform
+from railhorizon.analysis.batch import engine
+from railhorizon.analysis.batch.run import perform
 
 
 def in_process(monkeypatch, stop_after=None):

@@ -5,7 +5,7 @@ import io
 
 import openpyxl
 
-from railhorizon.scenarios.folder import railway_tables, read_railway
+from railhorizon.scenarios.io.railway_folder import railway_tables, read_railway
 
 TABLES = {
     "stations": """\

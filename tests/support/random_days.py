@@ -8,11 +8,11 @@ from random import Random
 import networkx as nx
 import numpy as np
 
-from railhorizon.scenarios.clock import HOUR, MINUTE, format_time
 from railhorizon.scenarios.railway import Demand, Line, Plan, Railway, Station, UnitType
-from railhorizon.scenarios.scenario import Scenario
-from railhorizon.scenarios.scenario_file import changed
-from railhorizon.scenarios.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway.clock import HOUR, MINUTE, format_time
+from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.scenario_file import changed
 
 KINDS = ("blockage", "reduction", "closure", "cancellation", "delay", "defect", "crowd")
 OPENS = 7 * HOUR

@@ -8,8 +8,8 @@ import pytest
 
 from railhorizon.analysis.checking import check
 from railhorizon.scenarios import Scenario
-from railhorizon.scenarios.scenario_file import changed
-from railhorizon.scenarios.timetable import Timetable
+from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import reschedule
 
 OPTIMISING = ("exact", "heuristic", "vns", "path")

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from railhorizon.scenarios.behaviour import Behaviour
-from railhorizon.scenarios.clock import HOUR, MINUTE, format_time, parse_time
 from railhorizon.scenarios.railway import Demand, Line
-from railhorizon.scenarios.timetable import Timetable
+from railhorizon.scenarios.railway.clock import HOUR, MINUTE, format_time, parse_time
+from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers import Travellers
 from support.miniatures import railway, train
 

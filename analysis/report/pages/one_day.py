@@ -17,8 +17,8 @@ from railhorizon.analysis.report.tables.measures import in_order
 from railhorizon.analysis.report.tables.runs import band_table, kinds_in, leg_table
 from railhorizon.analysis.report.tables.story import known_at, story
 from railhorizon.analysis.report.tables.yards import Yards, fullest_yards
-from railhorizon.sim.result import TABLES
-from railhorizon.solver.objective import weighted
+from railhorizon.sim.results.result import TABLES
+from railhorizon.solver.objective.score import weighted
 
 _ALWAYS_SHOWN = {"blocked_trips", "cancelled_trips", "standing_hours", "different_compositions", "off_balances"}
 

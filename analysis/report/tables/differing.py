@@ -7,7 +7,7 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.day import Day
 from railhorizon.analysis.report.tables.times import clock
-from railhorizon.scenarios.scenario import Scenario
+from railhorizon.scenarios.schema.scenario import Scenario
 
 _TABLES_OF_SETTINGS = "control", "passengers", "durations"
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.timetable import Timetable, Trip
-from railhorizon.scenarios.track import network
+from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway.track import network
 
 WAY = ["origin", "via", "destination"]
 LONGEST_DRAWN = 8  # times the shortest, so that every station has room for its name

@@ -15,7 +15,7 @@ from railhorizon.analysis.report.tables.layout import has_coordinates, map_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, PERIOD, flow_table, standing_table
 from railhorizon.analysis.report.tables.story import story
 from railhorizon.analysis.report.tables.yards import Yards
-from railhorizon.scenarios.scenario import Scenario
+from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.sim import simulate
 from support.corridor import scenario
 from support.miniatures import railway, train, with_plan

@@ -10,8 +10,8 @@ from railhorizon.analysis.study.design import SHIPPED, read_design
 from railhorizon.cli.main import main
 from railhorizon.scenarios import InputError, read_scenario
 from railhorizon.scenarios.durations import Durations
-from railhorizon.scenarios.folder import write_railway
-from railhorizon.scenarios.scenario_file import changed, write_scenario
+from railhorizon.scenarios.io.railway_folder import write_railway
+from railhorizon.scenarios.schema.scenario_file import changed, write_scenario
 from railhorizon.sim import read_result, simulate
 from support.engine import in_process
 from support.random_days import random_railway

@@ -3,11 +3,11 @@ import pytest
 from scipy import stats
 
 from railhorizon.scenarios import InputError
-from railhorizon.scenarios.announcements import announcements, revealed
-from railhorizon.scenarios.clock import format_time
 from railhorizon.scenarios.durations import Durations, read_durations
 from railhorizon.scenarios.durations.drawing import drawn
-from railhorizon.scenarios.scenario_file import changed, read_scenario, write_scenario
+from railhorizon.scenarios.information.announcements import announcements, revealed
+from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.schema.scenario_file import changed, read_scenario, write_scenario
 from support.miniatures import railway, train
 
 UNIFORM = {"distribution": "uniform", "least_minutes": 40, "most_minutes": 200}

@@ -3,9 +3,9 @@ from collections import Counter
 import pytest
 
 from railhorizon.scenarios import InputError
-from railhorizon.scenarios.clock import HOUR, format_time
 from railhorizon.scenarios.example import scenario_files, ship, shipped, unplanned
 from railhorizon.scenarios.example.shipped import FOLDER
+from railhorizon.scenarios.railway.clock import HOUR, format_time
 
 
 def calls(trips):

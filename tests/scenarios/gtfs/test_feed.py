@@ -4,9 +4,10 @@ import zipfile
 
 import pytest
 
-from railhorizon.scenarios import InputError, limits
+from railhorizon.scenarios import InputError
 from railhorizon.scenarios.gtfs import feed as feed_module
 from railhorizon.scenarios.gtfs import import_gtfs, references, shapes
+from railhorizon.scenarios.io import limits
 from support.feeds import DATE, column, feed, files, imported, reasons, shape, text, zipped
 
 CLEAN = files(feed())

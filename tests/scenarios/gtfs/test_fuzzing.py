@@ -6,9 +6,9 @@ from contextlib import suppress
 import pytest
 
 from railhorizon.scenarios import InputError
-from railhorizon.scenarios.clock import format_time
-from railhorizon.scenarios.folder import read_railway
 from railhorizon.scenarios.gtfs import import_gtfs
+from railhorizon.scenarios.io.railway_folder import read_railway
+from railhorizon.scenarios.railway.clock import format_time
 from support.feeds import DATE, column, feed, files, imported, reasons, shape, trains_of, zipped
 
 ODD = [

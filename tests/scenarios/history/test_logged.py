@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from railhorizon.scenarios import InputError, Scenario
-from railhorizon.scenarios.announcements import announcements
 from railhorizon.scenarios.history.logged import Logged
 from railhorizon.scenarios.history.past import dates_of
 from railhorizon.scenarios.history.places import Places
-from railhorizon.scenarios.track import sections_between
+from railhorizon.scenarios.information.announcements import announcements
+from railhorizon.scenarios.railway.track import sections_between
 from support.miniatures import railway, train
 
 # Aa - Bb - Cc - Dd, with a branch from Bb to E-x. The service day closes at 24:40.

@@ -4,10 +4,10 @@ import pytest
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from railhorizon.scenarios import InputError, Scenario
-from railhorizon.scenarios.adjusting import adjust
-from railhorizon.scenarios.announcements import announcements
-from railhorizon.scenarios.clock import parse_time
 from railhorizon.scenarios.history.realtime import Realtime
+from railhorizon.scenarios.information.announcements import announcements
+from railhorizon.scenarios.railway.clock import parse_time
+from railhorizon.solver.timetable import adjust
 from support.miniatures import railway, train, with_plan
 
 LINE = with_plan(

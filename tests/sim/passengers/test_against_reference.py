@@ -5,11 +5,11 @@ from random import Random
 
 import pytest
 
-from railhorizon.scenarios.behaviour import Behaviour
-from railhorizon.scenarios.clock import parse_time
+from railhorizon.scenarios.railway.clock import parse_time
+from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers import Forecast
-from railhorizon.sim.passengers.reference import ReferenceDay
 from support.miniatures import railway, train
+from support.reference_flows import ReferenceDay
 from support.travel import demand, random_news, random_railway, random_settings, travel, with_trips
 
 

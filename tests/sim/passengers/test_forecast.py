@@ -2,9 +2,9 @@
 
 import pytest
 
-from railhorizon.scenarios.behaviour import Behaviour
-from railhorizon.scenarios.clock import HOUR
-from railhorizon.scenarios.events import Crowd
+from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.scenarios.schema.events import Crowd
+from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers import Forecast, Offer, with_forecast, would_overflow
 from support.miniatures import railway, train
 from support.travel import demand, with_trips, without

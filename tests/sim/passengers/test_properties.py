@@ -6,11 +6,11 @@ from random import Random
 
 import pytest
 
-from railhorizon.scenarios.adjusting import adjust
-from railhorizon.scenarios.announcements import announcements
-from railhorizon.scenarios.behaviour import Behaviour
-from railhorizon.scenarios.clock import HOUR
+from railhorizon.scenarios.information.announcements import announcements
+from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers import Forecast, Offer
+from railhorizon.solver.timetable import adjust
 from support.random_days import random_railway, random_scenario
 from support.travel import random_settings, travel
 

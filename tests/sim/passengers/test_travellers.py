@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from railhorizon.scenarios.adjusting import adjust
-from railhorizon.scenarios.announcements import announcements
-from railhorizon.scenarios.events import Crowd
-from railhorizon.scenarios.scenario import Scenario
+from railhorizon.scenarios.information.announcements import announcements
+from railhorizon.scenarios.schema.events import Crowd
+from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.sim.passengers import Offer
+from railhorizon.solver.timetable import adjust
 from support.miniatures import railway, train
 from support.travel import demand, travel, without
 

@@ -7,11 +7,11 @@ import pytest
 from pydantic import ValidationError
 
 from railhorizon.analysis.checking import check
-from railhorizon.scenarios.control import Control
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.folder import write_railway
-from railhorizon.scenarios.timetable import Timetable, Transition
-from railhorizon.scenarios.weights import Weights
+from railhorizon.scenarios.io.railway_folder import write_railway
+from railhorizon.scenarios.railway.timetable import Timetable, Transition
+from railhorizon.scenarios.schema.control import Control
+from railhorizon.scenarios.schema.weights import Weights
 from railhorizon.sim import simulate
 from railhorizon.solver import Limits, Problem, evaluate, solve
 from railhorizon.solver.heuristics import related_chains

@@ -6,22 +6,22 @@ from itertools import product
 import numpy as np
 import pytest
 
-from railhorizon.scenarios.clock import NEVER
-from railhorizon.scenarios.control import Control
+from railhorizon.scenarios.railway.clock import NEVER
+from railhorizon.scenarios.schema.control import Control
 from railhorizon.solver import evaluate
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.heuristics.adjusted_path import random_path
 from railhorizon.solver.heuristics.composition_change import changed_to, random_change
-from railhorizon.solver.heuristics.composition_model import CompositionModel
+from railhorizon.solver.heuristics.composition_model import SingleType
 from railhorizon.solver.heuristics.duties import duties
 from railhorizon.solver.heuristics.layout import LESS, MORE, NONE
 from railhorizon.solver.heuristics.legs import Sides, legs
 from railhorizon.solver.heuristics.related_chains import RelatedChains
 from railhorizon.solver.heuristics.starts import dispatched, propagated
 from railhorizon.solver.heuristics.two_opt import TwoOpt, best_swap
-from railhorizon.solver.heuristics.unit_paths import Ways, find_ways, follow_from_yard
-from railhorizon.solver.network import build_network
-from railhorizon.solver.objective import figures, weighted
+from railhorizon.solver.heuristics.unit_paths import PathLabels, find_ways, follow_from_yard
+from railhorizon.solver.model.graph import build_network
+from railhorizon.solver.objective.score import figures, weighted
 from support.windows import windows
 
 SEEDS = range(9)
@@ -53,7 +53,7 @@ def two_opt(draft, rng):
 
 
 def one_type(draft, rng):
-    return [CompositionModel(0.01, Deadline()).one_type(draft, int(rng.integers(draft.surplus.shape[1])))]
+    return [SingleType(0.01, Deadline()).one_type(draft, int(rng.integers(draft.surplus.shape[1])))]
 
 
 def related_chains(draft, rng):
@@ -90,7 +90,7 @@ def test_costing_a_move_leaves_no_trace_and_a_lone_arc_is_refused():
 def test_a_unit_path_costs_what_its_label_says():
     followed = 0
     for draft in drafts(range(6)):
-        ways, book, cost = Ways.room(draft.layout), draft.network.ledger, draft.network.graph.cost
+        ways, book, cost = PathLabels.room(draft.layout), draft.network.ledger, draft.network.graph.cost
         for kind, change in product(range(draft.surplus.shape[1]), (LESS, MORE)):
             find_ways(*draft.arrays, kind, change, NONE, ways)
             for slot in np.flatnonzero(np.isfinite(ways.slot_cost)):
@@ -135,7 +135,7 @@ def test_the_composition_model_leaves_the_other_types_on_their_trips():
         units = draft.network.catalogue.units
         for kind in range(units.shape[1]):
             before = units[draft.compositions]
-            draft.make(CompositionModel(0.0, Deadline()).one_type(draft, kind))
+            draft.make(SingleType(0.0, Deadline()).one_type(draft, kind))
             moved = (units[draft.compositions] != before).any(axis=0)
             assert not np.delete(moved, kind).any()
             changed += moved[kind]

@@ -1,0 +1,132 @@
+"""Hands runs to Dask's workers, and gives back each outcome as it comes."""
+
+import logging
+import sys
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from importlib.machinery import ModuleSpec
+from itertools import islice
+from queue import Empty, Queue
+from typing import TYPE_CHECKING, Any
+
+from loguru import logger
+
+from railhorizon.analysis.batch.run import Outcome, Run, perform
+from railhorizon.scenarios.errors import InputError
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+LOOPBACK = "127.0.0.1"
+CONNECT_SECONDS = 10
+LOOK_SECONDS = 1  # how often to look for workers that have joined
+LOCAL_SETTINGS: dict[str, object] = {
+    "distributed.scheduler.worker-ttl": None,  # a solver can keep its worker from answering for minutes
+    "distributed.worker.profile.enabled": False,
+    # Watching for stalls and idle workers would cost a few per cent of a core, which the runs can use.
+    "distributed.scheduler.work-stealing": False,
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.tick.limit": "1h",
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
+
+
+def outcomes(
+    railway: bytes, runs: Mapping[str, Run], workers: int | None, scheduler: str | None
+) -> Generator[tuple[str, Outcome], None, None]:
+    if scheduler is None and len(runs) <= 1:  # not worth a cluster
+        yield from ((key, perform(railway, run)) for key, run in runs.items())
+    elif runs:
+        with _remote(scheduler) if scheduler else _local(workers, len(runs)) as client:
+            yield from _gathered(client, railway, runs)
+
+
+def _gathered(client: "Client", railway: bytes, runs: Mapping[str, Run]) -> Iterator[tuple[str, Outcome]]:
+    """No run queues behind another, so one that kills its workers takes no other with it.
+
+    The railway goes with every run: data that was scattered would be lost with its worker.
+    """
+    waiting = iter(runs.items())
+    under_way: dict[Any, str] = {}
+    finished: Queue[Any] = Queue()
+    left, warned = len(runs), False
+    while left:
+        if client.status != "running":
+            raise InputError("the scheduler has gone; the finished runs are kept, and the same command goes on")
+        room = sum(client.nthreads().values())
+        if not room and not warned and client.cluster is None:
+            logger.warning("the scheduler has no workers; waiting for one")
+            warned = True
+        for key, run in islice(waiting, max(room - len(under_way), 0)):
+            future = client.submit(perform, railway, run, pure=False)
+            under_way[future] = key
+            future.add_done_callback(finished.put)
+        try:
+            future = finished.get(timeout=LOOK_SECONDS)
+        except Empty:
+            continue
+        left -= 1
+        yield under_way.pop(future), _outcome(future)
+
+
+def _outcome(future: Any) -> Outcome:
+    from distributed import KilledWorker
+
+    if future.cancelled():
+        raise InputError("the scheduler has dropped a run; the finished runs are kept, and the same command goes on")
+    if (error := future.exception()) is None:
+        outcome: Outcome = future.result()
+        return outcome
+    if isinstance(error, KilledWorker):
+        return Outcome(error="every worker that tried this run died; it may need more memory")
+    return Outcome(error=f"{type(error).__name__}: {error}")
+
+
+@contextmanager
+def _local(workers: int | None, runs: int) -> Iterator["Client"]:
+    import dask.config
+    from dask.system import CPU_COUNT
+    from distributed import Client, LocalCluster
+
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set(LOCAL_SETTINGS))
+        stack.enter_context(_script_not_rerun())
+        cluster = LocalCluster(
+            n_workers=min(workers or CPU_COUNT, runs),
+            threads_per_worker=1,
+            processes=True,
+            memory_limit=0,
+            host=LOOPBACK,
+            dashboard_address=None,
+            # Dask opens a web port even without a dashboard; these keep it on loopback, and off 8787.
+            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"},
+            worker_dashboard_address=None,
+            silence_logs=logging.CRITICAL,
+        )
+        yield stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
+
+
+@contextmanager
+def _script_not_rerun() -> Iterator[None]:
+    """A new process runs its parent's script again, unless that has this name. Workers need nothing from it."""
+    script = sys.modules["__main__"]
+    own, script.__spec__ = getattr(script, "__spec__", None), ModuleSpec("__main__", None)
+    try:
+        yield
+    finally:
+        script.__spec__ = own
+
+
+@contextmanager
+def _remote(address: str) -> Iterator["Client"]:
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{address}: expected a Dask scheduler, such as tcp://127.0.0.1:8786; {error}") from None
+    with client:
+        yield client

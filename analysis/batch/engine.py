@@ -1,0 +1,94 @@
+"""Does the runs that have not been done before, and keeps each as soon as it is finished."""
+
+import json
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from loguru import logger
+
+from railhorizon.analysis.batch.cluster import outcomes
+from railhorizon.analysis.batch.run import Outcome, Run, fingerprint, packed
+from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.io.limits import MAX_WORKERS
+from railhorizon.scenarios.io.output import MARKER, check_replaceable, replacing_folder
+from railhorizon.scenarios.progress import Progress
+from railhorizon.scenarios.railway import Railway
+
+JOURNAL = "finished.jsonl"
+KEY_FILE = ".run"  # in a result folder: which run it holds
+
+
+@dataclass(frozen=True)
+class Engine:
+    railway: Railway
+    kind: str  # of the output folder
+    out: Path | None
+    workers: int | None
+    scheduler: str | None
+
+    def __post_init__(self) -> None:
+        if self.railway.plan is None:
+            raise InputError("the railway has no plan; make one with railhorizon plan")
+        if self.workers is not None and self.scheduler is not None:
+            raise InputError("expected either a number of workers or a scheduler")
+        if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"expected from 1 to {MAX_WORKERS:,} workers, got {self.workers}")
+        if self.out:
+            check_replaceable(self.out, self.kind)
+
+    def do(self, runs: Sequence[Run], progress: Progress) -> list[Outcome]:
+        """An outcome for each run. Equal runs are done once; one that failed before is tried again."""
+        railway = fingerprint(self.railway)
+        keys = [run.key(railway) for run in runs]
+        wanted = dict(zip(keys, runs, strict=True))
+        done = {key: outcome for key, outcome in self._journal() if key in wanted and self._whole(key, wanted[key])}
+        if done:
+            logger.info("{:,} of {:,} runs were finished before", len(done), len(wanted))
+        pending = {key: run for key, run in wanted.items() if key not in done}
+        for run in pending.values():
+            if self.out and run.folder:
+                check_replaceable(self.out / run.folder, "result")
+        with closing(outcomes(packed(self.railway), pending, self.workers, self.scheduler)) as coming:
+            for key, outcome in coming:
+                if not outcome.error:
+                    self._keep(key, wanted[key], outcome)
+                done[key] = replace(outcome, files={})
+                progress(len(done) / len(wanted), f"{len(done):,} of {len(wanted):,} runs")
+        return [done[key] for key in keys]
+
+    def claimed(self) -> Path | None:
+        """The output folder, made and marked as ours."""
+        if self.out and not (self.out / MARKER).exists():
+            with replacing_folder(self.out, self.kind):
+                pass
+        return self.out
+
+    def _journal(self) -> Iterator[tuple[str, Outcome]]:
+        if self.out and (self.out / JOURNAL).is_file():
+            with (self.out / JOURNAL).open("rb") as lines:
+                for line in lines:
+                    with suppress(ValueError, KeyError, TypeError):  # a line that was cut short
+                        entry = json.loads(line)
+                        yield entry["key"], Outcome(entry["summary"], cpu_seconds=entry["cpu_seconds"])
+
+    def _whole(self, key: str, run: Run) -> bool:
+        if not (self.out and run.folder):
+            return True
+        path = self.out / run.folder / KEY_FILE
+        return path.is_file() and path.read_bytes() == key.encode()
+
+    def _keep(self, key: str, run: Run, outcome: Outcome) -> None:
+        if not (out := self.claimed()):
+            return
+        if run.folder:
+            with replacing_folder(out / run.folder, "result") as draft:
+                for name, content in outcome.files.items():
+                    (draft / name).parent.mkdir(exist_ok=True)
+                    (draft / name).write_bytes(zlib.decompress(content))
+                (draft / KEY_FILE).write_bytes(key.encode())
+        entry = {"key": key, "summary": outcome.summary, "cpu_seconds": outcome.cpu_seconds}
+        with (out / JOURNAL).open("a", encoding="utf-8") as journal:
+            journal.write(f"\n{json.dumps(entry)}")  # on a line of its own even after one that was cut short

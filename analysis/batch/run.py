@@ -1,0 +1,119 @@
+"""One run: all that a worker is sent, what it does, and all that it sends back. No disk is shared."""
+
+import hashlib
+import json
+import pickle
+import tempfile
+import time
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache, lru_cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any, Literal
+
+from railhorizon import sim
+from railhorizon.scenarios.durations.drawing import drawn, durations_of
+from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.io.output import MARKER
+from railhorizon.scenarios.railway import Railway
+from railhorizon.scenarios.schema.scenario import Scenario
+
+DURATIONS_FILE = "durations.json"
+Mode = Literal["simulate", "reschedule"]
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    scenario: str  # as JSON, which is small and the same in every process
+    mode: Mode = "simulate"
+    folder: str = ""  # where its result goes within the output; empty: only its figures are kept
+    report: bool = False
+    notes: tuple[str, ...] = ()  # for the result's summary
+    files: tuple[tuple[str, str], ...] = ()  # names and texts that lie beside its scenario
+
+    def key(self, railway: str) -> str:
+        """The same only for the same work, given the railway's fingerprint."""
+        return hashlib.sha256(json.dumps([_version(), railway, asdict(self)]).encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    summary: dict[str, Any] = field(default_factory=dict)
+    error: str = ""
+    cpu_seconds: float | None = None
+    files: Mapping[str, bytes] = field(default_factory=dict)  # the result folder, each file compressed
+
+
+def run_of(scenario: Scenario, mode: Mode = "simulate") -> Run:
+    """A scenario's own model of durations travels with it."""
+    tables = drawn(scenario).model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    if not scenario.durations.file:
+        return Run(json.dumps(tables), mode)
+    tables["durations"]["file"] = DURATIONS_FILE
+    return Run(json.dumps(tables), mode, files=((DURATIONS_FILE, durations_of(scenario).model_dump_json()),))
+
+
+def fingerprint(railway: Railway) -> str:
+    """Of the contents: a pickle would also hold whatever has been cached."""
+    digest = hashlib.sha256(repr(replace(railway, demand=None)).encode())
+    if demand := railway.demand:
+        digest.update(repr(demand.stations).encode())
+        for values in (demand.origin, demand.destination, demand.start, demand.end, demand.passengers):
+            digest.update(values.tobytes())
+    return digest.hexdigest()
+
+
+def packed(railway: Railway) -> bytes:
+    return zlib.compress(pickle.dumps((_version(), railway)), 1)
+
+
+def perform(railway: bytes, run: Run) -> Outcome:
+    """Never raises for a fault of the run itself, which must not stop the others."""
+    began = time.process_time()
+    try:
+        with tempfile.TemporaryDirectory(prefix="railhorizon-") as scratch:
+            summary, files = _played(_unpacked(railway), run, Path(scratch))
+    except Exception as error:
+        message = str(error).replace(f"{scratch}/", "")
+        return Outcome(error=message if isinstance(error, InputError) else f"{type(error).__name__}: {message}")
+    return Outcome(summary, cpu_seconds=time.process_time() - began, files=files)
+
+
+def _played(railway: Railway, run: Run, scratch: Path) -> tuple[dict[str, Any], dict[str, bytes]]:
+    for name, text in run.files:
+        (scratch / name).write_text(text, encoding="utf-8")
+    scenario = Scenario.model_validate(json.loads(run.scenario)).read_from(f"{scratch}/scenario")
+    result = (sim.simulate if run.mode == "simulate" else sim.reschedule)(railway, scenario)
+    result.summary["notes"] = [*result.summary["notes"], *run.notes]
+    files = {}
+    if run.folder:
+        result.save(folder := scratch / "result", report=_write_report if run.report else None)
+        written = (path for path in sorted(folder.rglob("*")) if path.is_file() and path != folder / MARKER)
+        files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in written}
+        files |= {name: text.encode() for name, text in run.files}
+    return result.summary, {name: zlib.compress(content, 1) for name, content in files.items()}
+
+
+def _write_report(result: sim.Result, path: Path) -> None:
+    from railhorizon.analysis.report import write_report  # which imports this module for its studies
+
+    write_report(result, path)
+
+
+@lru_cache(maxsize=1)
+def _unpacked(railway: bytes) -> Railway:
+    sent_by, found = pickle.loads(zlib.decompress(railway))
+    if sent_by != _version():
+        raise InputError(f"the worker has railhorizon {_version()}; expected {sent_by}")
+    assert isinstance(found, Railway)
+    return found
+
+
+@cache
+def _version() -> str:
+    try:
+        return version("railhorizon")
+    except PackageNotFoundError:
+        return "not installed"

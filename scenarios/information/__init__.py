@@ -1,0 +1,1 @@
+"""From the truth of a scenario to what is announced, and when."""

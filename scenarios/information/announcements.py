@@ -1,0 +1,266 @@
+"""The only place where a scenario's truth becomes knowledge."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import TypeVar
+
+from railhorizon.scenarios.durations.drawing import drawn
+from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.information.handling import expect_clear, handled, handling_plan
+from railhorizon.scenarios.information.knowledge import Announcement, HandlingPlan, KnownClosure, KnownTrack
+from railhorizon.scenarios.railway import Railway
+from railhorizon.scenarios.railway.clock import MINUTE, NEVER, format_time
+from railhorizon.scenarios.schema.events import (
+    Cancellation,
+    Closure,
+    Crowd,
+    Defect,
+    Delay,
+    Event,
+    Handling,
+    Outage,
+    Reduction,
+    TrackOutage,
+)
+from railhorizon.scenarios.schema.instructions import Instruction, Turning
+from railhorizon.scenarios.schema.locator import Locator, Misfit
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.unit_rules import UnitRule, known_from
+
+__all__ = ["Announcement", "announcements", "revealed"]
+
+MOST_EXTENSIONS = 1000  # of one estimate
+
+EventT = TypeVar("EventT", bound=Event | Turning)
+EventKey = tuple[str, int]  # a kind of event and its number
+
+
+def announcements(railway: Railway, scenario: Scenario) -> list[Announcement]:
+    """What is known, at each moment when that changes. Raises InputError if the events do not fit the railway."""
+    told = []
+    facts: dict[EventKey, _News] = {}
+    for time, group in groupby(_Newsroom(railway, scenario).news(), key=lambda news: news.time):
+        if time < NEVER:
+            latest = list(group)
+            facts |= {news.subject: news for news in latest}
+            told.append(_announcement(time, "; ".join(news.text for news in latest), list(facts.values())))
+    return told
+
+
+def revealed(railway: Railway, scenario: Scenario) -> Announcement | None:
+    """The whole truth, as if it were told at the first event; None for a day without events."""
+    news = _Newsroom(railway, scenario).news()
+    if not news:
+        return None
+    first = min([news[0].time, *(crowd.start for crowd in scenario.crowd)])
+    # The last word on each event is the truth: an estimate is extended, or cut short, until it is right.
+    return _announcement(first, "the whole day is known", list({each.subject: each for each in news}.values()))
+
+
+@dataclass(frozen=True)
+class _Late:
+    trip: str
+    seconds: int
+
+
+@dataclass(frozen=True)
+class _News:
+    """From `time` on, `fact` replaces whatever was known about the subject."""
+
+    time: int
+    subject: EventKey
+    text: str
+    fact: KnownTrack | KnownClosure | frozenset[str] | _Late | Defect | Crowd | HandlingPlan | Instruction | UnitRule
+
+
+def _announcement(time: int, reason: str, news: Sequence[_News]) -> Announcement:
+    facts = [each.fact for each in news]
+    tracks = [(each.subject[0], each.fact) for each in news if isinstance(each.fact, KnownTrack)]
+    delays = sorted((fact for fact in facts if isinstance(fact, _Late)), key=lambda late: late.seconds)
+    return Announcement(
+        time,
+        reason,
+        blockages=tuple(fact for kind, fact in tracks if kind == "blockage"),
+        reductions=tuple(fact for kind, fact in tracks if kind == "reduction"),
+        closures=tuple(fact for fact in facts if isinstance(fact, KnownClosure)),
+        cancelled=frozenset().union(*(fact for fact in facts if isinstance(fact, frozenset))),
+        delays={late.trip: late.seconds for late in delays},
+        defects=tuple(fact for fact in facts if isinstance(fact, Defect)),
+        crowds=tuple(fact for fact in facts if isinstance(fact, Crowd)),
+        handling=tuple(fact for fact in facts if isinstance(fact, HandlingPlan)),
+        instructions=tuple(fact for fact in facts if isinstance(fact, Instruction)),
+        unit_rules=tuple(fact for fact in facts if isinstance(fact, UnitRule)),
+    )
+
+
+def _told_ends(outage: Outage, extension: int) -> Iterator[tuple[int, int]]:
+    """Each moment at which an end is told, and that end."""
+    if not outage.estimates:
+        yield outage.known, outage.end
+        return
+    due = [each for each in reversed(outage.estimates) if each.at < outage.end]
+    time, until, extended = outage.known, outage.start, 0
+    while time < outage.end:
+        if due and due[-1].at == time:
+            until, extended = due.pop().until, 0
+        elif (extended := extended + 1) > MOST_EXTENSIONS:
+            raise Misfit("end", f"an estimate would be extended more than {MOST_EXTENSIONS} times before this end")
+        else:
+            until += extension
+        yield time, until
+        time = min(until, due[-1].at) if due else until
+    if until > outage.end:
+        yield outage.end, outage.end
+
+
+def _because(event: Event) -> str:
+    return f" ({event.cause})" if event.cause else ""
+
+
+class _Newsroom:
+    """Checks each event against the railway, and words what is said about it and when."""
+
+    def __init__(self, railway: Railway, scenario: Scenario) -> None:
+        self.railway, self.scenario = railway, drawn(scenario)
+        self.locator = Locator(railway)
+        self.told: list[_News] = []
+        self.faults: list[str] = []
+
+    def news(self) -> list[_News]:
+        scenario = self.scenario
+        self._each("blockage", scenario.blockage, self._track)
+        self._each("reduction", scenario.reduction, self._track)
+        self._each("closure", scenario.closure, self._closure)
+        self._each("cancellation", scenario.cancellation, self._cancellation)
+        self._each("delay", scenario.delay, self._delay, order=lambda delay: delay.minutes)
+        self._each("defect", scenario.defect, self._defect)
+        self._each("crowd", scenario.crowd, self._crowd)
+        if not self.faults:
+            self._each("handling", scenario.handling, self._handling, order=self._handling_time)
+        self._first_event = min((news.time for news in self.told), default=NEVER)
+        self._each("shunting", scenario.shunting, self._instruction)
+        self._each("composition", scenario.composition, self._instruction)
+        self._each("turning", scenario.turning, self._turning)
+        self._each("maintenance", scenario.maintenance, self._unit_rule)
+        self._each("km_limit", scenario.km_limit, self._unit_rule)
+        self._each("damage", scenario.damage, self._unit_rule)
+        if self.faults:
+            raise InputError(*self.faults)
+        return sorted(self.told, key=lambda news: news.time)
+
+    def _each(
+        self,
+        kind: str,
+        events: Sequence[EventT],
+        tell: Callable[[EventKey, EventT], Iterator[_News]],
+        order: Callable[[EventT], float] = lambda _: 0,
+    ) -> None:
+        for number, event in sorted(enumerate(events, 1), key=lambda each: order(each[1])):
+            try:
+                self.told += list(tell((kind, number), event))
+            except Misfit as misfit:
+                self.faults.append(f"{self.scenario.source}: {kind}.{number}.{misfit}")
+
+    def _outage(
+        self, subject: EventKey, event: Outage, place: str, state: str, fact: KnownTrack | KnownClosure
+    ) -> Iterator[_News]:
+        for time, end in _told_ends(event, round(self.scenario.control.extension_minutes * MINUTE)):
+            since = f" from {format_time(event.start)}" if time < event.start else ""
+            text = "open again" if time == end else f"{state}{since} until {format_time(end)}{_because(event)}"
+            yield _News(time, subject, f"{place} {text}", replace(fact, end=end))
+
+    def _true_track(self, event: TrackOutage) -> KnownTrack:
+        share = event.share if isinstance(event, Reduction) else 0.0
+        sections = self.locator.sections(event.between)
+        return KnownTrack(event.between, sections, event.start, event.end, share, event.cause)
+
+    def _track(self, subject: EventKey, event: TrackOutage) -> Iterator[_News]:
+        state = f"reduced to {event.share:.0%}" if isinstance(event, Reduction) else "blocked"
+        return self._outage(subject, event, " - ".join(event.between), state, self._true_track(event))
+
+    def _closure(self, subject: EventKey, event: Closure) -> Iterator[_News]:
+        self.locator.station("station", event.station)
+        fact = KnownClosure(event.station, event.start, event.end, event.passing, event.cause, event.train)
+        if event.train is not None:
+            self.locator.train(event.train)
+            return self._outage(subject, event, event.station, f"closed to {event.train}", fact)
+        return self._outage(subject, event, event.station, "closed" if event.passing else "impassable", fact)
+
+    def _cancellation(self, subject: EventKey, event: Cancellation) -> Iterator[_News]:
+        trips = self.locator.part(event.train, event.origin, event.destination)
+        text = f"{event.train} cancelled from {trips[0].origin} to {trips[-1].destination}{_because(event)}"
+        time = self._in_time(event, trips[0].departure, trips[0].departure)
+        yield _News(time, subject, text, frozenset(trip.id for trip in trips))
+
+    def _delay(self, subject: EventKey, event: Delay) -> Iterator[_News]:
+        trip = self.locator.onward(event.train, "station", event.station)[0]
+        # A delay may grow for as long as a shorter one holds the train at the station.
+        held = [news.fact.seconds for news in self.told if isinstance(news.fact, _Late) and news.fact.trip == trip.id]
+        time = self._in_time(event, trip.departure, trip.departure + max(held, default=0))
+        text = f"{event.train} {event.minutes:g} min late from {trip.origin}{_because(event)}"
+        yield _News(time, subject, text, _Late(trip.id, round(event.minutes * MINUTE)))
+
+    @staticmethod
+    def _in_time(event: Event, start: int, latest: int) -> int:
+        if event.known_at is not None and event.known_at > latest:
+            raise Misfit("known_at", f"expected no later than {format_time(latest)}, when the train would leave")
+        return start if event.known_at is None else event.known_at
+
+    def _defect(self, subject: EventKey, event: Defect) -> Iterator[_News]:
+        self.locator.defective_unit(event)
+        unit = event.unit or f"unit {event.position} of {event.train}"
+        if event.known < event.at:
+            yield _News(event.known, subject, f"{unit} will fail at {format_time(event.at)}{_because(event)}", event)
+        yield _News(event.at, subject, f"{unit} fails{_because(event)}", event)
+
+    def _crowd(self, subject: EventKey, event: Crowd) -> Iterator[_News]:
+        self.locator.station("origin", event.origin)
+        for station in event.by_destination:
+            self.locator.station("destination" if event.destination else "destinations", station)
+        text = f"{event.passengers:,.0f} more passengers at {event.origin}{_because(event)}"
+        yield _News(event.known, subject, text, event)
+
+    def _instruction(self, subject: EventKey, event: Instruction) -> Iterator[_News]:
+        begins = event.begins(self.locator)
+        if event.known_at is not None and event.known_at > begins:
+            raise Misfit("known_at", f"expected no later than {format_time(begins)}, when it takes effect")
+        # It answers the first event, if that comes early enough. Otherwise it is known before the day starts.
+        usual = self._first_event if self._first_event <= begins else 0
+        yield _News(usual if event.known_at is None else event.known_at, subject, f"{event}{_because(event)}", event)
+
+    def _turning(self, subject: EventKey, turning: Turning) -> Iterator[_News]:
+        """A permission, and no news."""
+        self.locator.station("station", turning.station)
+        for other in self.scenario.turning[: subject[1] - 1]:
+            if other.station == turning.station and other.start < turning.end and turning.start < other.end:
+                raise Misfit("start", f"expected hours that no other turning at {turning.station} has")
+        return iter(())
+
+    def _unit_rule(self, subject: EventKey, rule: UnitRule) -> Iterator[_News]:
+        rule.expect_fit(self.locator, getattr(self.scenario, subject[0])[: subject[1] - 1])
+        yield _News(known_from(rule) or 0, subject, f"{rule}{_because(rule)}", rule)
+
+    def _handling_time(self, event: Handling) -> int:
+        if event.known_at is not None:
+            return event.known_at
+        handles = self.scenario.blockage[(event.blockage or 1) - 1 :]
+        return handles[0].known if handles else NEVER
+
+    def _handling(self, subject: EventKey, event: Handling) -> Iterator[_News]:
+        blockages = self.scenario.blockage
+        if event.blockage is not None and event.blockage > len(blockages):
+            raise Misfit("blockage", f"there is no blockage {event.blockage}; the scenario has {len(blockages)}")
+        time = self._handling_time(event)
+        earlier = [news.fact for news in self.told if isinstance(news.fact, HandlingPlan)]
+        plan = handling_plan(self.locator, event, time, earlier)
+        text = f"handling plan {subject[1]}{_because(event)}"
+        if event.blockage is not None:
+            times = [self._handling_time(each) for each in self.scenario.handling if each.blockage == event.blockage]
+            if times.count(time) > 1:
+                raise Misfit("known_at", f"blockage {event.blockage} has two plans known at {format_time(time)}")
+            replaced = min((each for each in times if each > time), default=NEVER)
+            trips = handled(self.railway.timetable, [plan]).trips.values()
+            expect_clear(trips, self._true_track(blockages[event.blockage - 1]), time, replaced)
+            subject = ("plan for blockage", event.blockage)
+        yield _News(time, subject, text, plan)

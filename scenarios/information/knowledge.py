@@ -1,0 +1,77 @@
+"""What the controller and the passengers know at some moment. Nothing here holds a truth that was not yet told."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from railhorizon.scenarios.railway.timetable import Section, Transition, Trip
+from railhorizon.scenarios.schema.events import Crowd, Defect
+from railhorizon.scenarios.schema.instructions import Instruction
+from railhorizon.scenarios.schema.unit_rules import UnitRule
+
+
+@dataclass(frozen=True, slots=True)
+class KnownTrack:
+    """Sections that let only `share` of the trains through, from `start` until the `end` that was last told."""
+
+    between: tuple[str, str]
+    sections: frozenset[Section]
+    start: int
+    end: int
+    share: float = 0.0
+    cause: str = ""
+
+    def meets(self, trip: Trip) -> bool:
+        return self.start <= trip.departure < self.end and not self.sections.isdisjoint(trip.sections)
+
+
+@dataclass(frozen=True, slots=True)
+class KnownClosure:
+    """A station that is closed from `start` until the `end` that was last told."""
+
+    station: str
+    start: int
+    end: int
+    passing: bool = True
+    cause: str = ""
+    train: str | None = None  # None: to all trains
+
+    def covers(self, station: str, time: int, train: str | None = None) -> bool:
+        return station == self.station and self.start <= time < self.end and self.train in (None, train)
+
+    def stops(self, trip: Trip) -> bool:
+        return not self.passing and self.start <= trip.departure < self.end and self.station in trip.stations
+
+
+@dataclass(frozen=True, slots=True)
+class HandlingPlan:
+    """A user's changes to the planned timetable."""
+
+    removed: frozenset[str] = frozenset()
+    trips: tuple[Trip, ...] = ()
+    transitions: tuple[Transition, ...] = ()
+
+
+@dataclass(frozen=True)
+class Announcement:
+    """Everything that is known at `time`, including the events that are over."""
+
+    time: int
+    reason: str = ""  # what is new, for people
+    blockages: tuple[KnownTrack, ...] = ()
+    reductions: tuple[KnownTrack, ...] = ()
+    closures: tuple[KnownClosure, ...] = ()
+    cancelled: frozenset[str] = frozenset()  # trips
+    delays: Mapping[str, int] = field(default_factory=dict)  # seconds, by the trip at which each delay arises
+    defects: tuple[Defect, ...] = ()
+    crowds: tuple[Crowd, ...] = ()
+    handling: tuple[HandlingPlan, ...] = ()  # the plans in force
+    instructions: tuple[Instruction, ...] = ()
+    unit_rules: tuple[UnitRule, ...] = ()
+
+    def forbids(self, trip: Trip) -> bool:
+        """Whether the trip cannot run at its times, whatever other trains do."""
+        return (
+            trip.id in self.cancelled
+            or any(blockage.meets(trip) for blockage in self.blockages)
+            or any(closure.stops(trip) for closure in self.closures)
+        )

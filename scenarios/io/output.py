@@ -1,0 +1,168 @@
+"""Writing that never leaves half a result, overwrites a stranger's folder, or lets text run as a formula."""
+
+import csv
+import io
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+
+from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.io.tables.escaping import escaped
+
+MARKER = ".railhorizon"  # the kind of folder on its first line, then the files that were written
+
+
+def write_csv(frame: pd.DataFrame, path: Path | str) -> None:
+    with replacing_file(path) as draft:
+        draft.write_text(csv_text(frame), encoding="utf-8", newline="")
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """The columns, without the index: flags as 1 and 0, missing values empty, numbers unrounded."""
+    columns = [
+        ["" if missing else _cell(value) for value, missing in zip(cells.tolist(), cells.isna().tolist(), strict=True)]
+        for _, cells in frame.items()
+    ]
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(escaped(str(name)) for name in frame.columns)
+    writer.writerows(zip(*columns, strict=True))
+    return text.getvalue()
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    if isinstance(value, int):
+        return str(int(value))
+    return escaped(str(value).replace("\r\n", "\n").replace("\r", "\n"))  # csv leaves a lone return unquoted
+
+
+@contextmanager
+def replacing_file(path: Path | str) -> Iterator[Path]:
+    """Gives a path to write to, which becomes `path` only if the block ends well."""
+    target = Path(path).resolve()
+    if target.is_dir():
+        raise InputError(f"{path}: is a folder; expected the name of a file")
+    if target.exists() and not target.is_file():
+        raise InputError(f"{path}: is not a regular file")
+    _check_parents(target)
+    with _workspace(target.parent) as work:
+        yield work / target.name
+        (work / target.name).replace(target)
+
+
+@contextmanager
+def replacing_folder(path: Path | str, kind: str) -> Iterator[Path]:
+    """Gives an empty folder to fill, which becomes `path` only if the block ends well.
+
+    `path` must be new, empty, or written earlier as the same `kind` ("railway", "result", ...). What was written then
+    is replaced; files that the user has added since are kept.
+    """
+    check_replaceable(path, kind)
+    target = Path(path).resolve()
+    # Inside a folder that exists: its parent may be read-only or on another disk, and a shell may stand in it.
+    with _workspace(target if target.exists() else target.parent) as work:
+        draft = work / "new"
+        draft.mkdir()
+        yield draft
+        written = _files(draft)
+        (draft / MARKER).write_text("\n".join([kind, *written]) + "\n", encoding="utf-8")
+        if target.exists():
+            ours = set(_marker(target)[1:]) - set(written)
+            _swap(target, work, [*written, MARKER], [name for name in _files(target) if name in ours])
+        else:
+            draft.rename(target)
+
+
+@contextmanager
+def adding_files(folder: Path | str) -> Iterator[Path]:
+    """Gives an empty folder to fill. If the block ends well all its files move into `folder`, else none."""
+    target = Path(folder).resolve()
+    with _workspace(target) as work:
+        (work / "new").mkdir()
+        yield work / "new"
+        written = _files(work / "new")
+        if marker := _marker(target):
+            (work / "new" / MARKER).write_text("\n".join(dict.fromkeys(marker + written)) + "\n", encoding="utf-8")
+            written.append(MARKER)
+        _swap(target, work, written, [])
+
+
+def check_replaceable(path: Path | str, kind: str) -> None:
+    """Refuses what `replacing_folder` would, so that a command can do so before long work."""
+    target = Path(path)
+    if not target.exists():
+        _check_parents(target)
+        return
+    if not target.is_dir():
+        raise InputError(f"{path}: is a file; expected a new or empty folder")
+    found = _marker(target)[:1]
+    if found and found != [kind]:
+        raise InputError(f"{path}: holds a {found[0]}, which a {kind} does not replace; name another folder")
+    if not found and any(not each.name.startswith((MARKER, ".DS_Store")) for each in target.iterdir()):
+        raise InputError(f"{path}: holds files that railhorizon did not write; name a new or empty folder")
+
+
+def _check_parents(path: Path) -> None:
+    if files := [each for each in path.parents if each.is_file()]:
+        raise InputError(f"{files[0]}: is a file, so nothing can be written inside it")
+
+
+def _marker(folder: Path) -> list[str]:
+    path = folder / MARKER
+    return path.read_text(encoding="utf-8", errors="replace").splitlines() if path.is_file() else []
+
+
+def _files(folder: Path) -> list[str]:
+    paths = (Path(parent, name) for parent, _, names in os.walk(folder) for name in names)
+    return sorted(each.relative_to(folder).as_posix() for each in paths)
+
+
+@contextmanager
+def _workspace(parent: Path) -> Iterator[Path]:
+    parent.mkdir(parents=True, exist_ok=True)
+    try:
+        work = Path(tempfile.mkdtemp(prefix=f"{MARKER}-", dir=parent))
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(parent)) from error
+    try:
+        yield work
+    except OSError as error:
+        if error.errno and not error.filename:  # a full disk does not say where
+            error.filename = str(parent)
+        raise
+    finally:
+        shutil.rmtree(work, ignore_errors=True)
+
+
+def _swap(target: Path, work: Path, written: Sequence[str], stale: Sequence[str]) -> None:
+    """Moves the old files out and the new ones in. Renaming needs no disk space, and is undone if it is cut short."""
+    if blocked := [name for name in written if (target / name).is_dir()]:
+        raise InputError(f"{target / blocked[0]}: is a folder, where a file is to be written")
+    moves = [(target / name, work / "old" / name) for name in (*written, *stale) if os.path.lexists(target / name)]
+    moves += [(work / "new" / name, target / name) for name in written]
+    begun = []
+    try:
+        for source, destination in moves:
+            destination.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((source, destination))
+            source.rename(destination)
+    except BaseException:
+        for source, destination in reversed(begun):
+            if os.path.lexists(destination):
+                destination.replace(source)
+        _remove_empty_folders(target, written)
+        raise
+    _remove_empty_folders(target, stale)
+
+
+def _remove_empty_folders(target: Path, files: Sequence[str]) -> None:
+    for name in files:
+        for parent in Path(name).parents[:-1]:
+            if (target / parent).is_dir() and not any((target / parent).iterdir()):
+                (target / parent).rmdir()

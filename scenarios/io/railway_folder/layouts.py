@@ -1,0 +1,153 @@
+"""The tables of a railway folder. A new column is one line here and a field of its record."""
+
+from dataclasses import dataclass
+
+from railhorizon.scenarios.io import limits
+from railhorizon.scenarios.io.tables.columns import (
+    FLAG,
+    MINUTES,
+    NAME,
+    TEXT,
+    Column,
+    Layout,
+    choice,
+    joined,
+    name,
+    number,
+    time,
+    whole,
+)
+from railhorizon.scenarios.railway import Composition, Line, Station, UnitType
+from railhorizon.scenarios.railway.timetable import Transition, Trip
+
+
+@dataclass(frozen=True, slots=True)
+class Assignment:
+    trip: str
+    composition: Composition = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Stock:
+    station: str
+    unit_type: str
+    units: int
+
+
+_SIDE = choice("front", "rear", "both", "none")
+_PLACES = whole(0, 20_000)
+_LOAD = number(0, 1_000_000, counts=True)
+_TIME = time("departure", "arrival")
+
+STATIONS = Layout(
+    "stations",
+    (
+        Column("station", name("|"), field="id"),
+        Column("name", TEXT),
+        Column("lat", number(-90, 90), "nothing", aliases=("latitude",)),
+        Column("lon", number(-180, 180), "nothing", aliases=("longitude", "lng", "long")),
+        Column("yard", FLAG),
+        Column("turning", FLAG, "nothing"),
+        Column("turn_minutes", MINUTES, "nothing", field="turn_seconds"),
+        Column("shunt_minutes", MINUTES, "nothing", field="shunt_seconds"),
+        Column("couple", _SIDE, "nothing"),
+        Column("uncouple", _SIDE, "nothing"),
+        Column("shunt_units", whole(0, 100), "nothing"),
+        Column("yard_carriages", whole(0, 100_000), "nothing"),
+    ),
+    Station,
+    key=("station",),
+    most_rows=limits.MAX_STATIONS,
+)
+UNIT_TYPES = Layout(
+    "unit_types",
+    (
+        Column("unit_type", name("+"), field="id"),
+        Column("family", NAME),
+        Column("carriages", whole(1, 100)),
+        Column("seats", _PLACES),
+        Column("count", whole(0, limits.MAX_UNITS), "header"),
+        Column("length_m", number(0, 999), "nothing", aliases=("length",)),
+        Column("first_seats", _PLACES, "nothing"),
+        Column("standing", _PLACES, "nothing"),
+        Column("daily_cost", number(0, 10**9, counts=True), "nothing"),
+    ),
+    UnitType,
+    key=("unit_type",),
+    most_rows=limits.MAX_UNIT_TYPES,
+)
+TRIPS = Layout(
+    "trips",
+    (
+        Column("trip", NAME, field="id"),
+        Column("train", NAME),
+        Column("line", NAME),
+        Column("origin", NAME, names="stations"),
+        Column("departure", _TIME),
+        Column("destination", NAME, names="stations"),
+        Column("arrival", _TIME),
+        Column("km", number(0, 5000)),
+        Column("max_carriages", whole(1, 999)),
+        Column("passengers", _LOAD, "nothing"),
+        Column("first_passengers", _LOAD, "nothing"),
+        Column("via", joined("|"), "nothing", names="stations"),
+        Column("boarding", FLAG, "nothing"),
+        Column("alighting", FLAG, "nothing"),
+        Column("max_length_m", number(1, 9999), "nothing"),
+        Column("empty", FLAG, "nothing"),
+    ),
+    Trip,
+    key=("trip",),
+    most_rows=limits.MAX_TRIPS,
+)
+TRANSITIONS = Layout(
+    "transitions",
+    (
+        Column("arriving", NAME, names="trips"),
+        Column("departing", NAME, names="trips"),
+        Column("reverses", FLAG),
+        Column("shunting", FLAG),
+        Column("position", whole(0, 2), "nothing"),
+        Column("fork", choice("split", "combined"), "nothing"),
+    ),
+    Transition,
+    key=("arriving", "departing"),
+    most_rows=limits.MAX_TRIPS,
+)
+LINES = Layout(
+    "lines",
+    (
+        Column("line", NAME, field="id"),
+        Column("family", NAME, "nothing"),
+        Column("category", NAME, "nothing"),
+        Column("unit_types", joined("|"), "nothing", names="unit_types"),
+    ),
+    Line,
+    key=("line",),
+    optional=True,
+    most_rows=limits.MAX_TRIPS,
+)
+CIRCULATION = Layout(
+    "circulation",
+    (Column("trip", NAME, names="trips"), Column("composition", joined("+"), "header", names="unit_types")),
+    Assignment,
+    key=("trip",),
+    optional=True,
+    most_rows=limits.MAX_TRIPS,
+)
+INVENTORY = Layout(
+    "inventory",
+    (
+        Column("station", NAME, names="stations"),
+        Column("unit_type", NAME, names="unit_types"),
+        Column("units", whole(0, limits.MAX_UNITS)),
+    ),
+    Stock,
+    key=("station", "unit_type"),
+    optional=True,
+    most_rows=limits.MAX_TRIPS,
+)
+
+PLAN = (CIRCULATION, INVENTORY)
+LAYOUTS = (STATIONS, UNIT_TYPES, TRIPS, TRANSITIONS, LINES, *PLAN)
+DEMAND_TABLES = ("demand", "demand_stations", "demand_profile")  # in several forms, so read by `demand`

@@ -1,0 +1,155 @@
+"""Reads a railway, going on past each fault so that all are reported at once."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.io.demand import read_demand
+from railhorizon.scenarios.io.railway_folder import checks
+from railhorizon.scenarios.io.railway_folder.finding import find_tables
+from railhorizon.scenarios.io.railway_folder.layouts import LAYOUTS, PLAN, UNIT_TYPES
+from railhorizon.scenarios.io.railway_folder.midnight import unwrapped
+from railhorizon.scenarios.io.tables.columns import Layout, Values
+from railhorizon.scenarios.io.tables.sheet import Sheet
+from railhorizon.scenarios.railway import Demand, Plan, Railway, Station, UnitType
+from railhorizon.scenarios.railway.timetable import Timetable
+
+Records = Mapping[str, Mapping[int, Any]]  # by table and row
+
+_ID_COLUMNS = {layout.name: layout.key[0] for layout in LAYOUTS}
+_NEVER_EMPTY = ("stations", "unit_types", "trips")
+
+
+def read_railway(path: Path | str, *, with_plan: bool = True) -> Railway:
+    """The railway in a folder or a workbook. An `InputError` holds all its faults.
+
+    `with_plan=False` leaves the plan unread, for when the timetable has changed and it is to be made again.
+    """
+    sources, faults = find_tables(Path(path))
+    layouts = [layout for layout in LAYOUTS if layout.name in sources and (with_plan or layout not in PLAN)]
+    tables: dict[str, Values] = {}
+    records: dict[str, Mapping[int, Any]] = {layout.name: {} for layout in LAYOUTS}
+    for layout in layouts:
+        try:
+            tables[layout.name] = values = layout.read(sources[layout.name])
+        except InputError as error:
+            faults += error.faults
+        else:
+            records[layout.name] = layout.records(values)
+            faults += _table_faults(layout, values)
+    if "trips" in tables:
+        records["trips"] = unwrapped(records["trips"], records["transitions"].values(), tables["trips"].table.name)
+    faults += _reference_faults(tables)
+    faults += _timetable_faults(tables, records)
+    faults += _plan_faults(tables, records)
+    if len(absent := [layout.name for layout in PLAN if layout not in layouts]) == 1:
+        faults.append(f"{path}: half a plan, without {absent[0]}.csv; run `railhorizon plan` again")
+    demand = None
+    try:
+        demand = _demand(sources, tables, records)
+    except InputError as error:
+        faults += error.faults
+    if faults:
+        raise InputError(*faults)
+    return _railway(tables, records, demand)
+
+
+def railway_faults(path: Path | str) -> list[str]:
+    """Everything that keeps the railway from being read; empty if nothing does."""
+    try:
+        read_railway(path)
+    except InputError as error:
+        return list(error.faults)
+    return []
+
+
+def read_unit_types(path: Path | str) -> dict[str, UnitType]:
+    """A fleet on its own, laid out as `unit_types.csv`."""
+    values = UNIT_TYPES.read(path)
+    if faults := list(_table_faults(UNIT_TYPES, values)):
+        raise InputError(*faults)
+    return _by_id(UNIT_TYPES.records(values))
+
+
+def _by_id(records: Mapping[int, Any]) -> dict[str, Any]:
+    return {record.id: record for record in records.values()}
+
+
+def _table_faults(layout: Layout, values: Values) -> Iterator[str]:
+    yield from values.faults
+    yield from checks.repeated_keys(values.table, layout.key)
+    if layout.name in _NEVER_EMPTY and not len(values.table):
+        yield f"{values.table.name}: no rows under the header"
+
+
+def _reference_faults(tables: Mapping[str, Values]) -> Iterator[str]:
+    # Names come from the text, so that a fault elsewhere in a row does not make its id unknown too.
+    ids = {name: values.table[_ID_COLUMNS[name]] for name, values in tables.items()}
+    for layout in LAYOUTS:
+        for column in layout.columns:
+            if layout.name in tables and ids.get(column.names):
+                what = _ID_COLUMNS[column.names].replace("_", " ")
+                yield from checks.unknown_names(tables[layout.name], column.name, ids[column.names], what)
+    if "lines" in tables and "trips" in tables:
+        yield from checks.lines_spelt_alike(tables["lines"].table, tables["trips"].table)
+    if "lines" in tables and "unit_types" in tables:
+        yield from checks.unknown_names(tables["lines"], "family", tables["unit_types"].table["family"], "family")
+
+
+def _timetable_faults(tables: Mapping[str, Values], records: Records) -> Iterator[str]:
+    if "trips" in tables:
+        yield from checks.trips_run_forward(tables["trips"].table, records["trips"])
+        yield from checks.empty_runs_are_empty(tables["trips"].table, records["trips"])
+    if "unit_types" in tables:
+        fleet = tables["unit_types"].table
+        yield from checks.lengths_are_known(fleet, records["unit_types"], records["trips"].values())
+    if "transitions" in tables:
+        table, transitions = tables["transitions"].table, records["transitions"]
+        known = set(tables["stations"].table["station"]) if "stations" in tables else set()
+        # An unknown station is reported once, not again at each transition.
+        trips = {trip.id: trip for trip in records["trips"].values() if {trip.origin, trip.destination} <= known}
+        yield from checks.transitions_meet(table, transitions, trips)
+        yield from checks.forks_are_sound(table, transitions, trips)
+        yield from checks.no_circles(table, transitions)
+
+
+def _plan_faults(tables: Mapping[str, Values], records: Records) -> Iterator[str]:
+    if "circulation" in tables and "trips" in tables:
+        yield from checks.plan_is_complete(tables["circulation"].table, tables["trips"].table)
+    if "inventory" in tables:
+        stock, fleet = records["inventory"].values(), _by_id(records["unit_types"])
+        yield from checks.inventory_fits_fleet(tables["inventory"].table, stock, fleet)
+
+
+def _demand(sources: Mapping[str, Path | Sheet], tables: Mapping[str, Values], records: Records) -> Demand | None:
+    if "demand" not in sources or "stations" not in tables:
+        return None
+    stations = {each: Station(each, each, False) for each in tables["stations"].table["station"] if each}
+    return read_demand(
+        sources["demand"],
+        stations | _by_id(records["stations"]),
+        names=sources.get("demand_stations"),
+        profile=sources.get("demand_profile"),
+        strict=True,
+    )
+
+
+def _railway(tables: Mapping[str, Values], records: Records, demand: Demand | None) -> Railway:
+    stations, trips, lines = (_by_id(records[name]) for name in ("stations", "trips", "lines"))
+    transitions = tuple(records["transitions"].values())
+    checks.warn_of_shunting_without_yard(tables["transitions"].table, transitions, trips, stations)
+    if lines:
+        checks.warn_of_idle_lines(tables["lines"].table, lines, trips)
+    plan = Plan(
+        {each.trip: each.composition for each in records["circulation"].values()},
+        {(each.station, each.unit_type): each.units for each in records["inventory"].values()},
+    )
+    return Railway(
+        stations,
+        _by_id(records["unit_types"]),
+        Timetable(trips, transitions),
+        lines,
+        demand,
+        plan if "circulation" in tables else None,
+    )

@@ -1,0 +1,64 @@
+"""A railway as tables, and as a folder of clean CSV files."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.io.demand import demand_table
+from railhorizon.scenarios.io.output import adding_files, replacing_folder, write_csv
+from railhorizon.scenarios.io.railway_folder import layouts
+from railhorizon.scenarios.io.railway_folder.layouts import Assignment, Stock
+from railhorizon.scenarios.railway import Plan, Railway
+
+
+def railway_tables(railway: Railway) -> dict[str, pd.DataFrame]:
+    """The tables of its folder, by name without `.csv`. Times are text, as in the files."""
+    tables = {
+        "stations": layouts.STATIONS.frame(railway.stations.values()),
+        "unit_types": layouts.UNIT_TYPES.frame(railway.unit_types.values()),
+        "trips": layouts.TRIPS.frame(railway.timetable.trips.values()),
+        "transitions": layouts.TRANSITIONS.frame(railway.timetable.transitions),
+    }
+    if railway.lines:
+        tables["lines"] = layouts.LINES.frame(railway.lines.values())
+    if railway.demand:
+        tables["demand"] = demand_table(railway.demand)
+    return tables | (_plan_tables(railway.plan) if railway.plan else {})
+
+
+def write_railway(railway: Railway, path: Path | str, figures: Mapping[str, object] | None = None) -> None:
+    """Writes a new folder, or replaces one that was written so before. The plan's `figures` become `plan.json`."""
+    with replacing_folder(path, "railway") as draft:
+        write_tables(railway, draft, figures)
+
+
+def write_tables(railway: Railway, draft: Path, figures: Mapping[str, object] | None = None) -> None:
+    """Fills the draft of a `replacing_folder`, for a caller who adds more to it."""
+    _write(railway_tables(railway), draft, figures)
+
+
+def write_plan(railway: Railway, folder: Path | str, figures: Mapping[str, object]) -> None:
+    """Adds `circulation.csv`, `inventory.csv` and `plan.json` to a railway folder: all three or none."""
+    if railway.plan is None:
+        raise InputError("the railway has no plan to write")
+    if not Path(folder).is_dir():
+        raise InputError(f"{folder}: a plan can only be added to a railway folder; write a copy with --out")
+    with adding_files(folder) as draft:
+        _write(_plan_tables(railway.plan), draft, figures)
+
+
+def _plan_tables(plan: Plan) -> dict[str, pd.DataFrame]:
+    return {
+        "circulation": layouts.CIRCULATION.frame(Assignment(*each) for each in plan.circulation.items()),
+        "inventory": layouts.INVENTORY.frame(Stock(*place, units) for place, units in plan.inventory.items()),
+    }
+
+
+def _write(tables: Mapping[str, pd.DataFrame], draft: Path, figures: Mapping[str, object] | None) -> None:
+    for name, table in tables.items():
+        write_csv(table, draft / f"{name}.csv")
+    if figures is not None:
+        (draft / "plan.json").write_text(json.dumps(dict(figures), indent=2) + "\n", encoding="utf-8")

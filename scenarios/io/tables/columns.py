@@ -1,0 +1,200 @@
+"""Columns that are declared once, and from that are read, validated and written."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from loguru import logger
+from pydantic import Field, TypeAdapter, ValidationError
+
+from railhorizon.scenarios.io.limits import MAX_ROWS
+from railhorizon.scenarios.io.tables.numbers import number_parser, parse_flag
+from railhorizon.scenarios.io.tables.reading import Source, read_table
+from railhorizon.scenarios.io.tables.sheet import Sheet, is_total
+from railhorizon.scenarios.io.tables.table import Table, shown
+from railhorizon.scenarios.io.tables.times import time_parser
+from railhorizon.scenarios.railway.clock import MINUTE, format_time
+
+Parser = Callable[[str], Any]
+
+_MISSING = frozenset({"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null"})  # as R, pandas and databases write it
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a column holds. A cell is parsed, checked by pydantic against `rule`, and stored; `written` undoes that."""
+
+    expected: str
+    parser: Callable[[Table, str], Parser] = lambda table, column: _same
+    rule: Any = None
+    stored: Callable[[Any], Any] = _same
+    written: Callable[[Any], Any] = _same
+    dtype: str = "str"
+
+    @cached_property
+    def _adapter(self) -> TypeAdapter[Any]:
+        return TypeAdapter(self.rule)
+
+    def reader(self, table: Table, column: str) -> Parser:
+        parse = self.parser(table, column)
+        validate = _same if self.rule is None else self._adapter.validator.validate_python
+
+        def read(cell: str) -> Any:
+            try:
+                return self.stored(validate(parse(cell)))
+            except ValidationError:
+                raise ValueError(f"expected {self.expected}, got {shown(cell)}") from None
+
+        return read
+
+
+def number(least: float, most: float, *, counts: bool = False) -> Kind:
+    return Kind(
+        f"a number from {least:,} to {most:,}",
+        lambda table, column: number_parser(table, column, counts=counts, largest=most),
+        Annotated[float, Field(ge=least, le=most)],
+        dtype="float64",
+    )
+
+
+def whole(least: int, most: int) -> Kind:
+    return Kind(
+        f"a whole number from {least:,} to {most:,}",
+        lambda table, column: number_parser(table, column, counts=True, whole=True, largest=most),
+        Annotated[int, Field(ge=least, le=most)],
+        dtype="Int64",
+    )
+
+
+def name(separator: str = "") -> Kind:
+    """An id. One that is joined to others somewhere cannot hold the `separator` that joins them."""
+    return Kind(
+        "an id of at most 200 letters on one line" + (f", without {separator}" if separator else ""),
+        rule=Annotated[str, Field(max_length=200, pattern=rf"^[^\x00-\x1f{separator}]+$")],
+    )
+
+
+def joined(separator: str) -> Kind:
+    return Kind(
+        f"ids joined by {separator}",
+        lambda table, column: lambda cell: tuple(part.strip() for part in cell.split(separator)),
+        tuple[Annotated[str, Field(min_length=1)], ...],
+        written=separator.join,
+    )
+
+
+def choice(*words: str) -> Kind:
+    return Kind(f"one of {', '.join(words)}", lambda table, column: str.casefold, Literal[words])
+
+
+def time(*columns: str) -> Kind:
+    """A time, in a table whose time columns are `columns`."""
+    return Kind("a time", lambda table, column: time_parser(table, *columns), written=format_time)
+
+
+TEXT = Kind("text")
+NAME = name()
+FLAG = Kind("1 or 0", lambda table, column: parse_flag, dtype="bool")
+MINUTES = Kind(
+    "minutes from 0 to 1,440",
+    lambda table, column: number_parser(table, column, largest=1440),
+    Annotated[float, Field(ge=0, le=1440)],
+    stored=lambda minutes: round(minutes * MINUTE),
+    written=lambda seconds: seconds / MINUTE,
+    dtype="float64",
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    need: Literal["value", "header", "nothing"] = "value"  # "header": the column must be there, but a cell may be empty
+    field: str = ""  # of the record, where that is not the column's name
+    aliases: tuple[str, ...] = ()
+    names: str = ""  # the table whose ids it holds
+
+
+@dataclass(frozen=True)
+class Values:
+    """What could be read of a table. An empty or bad cell is None."""
+
+    table: Table
+    columns: dict[str, list[Any]]
+    sound: Sequence[int]  # the rows without a fault
+    faults: list[str]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table's columns. An empty cell leaves the field of the `record` at its default."""
+
+    name: str
+    columns: tuple[Column, ...]
+    record: Callable[..., Any] = dict
+    key: tuple[str, ...] = ()  # the columns that no two rows share
+    optional: bool = False
+    most_rows: int = MAX_ROWS
+
+    def read(self, source: Source | Sheet, *, strict: bool = True) -> Values:
+        table = read_table(
+            source,
+            [column.name for column in self.columns if column.need != "nothing"],
+            [column.name for column in self.columns if column.need == "nothing"],
+            aliases={column.name: column.aliases for column in self.columns},
+            strict=strict,
+            most_rows=self.most_rows,
+        )
+        columns: dict[str, list[Any]] = {}
+        faults: list[str] = []
+        unsound: set[int] = set()
+        for column in self.columns:
+            if column.need != "value" and column.kind.dtype != "str":
+                table = _with_missing_empty(table, column.name)
+            cells = table[column.name]
+            columns[column.name], found = table.attempt(column.name, column.kind.reader(table, column.name))
+            if column.need == "value" and "" in cells:
+                found += _empty_cells(table, column)
+            if found:
+                missing = (index for index, value in enumerate(columns[column.name]) if value is None)
+                unsound.update(index for index in missing if cells[index] or column.need == "value")
+            faults += found
+        sound = [index for index in range(len(table)) if index not in unsound]
+        if len(table) - 1 in unsound and any(is_total(cells[-1]) for cells in table.columns.values()):
+            faults.insert(0, f"{table.place(len(table) - 1)}: looks like a row of totals; remove it")
+        return Values(table, columns, sound, faults)
+
+    def records(self, values: Values) -> dict[int, Any]:
+        """The record of each sound row."""
+        fields = [(each.field or each.name, values.columns[each.name]) for each in self.columns]
+        return {
+            index: self.record(**{field: cells[index] for field, cells in fields if cells[index] is not None})
+            for index in values.sound
+        }
+
+    def frame(self, records: Iterable[Any]) -> pd.DataFrame:
+        records = list(records)
+        columns = {}
+        for column in self.columns:
+            cells = (getattr(record, column.field or column.name) for record in records)
+            written = [None if cell is None else column.kind.written(cell) for cell in cells]
+            columns[column.name] = pd.Series(written, dtype=None if column.kind.dtype == "str" else column.kind.dtype)
+        return pd.DataFrame(columns)
+
+
+def _with_missing_empty(table: Table, column: str) -> Table:
+    if not (marks := _MISSING.intersection(table[column])):
+        return table
+    logger.warning("{}, {}: {} is read as an empty cell", table.name, column, shown(min(marks)))
+    return replace(table, columns={**table.columns, column: ["" if cell in marks else cell for cell in table[column]]})
+
+
+def _empty_cells(table: Table, column: Column) -> list[str]:
+    empty = (index for index, cell in enumerate(table[column.name]) if not cell)
+    return table.faults(empty, column.name, lambda index: f"empty; expected {column.kind.expected}")

@@ -1,0 +1,104 @@
+"""Dates, alone or with a time of day. Whether day or month comes first is settled by the whole column."""
+
+import datetime
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+from railhorizon.scenarios.io.tables.table import Table, shown
+
+_MONTHS = "january february march april may june july august september october november december"
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_TIME = re.compile(
+    r"(?:^|[\st])([0-9]{1,3})[:hu]([0-5][0-9])(?::([0-5][0-9])([.,][0-9]+)?)?\s*(?:([ap])\.?m\.?)?"
+    r"\s*(?:z|utc|[-+][0-9]{2}:?(?:[0-9]{2})?)?$"
+)
+_COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})")
+_SERIAL = re.compile(r"[2-6][0-9]{4}([.,][0-9]+)?")  # a spreadsheet's count of days, from 1954 to 2091
+SERIAL_EPOCH = datetime.datetime(1899, 12, 30)
+
+
+def dates(table: Table, column: str) -> list[datetime.date | None]:
+    return [moment and moment.date() for moment in moments(table, column)]
+
+
+def moments(table: Table, column: str, *beside: str) -> list[datetime.datetime | None]:
+    """Local dates and times as written; a time zone is ignored. The columns `beside` help to settle `01/02/2024`."""
+    return table.convert(column, moment_parser(cell for each in (column, *beside) for cell in table[each]))
+
+
+def parse_date(text: str) -> datetime.date:
+    """One date on its own, such as a command's option. Raises ValueError."""
+    return moment_parser([text])(text).date()
+
+
+def moment_parser(cells: Iterable[str]) -> Callable[[str], datetime.datetime]:
+    found = {cell: readings(cell) for cell in dict.fromkeys(cells)}
+    orders = {next(iter(each)) for each in found.values() if len(each) == 1} - {"plain"}
+
+    def parse(cell: str) -> datetime.datetime:
+        options = found[cell]
+        if not options:
+            raise ValueError(f"expected a date such as 2024-03-31, got {shown(cell)}")
+        if len(set(options.values())) == 1:
+            return next(iter(options.values()))
+        if len(orders) == 1:
+            return options[next(iter(orders))]
+        raise ValueError(
+            f"{shown(cell)} could be {options['day']:%Y-%m-%d} or {options['month']:%Y-%m-%d}; write it so"
+        )
+
+    return parse
+
+
+def split_time(cell: str) -> tuple[str, int | None]:
+    """What stands before the time of day, and that time in seconds if there is one."""
+    text = cell.strip().casefold()
+    if not (match := _TIME.search(text)):
+        return text, None
+    hours, minutes, seconds = (int(part or 0) for part in match.groups()[:3])
+    if match[5]:
+        if hours > 12:
+            return text, None
+        hours = hours % 12 + (12 if match[5] == "p" else 0)
+    fraction = float((match[4] or "0").replace(",", "."))
+    return text[: match.start()].strip(" ,"), hours * 3600 + minutes * 60 + seconds + round(fraction)
+
+
+def readings(cell: str) -> dict[str, datetime.datetime]:
+    """What a cell can mean: under "plain", or under "day" and "month" by what would come first."""
+    if len(cell) > 60:
+        return {}
+    if _SERIAL.fullmatch(cell):
+        return {"plain": SERIAL_EPOCH + datetime.timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))}
+    text, seconds = split_time(cell)
+    found = {}
+    for order, (year, month, day) in _date_parts(_WEEKDAY.sub("", text)).items():
+        century = 0 if len(year) == 4 else 1900 if int(year) >= 70 else 2000
+        with suppress(ValueError, OverflowError):
+            date = datetime.datetime(century + int(year), int(month), int(day))
+            found[order] = date + datetime.timedelta(seconds=seconds or 0)
+    return found
+
+
+def _date_parts(text: str) -> dict[str, tuple[str, str, str]]:
+    if compact := _COMPACT.fullmatch(text):
+        return {"plain": (compact[1], compact[2], compact[3])}
+    parts = re.split(r"[-/.,\s]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b", "", text).strip("."))
+    named = [index for index, part in enumerate(parts) if not (part.isascii() and part.isdecimal())]
+    if len(parts) != 3 or named not in ([], [0], [1]):
+        return {}
+    if named:
+        word = parts[named[0]]
+        months = [number for number, month in enumerate(_MONTHS.split(), 1) if len(word) > 2 and month.startswith(word)]
+        if not months:
+            return {}
+        parts = [parts[1 - named[0]], str(months[0]), parts[2]]
+    first, second, third = parts
+    if len(first) == 4:
+        return {"plain": (first, second, third)}
+    if len(third) not in (2, 4):
+        return {}
+    if named or "." in text:  # nobody who writes dots puts the month first
+        return {"plain": (third, second, first)}
+    return {"day": (third, second, first), "month": (third, first, second)}

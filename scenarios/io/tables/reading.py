@@ -1,0 +1,212 @@
+"""From a file to a table: open it, find the header, keep the columns that were asked for."""
+
+import io
+import zipfile
+import zlib
+from array import array
+from collections.abc import Collection, Container, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from difflib import get_close_matches
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from loguru import logger
+
+from railhorizon.scenarios.errors import InputError, suggestion
+from railhorizon.scenarios.io import limits
+from railhorizon.scenarios.io.tables.escaping import unescaped
+from railhorizon.scenarios.io.tables.sheet import Sheet, folded, trimmed
+from railhorizon.scenarios.io.tables.table import Table, shown
+from railhorizon.scenarios.io.tables.text import Opener, text_sheet
+from railhorizon.scenarios.io.tables.workbook import is_workbook, workbook_sheets
+
+Source = Path | str | bytes | zipfile.Path
+Filter = tuple[str, Container[str]]
+
+_NO_CONTENT = " \t\r\n\xa0\x1a`"  # with DOS's end of file, and the fence around a pasted table
+
+
+def read_table(
+    source: Source | Sheet,
+    required: Sequence[str] = (),
+    optional: Sequence[str] = (),
+    *,
+    aliases: Mapping[str, Sequence[str]] | None = None,
+    name: str | None = None,
+    strict: bool = False,
+    where: Filter | None = None,
+    most_rows: int = limits.MAX_ROWS,
+) -> Table:
+    """The `required` and `optional` columns of a text file or a workbook; all its columns if none is named.
+
+    `aliases` gives a column's other names, and `name` is what messages call the file. `strict` is for formats of our
+    own: it refuses a header that looks like a misspelt column and logs other unknown ones. `where=("trip_id", ids)`
+    keeps only those rows, and lets the file be much longer.
+    """
+    wanted = [*required, *optional]
+    known = {folded(other): column for column, others in (aliases or {}).items() for other in others}
+    known |= {folded(column): column for column in wanted}
+    sheet = source if isinstance(source, Sheet) else open_sheet(source, known, name=name, whole=where is None)
+    with _readable(sheet.name):
+        head = sheet.head()
+        if not any(cell.strip() for record in head for cell in record):
+            if required:
+                raise InputError(f"{sheet.name}: empty; expected a header with {', '.join(required)}")
+            return Table(sheet.name, {}, [])
+        top = max(range(len(head)), key=lambda row: _header_score(head[row], known))
+        header = [unescaped(trimmed(cell)) for cell in head[top]]
+        positions = _positions(header, known or {folded(cell): cell for cell in header if cell}, sheet.name)
+        _check_header(header, positions, required, wanted, f"{sheet.name}, row {top + 1}", strict)
+        return _body(sheet, top, head[top], positions, where, most_rows)
+
+
+def open_sheets(
+    source: Source, headers: Collection[str] = (), *, name: str | None = None, whole: bool = True
+) -> dict[str, Sheet]:
+    """A workbook's sheets by title, or a text file as one sheet without a title."""
+    source = Path(source) if isinstance(source, str) else source
+    name = name or ("the table" if isinstance(source, bytes) else str(source))
+    with _readable(name):
+        opener, size = _opener(source, name)
+        limits.check_size(size, limits.MAX_FILE_BYTES if whole else limits.MAX_UNPACKED_BYTES, name)
+        with opener() as file:
+            if is_workbook(start := file.read(4)):
+                return workbook_sheets(start + file.read(limits.MAX_WORKBOOK_BYTES), name)
+        return {"": text_sheet(opener, name, headers, whole)}
+
+
+def open_sheet(source: Source, headers: Collection[str] = (), *, name: str | None = None, whole: bool = True) -> Sheet:
+    """The text file, or the one sheet of a workbook that has the most of these folded headers."""
+    sheets = open_sheets(source, headers, name=name, whole=whole)
+    if len(sheets) == 1:
+        return next(iter(sheets.values()))
+    scores = {}
+    for title, sheet in sheets.items():
+        filled = [record for record in sheet.head() if any(record)]
+        scores[title] = max((len({folded(cell) for cell in record} & set(headers)) for record in filled), default=-1)
+    best = [title for title in sheets if scores[title] == max(scores.values())]
+    if len(best) != 1:
+        label = name or ("the workbook" if isinstance(source, bytes) else source)
+        raise InputError(f"{label}: cannot tell which sheet is meant ({', '.join(best)}); save that one on its own")
+    return sheets[best[0]]
+
+
+def _opener(source: Path | bytes | zipfile.Path, name: str) -> tuple[Opener, int]:
+    if isinstance(source, bytes):
+        return partial(io.BytesIO, source), len(source)
+    if not source.exists():
+        beside = [each.name for each in source.parent.glob("*")] if isinstance(source, Path) else []
+        raise InputError(f"{name}: no such file{suggestion(source.name, beside)}")
+    if not source.is_file():
+        raise InputError(f"{name}: expected a file, not a folder or a stream")
+    if isinstance(source, zipfile.Path):
+        return partial(source.root.open, source.at), source.root.getinfo(source.at).file_size
+    return lambda: source.open("rb"), source.stat().st_size
+
+
+@contextmanager
+def _readable(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror or error}") from error
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:  # the last for a password
+        raise InputError(f"{name}: cannot be unpacked: {error}") from error
+
+
+def _header_score(record: list[str], known: Mapping[str, str]) -> tuple[int, int]:
+    names = {folded(cell) for cell in record if cell.strip()}
+    matches = len({known[name] for name in names if name in known})
+    return matches, 0 if matches else len(names)
+
+
+def _positions(header: list[str], known: Mapping[str, str], name: str) -> dict[str, int]:
+    found: dict[str, list[int]] = {}
+    for position, cell in enumerate(header):
+        if cell and folded(cell) in known:
+            found.setdefault(known[folded(cell)], []).append(position)
+    positions = {}
+    for column, places in found.items():
+        places = [each for each in places if folded(header[each]) == folded(column)] or places  # before its aliases
+        if len(places) > 1:
+            both = " and ".join(shown(header[each]) for each in places[:2])
+            raise InputError(f"{name}: two columns give {column} ({both}); remove or rename one")
+        positions[column] = places[0]
+    return positions
+
+
+def _check_header(
+    header: list[str],
+    positions: Mapping[str, int],
+    required: Sequence[str],
+    wanted: list[str],
+    place: str,
+    strict: bool,
+) -> None:
+    used = set(positions.values())
+    extra = [cell for position, cell in enumerate(header) if cell and position not in used]
+    if required and not positions:
+        raise InputError(
+            f"{place}: expected a header with {', '.join(required)}, separated by commas, semicolons or tabs; "
+            f"got {shown(', '.join(extra))}"
+        )
+    faults = []
+    for column in (each for each in wanted if each not in positions):
+        near = next((cell for cell in extra if _misspelt(folded(cell), folded(column))), None)
+        if near and (strict or column in required):
+            faults.append(f"{place}: unknown column {shown(near)}; did you mean {column!r}?")
+        elif column in required:
+            faults.append(f"{place}: no column {column!r}; the header has {shown(', '.join(filter(None, header)))}")
+    if faults:
+        raise InputError(*faults)
+    if strict and extra:
+        absent = [each for each in wanted if each not in positions]
+        for cell in extra[: limits.MAX_FAULTS]:
+            logger.warning("{}: column {} is not used{}", place, shown(cell), suggestion(cell, absent))
+
+
+def _misspelt(header: str, column: str) -> bool:
+    return sorted(header) == sorted(column) or bool(get_close_matches(header, [column], cutoff=0.8))
+
+
+class _Cleaned(dict[str, str]):
+    """Cleans each distinct cell once, so that a long table also shares its strings."""
+
+    def __missing__(self, cell: str) -> str:
+        self[cell] = text = unescaped(trimmed(cell))
+        return text
+
+
+def _body(
+    sheet: Sheet, top: int, header: list[str], positions: Mapping[str, int], where: Filter | None, most_rows: int
+) -> Table:
+    columns: dict[str, list[str]] = {column: [] for column in positions}
+    rows = array("q")
+    cleaned = _Cleaned()
+    kept = _kept(sheet, top, header, (positions[where[0]], where[1]) if where and where[0] in positions else None)
+    while batch := list(islice(kept, 500)):
+        rows.extend([row for row, _ in batch])
+        limits.check_limit(len(rows), most_rows, "rows", sheet.name)
+        for column, position in positions.items():
+            columns[column] += [cleaned[record[position]] for _, record in batch]
+    return Table(sheet.name, columns, rows, sheet.decimal_mark)
+
+
+def _kept(
+    sheet: Sheet, top: int, header: list[str], where: tuple[int, Container[str]] | None
+) -> Iterator[tuple[int, list[str]]]:
+    """The numbered rows under the header, all as wide as it, without empty ones and repeats of the header."""
+    width = len(header)
+    for row, record in enumerate(islice(sheet.records(), top + 1, None), top + 2):
+        if not "".join(record).strip(_NO_CONTENT) or record == header:
+            continue
+        if len(record) != width:
+            if sheet.separated and "".join(record[width:]).strip():
+                raise InputError(
+                    f"{sheet.name}, row {row}: {len(record)} cells under a header of {width}; "
+                    "a cell that holds the separator, such as a decimal comma, needs quotes"
+                )
+            record = (record + [""] * width)[:width]
+        if where is None or trimmed(record[where[0]]) in where[1]:
+            yield row, record

@@ -1,0 +1,41 @@
+"""Rows of cells before a header is known, and the names by which columns are recognised."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from railhorizon.scenarios.io import limits
+
+HEAD_ROWS = 100  # how far down a header is looked for
+_TOTALS = {"total", "totals", "grandtotal", "sum", "all", "totaal", "summe", "entries", "exits", "boardings"}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    records: Callable[[], Iterator[list[str]]]  # from the top at each call, empty rows included
+    decimal_mark: str = "."
+    separated: bool = False  # text, in which a stray separator shifts the cells after it
+
+    def head(self) -> list[list[str]]:
+        head = []
+        for record in islice(self.records(), HEAD_ROWS):
+            limits.check_limit(len(record), limits.MAX_COLUMNS, "columns", self.name)
+            head.append(record)
+        return head
+
+
+def trimmed(cell: str) -> str:
+    """Without padding, seen or unseen, and with accents in one spelling."""
+    return cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell.strip().strip("\ufeff\u200b").strip())
+
+
+def folded(header: str) -> str:
+    """`Turn minutes `, `TURN_MINUTES` and `turnMinutes` are one name."""
+    return re.sub(r"[\W_]+", "", trimmed(header).casefold())
+
+
+def is_total(label: str) -> bool:
+    return folded(label) in _TOTALS

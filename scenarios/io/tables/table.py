@@ -1,0 +1,91 @@
+"""A table of text that knows where each cell came from."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from heapq import nlargest
+from itertools import islice
+from typing import TypeVar
+
+import pandas as pd
+
+from railhorizon.scenarios.errors import InputError, suggestion
+from railhorizon.scenarios.io.limits import MAX_FAULTS
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of trimmed text. A column that the file lacks reads as empty cells."""
+
+    name: str
+    columns: Mapping[str, list[str]]
+    rows: Sequence[int]  # the number that a spreadsheet shows beside each row
+    decimal_mark: str = "."  # the one that is usual in this kind of file; empty if neither is
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.columns
+
+    def __getitem__(self, column: str) -> list[str]:
+        return self.columns[column] if column in self.columns else [""] * len(self)
+
+    def place(self, index: int, column: str = "") -> str:
+        """The start of a message: `trips.csv, row 7, km`."""
+        return f"{self.name}, row {self.rows[index]}" + (f", {column}" if column else "")
+
+    def frame(self) -> pd.DataFrame:
+        """The text, indexed by row number."""
+        return pd.DataFrame(dict(self.columns), index=pd.Index(self.rows, name="row"), dtype=str)
+
+    def only(self, indices: Sequence[int]) -> "Table":
+        columns = {name: [cells[index] for index in indices] for name, cells in self.columns.items()}
+        return Table(self.name, columns, [self.rows[index] for index in indices], self.decimal_mark)
+
+    def faults(self, indices: Iterable[int], column: str, problem: Callable[[int], str]) -> list[str]:
+        """A message for each of the first rows with one kind of problem, and a count of the rest."""
+        remaining = iter(indices)
+        found = [f"{self.place(index, column)}: {problem(index)}" for index in islice(remaining, MAX_FAULTS)]
+        if more := sum(1 for _ in remaining):
+            found.append(f"{self.name}{', ' + column if column else ''}: likewise in {more:,} more rows")
+        return found
+
+    def convert(self, column: str, parse: Callable[[str], Value]) -> list[Value | None]:
+        """The column's values, None for an empty cell. Every ValueError of `parse` is a fault of one InputError."""
+        values, faults = self.attempt(column, parse)
+        if faults:
+            raise InputError(*faults)
+        return values
+
+    def attempt(self, column: str, parse: Callable[[str], Value]) -> tuple[list[Value | None], list[str]]:
+        """The values, None also for a bad cell, and the faults. Each distinct cell is parsed once."""
+        cells = self[column]
+        values: dict[str, Value | None] = {"": None}
+        problems: dict[str, str] = {}
+        for cell in dict.fromkeys(cells):
+            try:
+                values[cell] = parse(cell) if cell else None
+            except ValueError as error:
+                problems[cell] = str(error) if len(problems) < MAX_FAULTS else ""
+        wrong = (index for index, cell in enumerate(cells) if cell in problems) if problems else ()
+        return list(map(values.get, cells)), self.faults(wrong, column, lambda index: problems[cells[index]])
+
+
+def shown(cell: str) -> str:
+    """A cell as a message quotes it."""
+    return repr(cell if len(cell) <= 60 else cell[:57] + "...")
+
+
+def unknown(what: str, cell: str, known: Collection[str]) -> str:
+    """The message for a name that is not among those `known`."""
+    if cell.isdecimal() and (padded := [each for each in known if each.lstrip("0") == cell.lstrip("0")]):
+        return f"unknown {what} {shown(cell)}; did you mean {padded[0]!r}? A spreadsheet may have dropped leading zeros"
+    alike = known if len(known) <= 1000 else nlargest(200, known, key=lambda each: _shared_start(cell, each))
+    return f"unknown {what} {shown(cell)}{suggestion(cell[:200], alike)}"
+
+
+def _shared_start(one: str, other: str) -> int:
+    pairs = enumerate(zip(one, other, strict=False))
+    return next((place for place, (left, right) in pairs if left != right), min(len(one), len(other)))

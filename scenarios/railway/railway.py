@@ -1,0 +1,112 @@
+"""A railway as it is given: stations, fleet, timetable, demand and plan."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railhorizon.scenarios.railway.timetable import Timetable, Trip
+
+Composition = tuple[str, ...]  # unit types, front first; () runs no train
+Circulation = Mapping[str, Composition]  # by trip
+Inventory = Mapping[tuple[str, str], int]  # units by station and unit type
+Side = Literal["front", "rear", "both", "none"]
+
+
+@dataclass(frozen=True, slots=True)
+class Station:
+    id: str
+    name: str
+    yard: bool
+    lat: float | None = None
+    lon: float | None = None
+    turning: bool = True
+    turn_seconds: int = 300
+    shunt_seconds: int = 1800
+    couple: Side = "front"
+    uncouple: Side = "rear"
+    shunt_units: int = 1
+    yard_carriages: int | None = None  # room for the units that are in no train; None: unlimited
+
+
+@dataclass(frozen=True, slots=True)
+class UnitType:
+    id: str
+    family: str
+    carriages: int
+    seats: int
+    count: int | None = None  # None: as many as the plan needs
+    length_m: float | None = None
+    first_seats: int = 0
+    standing: int | None = None  # None: unlimited
+    daily_cost: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    id: str
+    family: str | None = None
+    category: str | None = None
+    unit_types: tuple[str, ...] = ()  # the only ones that may ever run it; (): all
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Passengers who reach their origin evenly from `start` to `end`; one entry of each array for each row."""
+
+    stations: tuple[str, ...]  # `origin` and `destination` index this
+    origin: NDArray[np.int64]
+    destination: NDArray[np.int64]
+    start: NDArray[np.int64]
+    end: NDArray[np.int64]
+    passengers: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A composition for every trip, and each station's units at the start of the day."""
+
+    circulation: Circulation
+    inventory: Inventory
+
+
+@dataclass(frozen=True, eq=False)
+class Railway:
+    """All that a railway folder holds."""
+
+    stations: Mapping[str, Station]
+    unit_types: Mapping[str, UnitType]
+    timetable: Timetable
+    lines: Mapping[str, Line] = field(default_factory=dict)
+    demand: Demand | None = None
+    plan: Plan | None = None
+
+    def carriages(self, composition: Composition) -> int:
+        return sum(self.unit_types[name].carriages for name in composition)
+
+    def length_m(self, composition: Composition) -> float:
+        return round(sum(self.unit_types[name].length_m or 0.0 for name in composition), 6)
+
+    def misfit(self, trip: Trip, composition: Composition) -> str:
+        """Why the trip cannot take this composition; empty if it can."""
+        if (carriages := self.carriages(composition)) > trip.max_carriages:
+            return f"has {carriages} carriages; expected at most {trip.max_carriages}"
+        if trip.max_length_m is not None and (length := self.length_m(composition)) > trip.max_length_m:
+            return f"is {length:g} m long; expected at most {trip.max_length_m:g}"
+        allowed = self.lines[trip.line].unit_types if trip.line in self.lines else ()
+        if allowed and not set(composition).issubset(allowed):
+            return f"may not run line {trip.line}; expected only {', '.join(allowed)}"
+        return ""
+
+    def seats(self, composition: Composition) -> int:
+        return sum(self.unit_types[name].seats for name in composition)
+
+    def first_seats(self, composition: Composition) -> int:
+        return sum(self.unit_types[name].first_seats for name in composition)
+
+    def room(self, composition: Composition) -> float:
+        """Seats plus standing room; infinite if a type sets no limit."""
+        units = [self.unit_types[name] for name in composition]
+        return sum(np.inf if unit.standing is None else unit.seats + unit.standing for unit in units)

@@ -1,0 +1,1 @@
+"""The scenario file, with a module for each of its tables."""

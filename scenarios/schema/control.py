@@ -1,0 +1,50 @@
+"""The `[control]` table: when the controller decides, how far it looks, and how hard it tries."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from railhorizon.scenarios.railway.clock import Clock
+from railhorizon.scenarios.schema.settings import Settings
+
+Policy = Literal["window", "day", "hedge", "hindsight"]
+DEFAULT_POLICY: Policy = "day"
+Fill = Literal["cancellations", "length", "time", "none"]
+NeighbourhoodName = Literal["two-opt", "composition-model", "adjusted-path", "composition-change", "related-chains"]
+
+
+class Control(Settings):
+    solver: Literal["exact", "heuristic", "vns", "path", "dispatcher", "unchanged"] = "exact"
+    policy: Policy | None = None  # None: "window" if horizon_minutes is given, else the default
+    hedge_ends: int = Field(7, ge=1, le=50)  # how many possible ends "hedge" weighs
+    horizon_minutes: float = Field(180, ge=1, le=60_000)
+    period_minutes: float = Field(60, ge=1, le=60_000)
+    inertia_minutes: float = Field(0, ge=0, le=60_000)
+    gap: float = Field(0.001, ge=0, lt=1)
+    time_limit: float | None = Field(None, gt=0)  # seconds for each decision
+    fill: Fill = "cancellations"  # which empty duties the dispatcher gives a unit first
+    neighbourhoods: tuple[NeighbourhoodName, ...] | None = None  # of heuristic and vns; None: the solver's own
+    neighbourhood_gap: float = Field(0.01, ge=0, lt=1)  # for the parts that they solve exactly
+    iterations: int | None = Field(None, ge=0)  # shakes of vns
+    delayed_rows: bool = True  # of path: a transition row is added only once it is violated
+    branching: bool = True  # of path; False: SCIP chooses among the paths that were found at the root
+    smallest_fleet: bool = (
+        False  # in planning: first the fewest carriages that seat everyone, then the best use of them
+    )
+    balance_from: Clock = Field("15:30")  # type: ignore[assignment]
+    balance_full: Clock = Field("21:30")  # type: ignore[assignment]
+    extension_minutes: float = Field(30, ge=1, le=60_000)  # added to an estimate that runs out
+
+    @property
+    def policy_in_force(self) -> Policy:
+        return self.policy or ("window" if "horizon_minutes" in self.model_fields_set else DEFAULT_POLICY)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.policy_in_force == "window" and self.period_minutes > self.horizon_minutes:
+            raise ValueError("expected period_minutes to be at most horizon_minutes, or trains would have no orders")
+        if self.solver == "heuristic" and "composition-change" in (self.neighbourhoods or ()):
+            raise ValueError('expected "composition-change" only with solver "vns", because it serves to shake')
+        if self.balance_from > self.balance_full:
+            raise ValueError("expected balance_from to be no later than balance_full")
+        return self

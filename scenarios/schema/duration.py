@@ -1,0 +1,63 @@
+"""How a scenario file states a duration that is left to chance."""
+
+import math
+from statistics import NormalDist
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from railhorizon.scenarios.schema.settings import Settings
+
+_PARAMETERS = {
+    "model": set[str](),
+    "uniform": {"least_minutes", "most_minutes"},
+    "exponential": {"mean_minutes"},
+    "lognormal": {"median_minutes", "sigma"},
+}
+_LONGEST = 10**6  # minutes
+
+
+class Duration(Settings):
+    """An outage's `duration`: the fitted model for its cause, or a stated distribution."""
+
+    distribution: Literal["model", "uniform", "exponential", "lognormal"]
+    least_minutes: float = Field(0, ge=0, le=_LONGEST)
+    most_minutes: float = Field(0, ge=0, le=_LONGEST)
+    mean_minutes: float = Field(1, gt=0, le=_LONGEST)
+    median_minutes: float = Field(1, gt=0, le=_LONGEST)
+    sigma: float = Field(1, gt=0, le=5)  # the standard deviation of the logarithm
+    age_minutes: float = Field(0, ge=0)  # how long it had lasted at `start`
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named(cls, given: object) -> object:
+        return {"distribution": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _its_parameters(self) -> Self:
+        wanted = _PARAMETERS[self.distribution]
+        if self.model_fields_set - {"distribution", "age_minutes"} != wanted:
+            raise ValueError(f"expected {' and '.join(sorted(wanted)) or 'no parameter'} with {self.distribution!r}")
+        if self.least_minutes > self.most_minutes:
+            raise ValueError("expected least_minutes to be at most most_minutes")
+        return self
+
+    def remaining(self, age: float, level: float) -> float:
+        """A stated distribution's quantile of the minutes still to go, once `age` minutes have passed."""
+        if self.distribution == "exponential":
+            return -self.mean_minutes * math.log1p(-level)
+        if self.distribution == "uniform":
+            least = max(self.least_minutes, age)
+            return max(least + level * (self.most_minutes - least) - age, 0)
+        logarithm = NormalDist(math.log(self.median_minutes), self.sigma)
+        passed = logarithm.cdf(math.log(age)) if age else 0.0
+        share = min(max(passed + level * (1 - passed), 1e-12), 1 - 1e-12)
+        return max(math.exp(logarithm.inv_cdf(share)) - age, 0)
+
+
+class Estimating(Settings):
+    """The `[durations]` table: how the ends of outages with a `duration` are estimated."""
+
+    file: str = ""  # from `durations fit`, relative to the scenario file; empty: the shipped model
+    quantile: float = Field(0.5, gt=0, lt=1)
+    revise_minutes: float | None = Field(None, ge=5, le=60_000)  # None: only when an estimate runs out

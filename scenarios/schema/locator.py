@@ -1,0 +1,99 @@
+"""Finds the stations, trains and units that events name, or says why they are not there."""
+
+from collections.abc import Collection
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from railhorizon.scenarios.errors import suggestion
+from railhorizon.scenarios.railway import Railway
+from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway.timetable import Section, Trip
+from railhorizon.scenarios.railway.track import network, sections_between
+from railhorizon.scenarios.schema.events import Defect
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Misfit(Exception):
+    """An event does not fit the railway. `key` is the one at fault within the event's table."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(f"{key}: {message}")
+
+
+def expect_known(key: str, kind: str, name: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise Misfit(key, f"the railway has no {kind} {name!r}{suggestion(name, known)}")
+
+
+class Locator:
+    def __init__(self, railway: Railway) -> None:
+        self.railway = railway
+
+    @cached_property
+    def _network(self) -> "nx.Graph[str]":
+        return network(self.railway.timetable)
+
+    def station(self, key: str, name: str) -> None:
+        stations = self.railway.stations
+        if name not in stations:
+            # People often write a station's name where its id is wanted.
+            ids = {each.name: each.id for each in stations.values()}
+            named = [each for each in ids if each.casefold().startswith(name.casefold())]
+            hint = suggestion(name, stations)
+            if named and (len(name) > 4 or not hint):
+                nearest = min(named, key=len)
+                hint = f"; did you mean {ids[nearest]!r} ({nearest})?"
+            raise Misfit(key, f"the railway has no station {name!r}{hint}")
+
+    def sections(self, between: tuple[str, str]) -> frozenset[Section]:
+        for name in between:
+            self.station("between", name)
+        if not (found := sections_between(self._network, *between)):
+            raise Misfit("between", f"no track that trains use joins {between[0]!r} and {between[1]!r}")
+        return found
+
+    def train(self, name: str) -> list[Trip]:
+        expect_known("train", "train", name, self.railway.timetable.trains)
+        return self.railway.timetable.trains[name]
+
+    def onward(self, train: str, key: str, station: str | None) -> list[Trip]:
+        """A train's trips from its first departure at `station`, or all of them."""
+        trips = self.train(train)
+        if station is None:
+            return trips
+        self.station(key, station)
+        origins = [trip.origin for trip in trips]
+        if station not in origins:
+            raise Misfit(key, f"expected a station that {train!r} leaves ({', '.join(origins)}), got {station!r}")
+        return trips[origins.index(station) :]
+
+    def part(self, train: str, origin: str | None, destination: str | None) -> list[Trip]:
+        trips = self.onward(train, "origin", origin)
+        if destination is None:
+            return trips
+        self.station("destination", destination)
+        calls = [trip.destination for trip in trips]
+        if destination not in calls:
+            raise Misfit("destination", f"expected a later call of {train!r} ({', '.join(calls)}), got {destination!r}")
+        return trips[: calls.index(destination) + 1]
+
+    def defective_unit(self, defect: Defect) -> None:
+        if defect.train is not None:
+            trips = self.train(defect.train)
+            # Only the start is certain: a late train is under way after its planned arrival.
+            if defect.at < trips[0].departure:
+                leaves = format_time(trips[0].departure)
+                raise Misfit("at", f"expected a time when {defect.train!r} is under way; it leaves at {leaves}")
+            return
+        unit_type, slash, number = str(defect.unit).rpartition("/")
+        if not (slash and number.isascii() and number.isdecimal() and len(number) < 9 and int(number)):
+            raise Misfit("unit", f'expected a type and a number from 01, such as "ICM-3/07", got {defect.unit!r}')
+        expect_known("unit", "unit type", unit_type, self.railway.unit_types)
+        if number != f"{int(number):02}":
+            raise Misfit("unit", f"no unit {defect.unit!r}; did you mean '{unit_type}/{int(number):02}'?")
+        if plan := self.railway.plan:
+            units = sum(count for (_, each), count in plan.inventory.items() if each == unit_type)
+            if int(number) > units:
+                raise Misfit("unit", f"no unit {defect.unit!r}: the plan's inventory has {units} of {unit_type}")

@@ -1,0 +1,80 @@
+"""A scenario: what goes wrong, and the settings under which the day is played."""
+
+from dataclasses import dataclass, field
+
+from pydantic import Field, PrivateAttr
+
+from railhorizon.scenarios.io.limits import MAX_EVENTS
+from railhorizon.scenarios.schema.control import Control
+from railhorizon.scenarios.schema.duration import Estimating
+from railhorizon.scenarios.schema.events import (
+    Blockage,
+    Cancellation,
+    Closure,
+    Crowd,
+    Defect,
+    Delay,
+    Handling,
+    Reduction,
+)
+from railhorizon.scenarios.schema.instructions import FixedComposition, Instruction, Shunting, Turning
+from railhorizon.scenarios.schema.passengers import Behaviour
+from railhorizon.scenarios.schema.settings import Settings
+from railhorizon.scenarios.schema.unit_rules import Damage, KmLimit, Maintenance, UnitRule
+from railhorizon.scenarios.schema.weights import PRESETS, Weights
+
+
+@dataclass(frozen=True)
+class _Source:
+    name: str = field(default="scenario", compare=False)  # where it was read does not make a scenario different
+
+
+class Scenario(Settings):
+    """All that a scenario file holds."""
+
+    name: str = ""
+    seed: int = Field(1, ge=0)
+    blockage: tuple[Blockage, ...] = Field((), max_length=MAX_EVENTS)
+    reduction: tuple[Reduction, ...] = Field((), max_length=MAX_EVENTS)
+    closure: tuple[Closure, ...] = Field((), max_length=MAX_EVENTS)
+    cancellation: tuple[Cancellation, ...] = Field((), max_length=MAX_EVENTS)
+    delay: tuple[Delay, ...] = Field((), max_length=MAX_EVENTS)
+    defect: tuple[Defect, ...] = Field((), max_length=MAX_EVENTS)
+    crowd: tuple[Crowd, ...] = Field((), max_length=MAX_EVENTS)
+    handling: tuple[Handling, ...] = Field((), max_length=MAX_EVENTS)
+    shunting: tuple[Shunting, ...] = Field((), max_length=MAX_EVENTS)
+    composition: tuple[FixedComposition, ...] = Field((), max_length=MAX_EVENTS)
+    turning: tuple[Turning, ...] = Field((), max_length=MAX_EVENTS)
+    maintenance: tuple[Maintenance, ...] = Field((), max_length=MAX_EVENTS)
+    km_limit: tuple[KmLimit, ...] = Field((), max_length=MAX_EVENTS)
+    damage: tuple[Damage, ...] = Field((), max_length=MAX_EVENTS)
+    control: Control = Control()
+    weights: Weights = Weights()
+    passengers: Behaviour = Behaviour()
+    durations: Estimating = Estimating()
+
+    _source: _Source = PrivateAttr(_Source())
+
+    @property
+    def source(self) -> str:
+        """The file that messages about this scenario name."""
+        return self._source.name
+
+    @property
+    def instructions(self) -> tuple[Instruction, ...]:
+        return (*self.shunting, *self.composition)
+
+    @property
+    def unit_rules(self) -> tuple[UnitRule, ...]:
+        return (*self.maintenance, *self.km_limit, *self.damage)
+
+    @property
+    def inertia_minutes(self) -> float:
+        """As `[control]` gives it, or else as the preset's authors did."""
+        given = "inertia_minutes" in self.control.model_fields_set
+        return self.control.inertia_minutes if given else PRESETS[self.weights.preset].inertia_minutes
+
+    def read_from(self, source: str) -> "Scenario":
+        copy = self.model_copy()
+        copy._source = _Source(source)
+        return copy

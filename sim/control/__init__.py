@@ -1,0 +1,1 @@
+"""The rolling-horizon controller, which acts on what is known."""

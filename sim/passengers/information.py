@@ -1,0 +1,62 @@
+"""Turns announcements into what a flow reads, and a flow's ledger back into loads by trip."""
+
+import numpy as np
+
+from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.sim.passengers.baseline import Baseline
+from railhorizon.sim.passengers.flow import Flow, Public
+from railhorizon.sim.passengers.network import Floats, Records, ServiceNetwork
+from railhorizon.sim.passengers.offer import ROUNDING, UNLIMITED, Offers, cancelled
+from railhorizon.sim.passengers.reconciling import TRAIN
+from railhorizon.sim.passengers.rerouting import Picture
+
+
+class PassengerInformation:
+    """Numbers the trips of one day: the planned ones first, then those that are added, as they are heard of."""
+
+    def __init__(self, baseline: Baseline, factors: Floats | float = 1.0) -> None:
+        """`factors` scale the forecasts of the planned trips."""
+        self.baseline = baseline
+        self.trips: list[Trip] = list(baseline.network.trips)  # by number, as first heard of
+        self._numbers = dict(baseline.network.index)
+        self._forecast = baseline.forecast * factors
+
+    def at_dawn(self, public: Public) -> Flow:
+        network = self.baseline.network
+        trains = self._without_limits(network)
+        return Flow.at_dawn(
+            Picture(network, public.planned, trains["number"].copy()), trains, public, self.baseline.rules
+        )
+
+    def tell(self, flow: Flow, timetable: Timetable, trains: Offers, public: Public) -> Flow:
+        picture, offered, without_units = flow.picture, flow.trains.copy(), cancelled(trains)
+        if public is not flow.public or not picture.shows(timetable, without_units, flow.time):
+            network = self.baseline.network_of(timetable)
+            offered = self._without_limits(network)
+            routes = self.baseline.routes(network, public, without_units, flow.time)
+            picture = Picture(network, routes, offered["number"].copy(), without_units)
+        offered["room"] = [trains.get(trip, UNLIMITED).room for trip in picture.network.ids] if trains else np.inf
+        return flow.told(picture, offered, public)
+
+    def loads(self, flow: Flow, column: str) -> Floats:
+        """A column of loads for the trips of the flow's timetable. One that has not changed is exactly its forecast."""
+        numbers = flow.picture.numbers
+        loads: Floats = flow.ledger[column][numbers]
+        forecast = np.concatenate([self._forecast, np.zeros(len(self.trips) - len(self._forecast))])[numbers]
+        return np.where(np.abs(loads - forecast) < ROUNDING, forecast, loads)
+
+    def _without_limits(self, network: ServiceNetwork) -> Records:
+        baseline = self.baseline
+        for trip in network.trips:
+            if trip.id not in self._numbers:
+                self._numbers[trip.id] = len(self.trips)
+                self.trips.append(trip)
+        trains = np.zeros(len(network), TRAIN)
+        trains["number"] = numbers = np.array([self._numbers[trip] for trip in network.ids], np.int64)
+        trains["room"], trains["weight"] = np.inf, baseline.scale
+        planned = numbers < len(baseline.network)
+        trains[planned] = baseline.trains[numbers[planned]]
+        trains["forecast"][planned] = self._forecast[numbers[planned]]
+        if not baseline.has_demand:  # with demand, an added trip's passengers are those who choose it
+            trains["forecast"][~planned] = [network.trips[at].passengers or 0.0 for at in np.flatnonzero(~planned)]
+        return trains

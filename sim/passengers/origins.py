@@ -1,0 +1,110 @@
+"""Passengers who reach their origin: van Veen's groups, each with its choice of way and of giving up."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railhorizon.scenarios.compiling import compiled
+from railhorizon.sim.passengers.network import NONE, Ints, Records
+from railhorizon.sim.passengers.parcels import (
+    END,
+    KINDS,
+    PLACES,
+    SECOND,
+    SETTLED,
+    UNPLANNED,
+    WAITING,
+    Lists,
+    give_up,
+    push,
+    split,
+    take,
+)
+from railhorizon.sim.passengers.route_choice import NO_WAY, ChoiceRules, Routes, cell_at, first_choice
+
+# Where a station's entrance has got to: the time, the first stream that may still run, and the planned slot.
+ENTRANCE = np.dtype([("time", "i8"), ("stream", "i8"), ("end", "i8"), ("planned", "i8")])
+
+
+class Door(NamedTuple):
+    streams: Records
+    entrances: Records  # by station
+    planned: Routes
+
+
+@compiled
+def admit(lists: Lists, routes: Routes, door: Door, ledger: Records, rules: ChoiceRules, slot: int, until: int) -> None:
+    """Puts those who have come by `until` on the platform before `slot`: a group for each planned departure."""
+    entrance, planned_slots = door.entrances[routes.slots[slot]["origin"]], door.planned.slots
+    while entrance["time"] < until:
+        while planned_slots[entrance["planned"]]["departure"] <= entrance["time"]:
+            entrance["planned"] = planned_slots[entrance["planned"]]["following"]
+        while entrance["stream"] < entrance["end"] and door.streams[entrance["stream"]]["latest"] <= entrance["time"]:
+            entrance["stream"] += 1
+        end = min(until, planned_slots[entrance["planned"]]["departure"])
+        _admit_groups(lists, routes, door, ledger, rules, slot, end)
+        entrance["time"] = end
+
+
+@compiled
+def admit_everywhere(
+    lists: Lists, routes: Routes, door: Door, ledger: Records, rules: ChoiceRules, slots: Ints, until: int
+) -> None:
+    for slot in slots:
+        admit(lists, routes, door, ledger, rules, slot, until)
+
+
+@compiled
+def _second_share(cell: np.void, ready: int, rules: ChoiceRules) -> float:
+    """The share that takes the second-best way, of a group that is ready to leave at this time."""
+    near = cell["second"] - cell["best"] <= rules.alternative_tolerance * (cell["best"] - ready) + 1e-6
+    return rules.alternative_fraction if near and cell["second"] < NO_WAY else 0.0
+
+
+@compiled
+def _eta(cell: np.void, second_share: float) -> float:
+    return float((1 - second_share) * cell["best_eta"] + second_share * cell["second_eta"])
+
+
+@compiled
+def _admit_groups(
+    lists: Lists, routes: Routes, door: Door, ledger: Records, rules: ChoiceRules, slot: int, end: int
+) -> None:
+    parcels, heads, _ = lists
+    streams, entrances, plan = door
+    station = routes.slots[slot]["origin"]
+    entrance = entrances[station]
+    cells, row, columns = routes.cells, routes.rows[slot], routes.columns[station]
+    planned_cells, planned_row = plan.cells, plan.rows[entrance["planned"]]
+    planned_ready = plan.slots[entrance["planned"]]["departure"]
+    ready = min(planned_ready, routes.slots[slot]["departure"])
+    for each in range(entrance["stream"], entrance["end"]):
+        stream = streams[each]
+        if stream["start"] >= end:
+            break
+        last = min(end, stream["end"])
+        seconds = last - max(entrance["time"], stream["start"])
+        index = take(parcels) if seconds > 0 else END
+        if index == END:
+            continue
+        column = columns[stream["kind"] // KINDS]
+        cell, planned = cells[cell_at(row, column)], planned_cells[cell_at(planned_row, column)]
+        share = _second_share(cell, ready, rules)
+        parcel = parcels[index]
+        parcel["passengers"], parcel["kind"] = stream["rate"] * seconds, stream["kind"]
+        parcel["since"], parcel["lost"], parcel["patience"] = last, NONE, rules.delay_tolerance
+        late = _eta(cell, share) - _eta(planned, _second_share(planned, planned_ready, rules))
+        parcel["late"] = parcel["passengers"] * late
+        if planned["best"] == NO_WAY:
+            parcel["kind"], parcel["patience"] = stream["kind"] | UNPLANNED, SETTLED
+        elif cell["best"] != planned["best"]:
+            meant = first_choice(plan.slots, planned_cells, plan.rows, entrance["planned"], column)
+            ledger[meant]["left"] += give_up(parcel, cell["best"] - planned["best"], rules.leave_fraction)
+            parcel["lost"] = meant if cell["best"] == NO_WAY else NONE
+        second, best = split(parcels, index, share)
+        if second != END:
+            # The split shares the lateness out evenly, which is right: the plan sends a share that way too.
+            parcels[second]["kind"] |= SECOND
+            push(parcels, heads, second, slot * PLACES + WAITING)
+        if best != END:
+            push(parcels, heads, best, slot * PLACES + WAITING)

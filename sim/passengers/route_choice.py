@@ -1,0 +1,185 @@
+"""The backward scan: from every departure, the best and second-best ways to every destination.
+
+A way's cost is its time of arrival plus its penalties, in whole seconds, so that ties are exact. Beside a cost goes the
+weight of the ways behind it: under van Veen's rule the number that tie, under the logit model the sum of
+exp(-(cost - best) / scale) over all of them. Splitting by weight at every choice then splits over whole journeys.
+"""
+
+from math import exp
+from typing import NamedTuple
+
+import numpy as np
+
+from railhorizon.scenarios.compiling import compiled
+from railhorizon.scenarios.railway.clock import MINUTE
+from railhorizon.scenarios.schema.passengers import Behaviour
+from railhorizon.sim.passengers.network import NONE, Flags, Ints, Records, ServiceNetwork
+
+NO_WAY = 10**9
+_NEGLIGIBLE = 20  # scales: a logit weight below exp(-20) is dropped
+_HEAVIEST = 1e30  # keeps a weight within 32 bits
+
+# For one slot and one destination. An `eta` is the mean time of arrival, without penalties.
+CELL = np.dtype(
+    [
+        ("ride", "i4"),  # for those on the trip
+        ("ride_weight", "f4"),
+        ("ride_eta", "f4"),
+        ("stay", "f4"),  # the share of them that stays aboard after it
+        ("best", "i4"),  # for those on the platform before it leaves
+        ("best_weight", "f4"),
+        ("best_eta", "f4"),
+        ("board", "f4"),  # the share of them that takes it
+        ("second", "i4"),  # for those of them who are after the second-best way
+        ("second_eta", "f4"),
+        ("second_board", "f4"),
+    ]
+)
+
+Option = tuple[int, float, float]  # cost, weight, eta
+
+
+class ChoiceRules(NamedTuple):
+    """The behaviour, in seconds."""
+
+    transfer_penalty: int
+    sprinter_penalty: int
+    logit_scale: float  # 0 under van Veen's rule
+    alternative_tolerance: float
+    alternative_fraction: float
+    delay_tolerance: int
+    leave_fraction: float
+
+    @staticmethod
+    def of(behaviour: Behaviour) -> "ChoiceRules":
+        logit = behaviour.choice == "logit"
+        return ChoiceRules(
+            max(1, round(behaviour.transfer_penalty_minutes * MINUTE)),  # nobody changes trains for nothing
+            round(behaviour.sprinter_penalty_minutes * MINUTE),
+            float(behaviour.logit_scale_minutes * MINUTE if logit else 0),
+            float(behaviour.alternative_tolerance),
+            float(0 if logit else behaviour.alternative_fraction),
+            max(1, round(behaviour.delay_tolerance_minutes * MINUTE)),  # nobody gives up without a delay
+            float(behaviour.delay_leave_fraction),
+        )
+
+
+class Routes(NamedTuple):
+    """A cell for each slot and each destination that is searched from its station. Cell 0 says "no way"."""
+
+    slots: Records
+    cells: Records
+    rows: Ints  # each slot's first cell, or NONE
+    columns: Ints  # by station and destination: the place in a row, or NONE
+
+    def at(self, slots: Ints, destinations: Ints) -> Records:
+        rows, columns = self.rows[slots], self.columns[self.slots["origin"][slots], destinations]
+        return self.cells[np.where((rows == NONE) | (columns == NONE), 0, rows + columns)]
+
+
+def find_routes(
+    network: ServiceNetwork, searched: Flags, cancelled: frozenset[str], rules: ChoiceRules, now: int
+) -> Routes:
+    """Scans the trips that have not arrived by `now`. `searched` is by station and destination."""
+    first, count = network.first_under_way(now), len(network)
+    widths = searched.sum(axis=1)[network.slots["origin"][first:count]]
+    rows = np.full(len(network.slots), NONE)
+    rows[first:count] = 1 + np.cumsum(widths) - widths
+    cells = np.empty(1 + widths.sum(), CELL)
+    cells[0] = tuple(NO_WAY if name in ("ride", "best", "second") else 0 for name in CELL.names or ())
+    routes = Routes(network.slots, cells, rows, np.where(searched, np.cumsum(searched, axis=1) - 1, NONE))
+    runs = np.ones(count, np.bool_)
+    runs[[network.index[trip] for trip in cancelled if trip in network.index]] = False
+    _scan(routes, runs, rules, first)
+    return routes
+
+
+@compiled
+def cell_at(row: int, column: int) -> int:
+    return 0 if row == NONE or column == NONE else row + column
+
+
+@compiled
+def _either(one: Option, other: Option, scale: float) -> tuple[Option, float]:
+    """The choice between two options, and the share that takes the first."""
+    if one[0] >= NO_WAY or one[0] - other[0] > _NEGLIGIBLE * scale:
+        return other, 0.0
+    if other[0] - one[0] > _NEGLIGIBLE * scale:
+        return one, 1.0
+    first, second = one[1], other[1]
+    if one[0] < other[0]:
+        second *= exp((one[0] - other[0]) / scale)
+    elif other[0] < one[0]:
+        first *= exp((other[0] - one[0]) / scale)
+    share = first / (first + second)
+    return (min(one[0], other[0]), min(first + second, _HEAVIEST), other[2] + share * (one[2] - other[2])), share
+
+
+@compiled
+def _option(cost: int, weight: float, eta: float) -> Option:
+    return int(min(cost, NO_WAY)), np.float64(weight), np.float64(eta)
+
+
+@compiled
+def _ride(slot: np.void, onward: np.void, transfer: np.void, there: bool, rules: ChoiceRules) -> tuple[Option, float]:
+    """What lies ahead of those on a trip, and the share that stays aboard after it."""
+    aboard = _option(onward["ride"], onward["ride_weight"], onward["ride_eta"])
+    if not slot["alighting"]:
+        ahead, stay = aboard, 1.0
+    elif there:
+        ahead, stay = _option(slot["arrival"], 1.0, slot["arrival"]), 0.0
+    else:
+        change = _option(transfer["best"] + rules.transfer_penalty, transfer["best_weight"], transfer["best_eta"])
+        ahead, stay = _either(aboard, change, rules.logit_scale)
+    return _option(ahead[0] + slot["sprinter"] * rules.sprinter_penalty, ahead[1], ahead[2]), stay
+
+
+@compiled
+def _platform(cell: np.void, board: Option, later: np.void, second_weight: float, scale: float) -> float:
+    """Fills in the choice between this departure and the later ones. Returns the weight of the second-best ways."""
+    wait = _option(later["best"], later["best_weight"], later["best_eta"])
+    best, cell["board"] = _either(board, wait, scale)
+    cell["best"], cell["best_weight"], cell["best_eta"] = best
+    second, share = _option(later["second"], second_weight, later["second_eta"]), 0.0
+    if board[0] < wait[0]:
+        second = wait
+    elif board[0] > wait[0]:
+        second, share = _either(board, second, 0.0)
+    cell["second"], cell["second_eta"], cell["second_board"] = second[0], second[2], share
+    return second[1]
+
+
+@compiled
+def _scan(routes: Routes, runs: Flags, rules: ChoiceRules, first: int) -> None:
+    slots, cells, rows, columns = routes
+    second_weights = np.zeros(columns.shape)
+    no_way = _option(NO_WAY, 0.0, 0.0)
+    for trip in range(len(runs) - 1, first - 1, -1):
+        slot = slots[trip]
+        here, there = slot["origin"], slot["destination"]
+        onward_row = NONE if slot["onward"] == NONE else rows[slot["onward"]]
+        row, transfer_row, later_row = rows[trip], rows[slot["transfer"]], rows[slot["following"]]
+        for to in range(columns.shape[1]):
+            column, beyond = columns[here, to], columns[there, to]
+            if column == NONE:
+                continue
+            ride, stay = no_way, 0.0
+            if runs[trip]:
+                onward, transfer = cells[cell_at(onward_row, beyond)], cells[cell_at(transfer_row, beyond)]
+                ride, stay = _ride(slot, onward, transfer, there == to, rules)
+            cell, later = cells[row + column], cells[cell_at(later_row, column)]
+            cell["ride"], cell["ride_weight"], cell["ride_eta"] = ride
+            cell["stay"] = stay
+            board = ride if slot["boarding"] else no_way
+            second_weights[here, to] = _platform(cell, board, later, second_weights[here, to], rules.logit_scale)
+
+
+@compiled
+def first_choice(slots: Records, cells: Records, rows: Ints, slot: int, column: int) -> int:
+    """The first trip that is a best way for those who wait for `slot`, or NONE."""
+    while slot != NONE:
+        cell = cells[cell_at(rows[slot], column)]
+        if cell["board"] > 0 and cell["ride"] == cell["best"]:
+            return slot
+        slot = slots[slot]["following"]
+    return NONE

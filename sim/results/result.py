@@ -1,0 +1,83 @@
+"""How a day went, as tables, and as a folder."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from railhorizon.scenarios.io.output import replacing_folder, write_csv
+from railhorizon.scenarios.io.railway_folder import write_tables
+from railhorizon.scenarios.railway import Railway
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.scenario_file import write_scenario
+
+FORMAT = 1
+TABLES = ("trips", "transitions", "decisions", "gains", "announcements", "intentions", "lines", "stations", "hours")
+OPTIONAL_TABLES = ("night_moves", "instructions", "yards", "unit_rules")  # a folder has them only if they have rows
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Each table is the file of its name in the result folder. Times are text, as in the files."""
+
+    railway: Railway
+    scenario: Scenario
+    summary: dict[str, Any]
+    trips: pd.DataFrame
+    transitions: pd.DataFrame
+    decisions: pd.DataFrame
+    gains: pd.DataFrame
+    announcements: pd.DataFrame
+    intentions: pd.DataFrame
+    lines: pd.DataFrame
+    stations: pd.DataFrame
+    hours: pd.DataFrame
+    night_moves: pd.DataFrame = field(default_factory=pd.DataFrame)
+    instructions: pd.DataFrame = field(default_factory=pd.DataFrame)
+    yards: pd.DataFrame = field(default_factory=pd.DataFrame)
+    unit_rules: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        names = (*TABLES, *(name for name in OPTIONAL_TABLES if len(getattr(self, name))))
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def overview(self) -> pd.DataFrame:
+        """The main figures, planned against realised."""
+        planned = self.summary["planned"]
+        names = [name for name in planned if planned[name] or self.summary[name] or name in _ALWAYS_SHOWN]
+        figures = {"planned": [planned[name] for name in names], "realised": [self.summary[name] for name in names]}
+        return pd.DataFrame(figures, index=[name.replace("_", " ") for name in names], dtype=float)
+
+    def save(self, folder: Path | str, report: Callable[["Result", Path], object] | None = None) -> None:
+        """Writes the folder whole or not at all. `report` writes `report.html` into it."""
+        with replacing_folder(folder, "result") as draft:
+            for name, table in self.tables.items():
+                write_csv(table, draft / f"{name}.csv")
+            (draft / "summary.json").write_text(json.dumps(self.summary, indent=2) + "\n", encoding="utf-8")
+            write_scenario(self.scenario, draft / "scenario.toml")
+            # The plan goes along, so that the folder can be read on its own. Demand is large and not needed.
+            write_tables(replace(self.railway, demand=None), draft / "railway")
+            if report:
+                report(self, draft / "report.html")
+
+    def __str__(self) -> str:
+        summary = self.summary
+        lines = [summary["name"]] if summary["name"] else []
+        lines.append(self.overview.to_string(float_format="{:,.0f}".format))
+        decisions = f"{summary['decisions']} decision{'' if summary['decisions'] == 1 else 's'}"
+        gap = f", proven gap {summary['gap']:.3%}" if "gap" in summary else ""
+        lines.append(f"{decisions} in {summary['solve_seconds']:.1f} s{gap}")
+        return "\n".join(lines + summary["notes"])
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        return self.overview.to_html(float_format="{:,.0f}".format)
+
+
+_ALWAYS_SHOWN = ("blocked_trips", "cancelled_trips", "standing_hours", "off_balances")

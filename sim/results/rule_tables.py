@@ -1,0 +1,68 @@
+"""How a day that has been played kept to the rules that not every day has."""
+
+import pandas as pd
+
+from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.schema.instructions import Instruction, Shunting
+from railhorizon.sim.results.night_moves import NightMove, night_moves
+from railhorizon.sim.simulation import Simulation
+from railhorizon.solver.model.yards import YardLevel, stays, yard_faults
+from railhorizon.solver.objective.instructions import breaches, obstacles
+from railhorizon.solver.objective.score import off_balances
+
+MOST_NAMED = 3
+
+
+def night_move_table(day: Simulation) -> pd.DataFrame:
+    off = off_balances(day.railway, day.controller.timetable, day.units.ran)
+    table = pd.DataFrame(night_moves(day.railway.timetable, off), columns=list(NightMove._fields))
+    return table.astype({"km": float}).round({"km": 1}) if len(table) else table
+
+
+def yard_table(day: Simulation) -> pd.DataFrame:
+    rows = [
+        each._replace(start=format_time(max(each.start, 0)), end=format_time(each.end))  # type: ignore[arg-type]
+        for each in stays(day.railway, day.controller.timetable, day.units.ran)
+    ]
+    return pd.DataFrame(rows, columns=list(YardLevel._fields))
+
+
+def instruction_table(day: Simulation) -> pd.DataFrame:
+    rows = [(str(each), *_outcome(day, each)) for each in day.scenario.instructions]
+    return pd.DataFrame(rows, columns=["instruction", "status", "reason"])
+
+
+def rule_notes(day: Simulation) -> list[str]:
+    timetable, planned = day.controller.timetable, day.railway.timetable
+    notes = [
+        f"Not obeyed: {each}; {reason}."
+        for each in day.scenario.instructions
+        for status, reason in [_outcome(day, each)]
+        if status == "not obeyed"
+    ]
+    notes += [f"No room was found: {fault}." for fault in yard_faults(day.railway, timetable, day.units.ran)]
+    parted = [
+        fork.joined.id
+        for fork in planned.whole_forks
+        if all(trip.id in timetable.trips for trip in (fork.joined, *fork.parts))
+        and not all(each in timetable.forks for each in fork.transitions)
+    ]
+    return notes + ([f"Not split or combined as planned: trip {_some(parted)}."] if parted else [])
+
+
+def _outcome(day: Simulation, instruction: Instruction) -> tuple[str, str]:
+    timetable = day.controller.timetable
+    against = list(breaches(instruction, timetable, day.units.ran))
+    if isinstance(instruction, Shunting) and instruction.penalty:
+        return ("paid", _some(against)) if against else ("obeyed", "")
+    reasons = [_some(found)] if (found := list(obstacles(instruction, timetable))) else []
+    if against:
+        proven = all(each.solution.stop in ("optimal", "gap") for each in day.controller.decisions)
+        why = "the units at hand and the shunting rules left no way" if proven else "the solver found no way"
+        reasons.append(f"{why}, so {_some(against)}")
+    return "not obeyed" if reasons else "obeyed", "; ".join(reasons)
+
+
+def _some(items: list[str]) -> str:
+    more = f" and {len(items) - MOST_NAMED} more" if len(items) > MOST_NAMED else ""
+    return ", ".join(items[:MOST_NAMED]) + more

@@ -1,0 +1,1 @@
+"""What really happens: the trains, their units and what breaks."""

@@ -1,0 +1,49 @@
+"""Which unit a defect strikes."""
+
+from collections.abc import Iterable
+
+from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.schema.events import Defect
+from railhorizon.sim.world.fleet import Units
+
+
+class Defects:
+    """A defect on a train that has not left yet strikes one second after it does."""
+
+    def __init__(self, units: Units) -> None:
+        self._units = units
+        self._waiting: list[Defect] = []
+        self._seen: list[Defect] = []
+
+    def hear(self, defects: Iterable[Defect]) -> None:
+        new = [each for each in defects if each not in self._seen]
+        self._seen += new
+        self._waiting += new
+
+    def next_time(self, now: int, timetable: Timetable) -> list[int]:
+        """The moments after `now` at which a defect that is known will strike."""
+        times = [each.at for each in self._waiting if each.at > now]
+        for defect in self._waiting:
+            coming = [trip for trip in timetable.trains.get(defect.train or "", []) if trip.departure >= now]
+            times += [coming[0].departure + 1] if coming and defect.at <= now else []
+        return times
+
+    def strike(self, now: int, timetable: Timetable) -> list[str]:
+        """Marks the units that fail now, and says which they are."""
+        said = []
+        for defect in [each for each in self._waiting if each.at <= now]:
+            name, remark = defect.unit, ""
+            if name is None:
+                consists = [self._units.consists.get(trip.id) for trip in timetable.trains.get(str(defect.train), [])]
+                if not (run := [each for each in consists if each]):
+                    continue
+                name = run[-1][min(defect.position, len(run[-1])) - 1]
+                remark = f" (the last of {len(run[-1])} in {defect.train})" if defect.position > len(run[-1]) else ""
+            self._waiting.remove(defect)
+            self._units.failed.append((name, defect))
+            said.append(f"{name}{remark} is out of order")
+        return said
+
+    @property
+    def missed(self) -> list[str]:
+        return [f"Train {each.train} never ran, so its defect struck no unit." for each in self._waiting]

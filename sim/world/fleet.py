@@ -1,0 +1,137 @@
+"""The named units: where each one is, and which of them a departing train takes."""
+
+from collections.abc import Mapping, Set
+from dataclasses import dataclass, field
+
+from railhorizon.scenarios.railway import Circulation, Composition, Railway
+from railhorizon.scenarios.railway.clock import NEVER
+from railhorizon.scenarios.railway.timetable import Fork, Timetable, Trip
+from railhorizon.scenarios.schema.events import Defect
+from railhorizon.sim.world.named_places import joining_by_name
+from railhorizon.solver.model.shunting import Link, Move, ShuntingRule, free_at, link_into, moves
+from railhorizon.solver.objective.unit_rules import morning_places
+
+Consist = tuple[str, ...]  # the names of a train's units, front first
+
+
+@dataclass(frozen=True)
+class Orders:
+    """What the trains are to do from now on."""
+
+    timetable: Timetable
+    circulation: Circulation
+    leaving: Mapping[str, Set[str]] = field(default_factory=dict)  # by trip: failed units that must leave after it
+    named: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # the duties of the units that have rules
+
+
+@dataclass(frozen=True)
+class PlannedDuties:
+    """The plan with names on its units."""
+
+    consists: Mapping[str, Consist] = field(default_factory=dict)
+    joins: Mapping[str, list[Trip]] = field(default_factory=dict)  # by unit: the trips before which it joins a train
+
+
+class Units:
+    """Uncoupling is settled as late as possible, because the shunting before a departure stays open until then."""
+
+    def __init__(self, railway: Railway, duties: PlannedDuties) -> None:
+        assert railway.plan
+        self._railway, self._duties = railway, duties
+        places = morning_places(railway)
+        self.unit_type = {name: unit_type for name, (_, unit_type) in places.items()}
+        self.home = {name: station for name, (station, _) in places.items()}  # where each starts the day
+        self.consists: dict[str, Consist] = {}  # of the trips that have left
+        self.ran: dict[str, Composition] = {}  # the same, as unit types
+        self.last_trip: dict[str, Trip] = {}
+        self.joins: dict[str, list[Trip]] = {}
+        self.failed: list[tuple[str, Defect]] = []
+        self._standing: dict[str, dict[str, int]] = {name: {} for name in railway.stations}  # when each is free
+        for name, station in self.home.items():
+            self._standing[station][name] = 0
+
+    def arrive(self, trip: Trip) -> None:
+        free = free_at(trip, self._railway.stations[trip.destination])
+        self._standing[trip.destination].update(dict.fromkeys(self.consists[trip.id], free))
+
+    def depart(self, trip: Trip, orders: Orders) -> None:
+        link = link_into(orders.timetable, trip)
+        forward = -1 if link.reverses else 1
+        joining: Consist = ()
+        if link.fork and link.fork.whole:
+            consist = self._from_fork(link.fork, trip, orders)
+        else:
+            staying, move = self._staying(link, orders)
+            names = joining_by_name(orders.named, link, staying, move) if orders.named else None
+            joining = self._take(trip, move.coupled[::forward], orders, names)[::forward]
+            consist = (joining + staying if move.side == "front" else staying + joining)[::forward]
+        self.consists[trip.id] = consist
+        self.ran[trip.id] = self.types(consist)
+        for name in consist:
+            del self._standing[trip.origin][name]
+            self.last_trip[name] = trip
+        for name in joining:
+            self.joins.setdefault(name, []).append(trip)
+
+    def types(self, consist: Consist) -> Composition:
+        return tuple([self.unit_type[name] for name in consist])
+
+    def taken_from(self, trip: str) -> set[str]:
+        """The units of a trip that have since left on another."""
+        return {name for name in self.consists[trip] if self.last_trip[name].id != trip}
+
+    def _from_fork(self, fork: Fork, trip: Trip, orders: Orders) -> Consist:
+        if not fork.splits:
+            return fork.joined_from(self.consists)
+        arrived, place = self.consists[fork.joined.id], fork.parts.index(trip)
+        front = len(orders.circulation[fork.parts[0].id])
+        return (arrived[front:] if place else arrived[:front])[:: -1 if fork.transitions[place].reverses else 1]
+
+    def _staying(self, link: Link, orders: Orders) -> tuple[Consist, Move]:
+        assert link.departing
+        wanted = orders.circulation[link.departing.id]
+        if link.arriving is None:
+            return (), Move(coupled=wanted)
+        arrived = self.consists[link.arriving.id]
+        if not link.shunting:
+            return arrived, Move()
+        rule = ShuntingRule.at(self._railway.stations[link.station])
+        unfit = self.taken_from(link.arriving.id).union(orders.leaving.get(link.arriving.id, ()))
+        ways = [(move.rest_of(arrived), move) for move in moves(rule, link, self.ran[link.arriving.id], wanted)]
+        if orders.named:
+            ways = [way for way in ways if joining_by_name(orders.named, link, *way) is not None]
+        planned = set(self._duties.consists.get(link.departing.id, ()))
+        return max((way for way in ways if unfit.isdisjoint(way[0])), key=lambda way: len(planned.intersection(way[0])))
+
+    def _take(self, trip: Trip, wanted: Composition, orders: Orders, names: list[str] | None) -> Consist:
+        taken: list[str] = []
+        planned = self._duties.consists.get(trip.id, ())
+        for place, unit_type in enumerate(wanted):
+            free = [
+                name
+                for name, since in self._standing[trip.origin].items()
+                if since <= trip.departure and self.unit_type[name] == unit_type and name not in taken
+            ]
+            if names:
+                free = [name for name in free if names[place] == (name if name in orders.named else "")]
+            if not (free := [name for name in free if self._can_join(name, trip, orders)]):
+                raise RuntimeError(f"the orders for trip {trip.id} need a {unit_type} that {trip.origin} does not have")
+            # Its own unit if that is here; else the one that this station's planned trains will miss last.
+            own = [name for name in planned if name in free]
+            taken.append(own[0] if own else max(free, key=lambda name: self._next_planned(name, trip)))
+        return tuple(taken)
+
+    def _can_join(self, name: str, trip: Trip, orders: Orders) -> bool:
+        if any(unit == name and trip.departure < (defect.until or NEVER) for unit, defect in self.failed):
+            return False
+        onward = orders.timetable.after.get(self.last_trip[name].id) if name in self.last_trip else None
+        if onward and onward.position and orders.timetable.forks[onward].whole:
+            return False  # it goes on with one part or the other
+        if onward is None or onward.departing in self.consists:
+            return True
+        link = link_into(orders.timetable, orders.timetable.trips[onward.departing])
+        return name not in self._staying(link, orders)[0]
+
+    def _next_planned(self, name: str, trip: Trip) -> int:
+        later = (each for each in self._duties.joins.get(name, ()) if each.departure >= trip.departure)
+        return next((each.departure for each in later if each.origin == trip.origin), NEVER)

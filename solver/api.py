@@ -1,0 +1,102 @@
+"""The solvers by name, and the check on one that a user brings."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.railway import Circulation
+from railhorizon.scenarios.railway.clock import NEVER, format_time
+from railhorizon.solver.branch_and_price import solve_by_paths
+from railhorizon.solver.capabilities import expect_supported
+from railhorizon.solver.constraints.constrained_model import ConstrainedModel, all_yards, needs_ties, solve_tied
+from railhorizon.solver.constraints.splitting import Forks
+from railhorizon.solver.constraints.turning_options import expect_allowed
+from railhorizon.solver.constraints.yard_capacity import Stabling
+from railhorizon.solver.delay_management import leave_unchanged
+from railhorizon.solver.exact import solve_exactly
+from railhorizon.solver.faults import spelt
+from railhorizon.solver.further import expect_only_compositions, solve_in_steps
+from railhorizon.solver.heuristics import solve_as_dispatcher, solve_by_descent, solve_by_vns
+from railhorizon.solver.model.composition_model import CompositionModel
+from railhorizon.solver.model.graph import build_network
+from railhorizon.solver.model.ledger import ledger
+from railhorizon.solver.model.shortest_paths import avoiding
+from railhorizon.solver.problem import Limits, Problem, Solution, Solver
+
+CustomSolver = Callable[[Problem, Limits], Solution | Circulation]
+
+SOLVERS: dict[str, Solver] = {
+    "exact": lambda problem, limits: (solve_tied if needs_ties(problem) else solve_exactly)(problem, limits),
+    "dispatcher": solve_as_dispatcher,
+    "heuristic": solve_by_descent,
+    "vns": solve_by_vns,
+    "path": solve_by_paths,
+    "unchanged": leave_unchanged,
+}
+
+
+def solve(problem: Problem, limits: Limits | None = None) -> Solution:
+    """Solves with the method that `limits.control.solver` names."""
+    limits = limits or Limits()
+    expect_supported(problem, limits.control.solver)
+    solution = solve_in_steps(SOLVERS[limits.control.solver], problem, limits)
+    if solution.circulation or solution.objective:
+        return solution
+    # No train runs, so every unit stays where it is.
+    book = ledger(problem, [])
+    cost = float(book.balance_weight * np.abs(book.floor[book.last_slot]).sum())
+    return replace(solution, objective=cost, bound=cost)
+
+
+def evaluate(problem: Problem, circulation: Circulation) -> Solution:
+    """What a circulation costs. Raises InputError if the trains cannot run it."""
+    if not isinstance(circulation, Mapping):
+        raise InputError(f"expected a circulation, a mapping from trips to compositions; got {circulation!r:.40}")
+    for trip, each in circulation.items():
+        if isinstance(each, str) or not isinstance(each, Iterable):
+            raise InputError(f"trip {trip!r}: expected a tuple of unit types, front first; got {each!r}")
+    network = build_network(problem)
+    if missing := [trip.id for stage in network.stages for trip in stage.trips if trip.id not in circulation]:
+        raise InputError(f"the circulation has no composition for trip {missing[0]!r}; () cancels a trip")
+    if not network.links:
+        return Solution({}, 0.0, 0.0)
+    circulation = {trip: tuple(composition) for trip, composition in circulation.items()}
+    model, nearest = CompositionModel.of(network), avoiding(network, ~network.keeps_to(circulation))
+    allowed = network.circulation(nearest)
+    if wrong := [trip for trip, composition in allowed.items() if composition != circulation[trip]]:
+        given = spelt(circulation[wrong[0]])
+        raise InputError(
+            f"trip {wrong[0]!r} cannot run with {given}: it is fixed, too long, or no shunting leads to it"
+        )
+    forks = Forks(network)
+    for link in forks.links[forks.disagreeing(nearest), 0]:
+        if fork := network.links[link].fork:
+            raise InputError(f"trip {fork.joined.id!r} is split or combined, but its two parts do not make it up")
+    book = network.ledger
+    if len(short := np.argwhere((network.surplus(nearest) < 0) & (book.slot_time < NEVER)[:, None])):
+        slot, kind = min(short.tolist(), key=lambda cell: int(book.slot_time[cell[0]]))
+        station, unit_type = book.stations[book.slot_station[slot]], network.catalogue.unit_types[kind].id
+        raise InputError(
+            f"the circulation leaves {station} short of {unit_type} by {format_time(book.slot_time[slot])}"
+        )
+    bound = 0.0 if problem.turnings else model.relax(np.zeros(len(model.least)))[0]
+    cost = ConstrainedModel(model, all_yards(model, Stabling())).answer(nearest).cost
+    return Solution(allowed, cost, bound, cancellation_cost=model.cancellation_cost(nearest))
+
+
+def checked(solver: CustomSolver) -> Solver:
+    """A user's solver whose answer is checked and costed before any train follows it."""
+
+    def solve_and_check(problem: Problem, limits: Limits) -> Solution:
+        expect_only_compositions(problem)
+        answer = solver(problem, limits)
+        if not isinstance(answer, Solution):
+            return evaluate(problem, answer)
+        expect_allowed(problem, answer.turnings)
+        found = evaluate(replace(problem, timetable=problem.timetable.turned(answer.turnings)), answer.circulation)
+        bound = min(max(found.bound, answer.bound), found.objective)
+        return replace(found, bound=bound, stop=answer.stop, gains=answer.gains, turnings=answer.turnings)
+
+    return solve_and_check

@@ -1,0 +1,88 @@
+"""Cheapest paths through the units' graph, which has no cycle."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railhorizon.scenarios.compiling import compiled
+from railhorizon.solver.arrays import Flags, Floats, Ints
+
+
+class PathGraph(NamedTuple):
+    """A path leads from a source to an end."""
+
+    tail: Ints
+    head: Ints
+    order: Ints  # the edges that lie on some path, each after all that lead to it
+    sources: Ints
+    ends: Flags
+
+
+def path_graph(tail: Ints, head: Ints, sources: Ints, ends: Flags) -> PathGraph:
+    order = _in_order(tail, head, np.argsort(tail, kind="stable"), len(ends))
+    assert len(order) == len(tail), "a unit cannot go back in time"
+    ways = PathGraph(tail, head, order, sources, ends)
+    so_far, _, to_go, _ = distances(ways, np.zeros(len(tail)))
+    return ways._replace(order=order[np.isfinite(so_far[tail[order]] + to_go[head[order]])])
+
+
+@compiled
+def _in_order(tail: Ints, head: Ints, by_tail: Ints, nodes: int) -> Ints:
+    waiting, first = np.zeros(nodes, np.int64), np.zeros(nodes + 1, np.int64)
+    for edge in range(len(tail)):
+        waiting[head[edge]] += 1
+        first[tail[edge] + 1] += 1
+    first = np.cumsum(first)
+    ready = [node for node in range(nodes) if waiting[node] == 0]
+    order, done = np.empty(len(tail), np.int64), 0
+    while ready:
+        node = ready.pop()
+        for edge in by_tail[first[node] : first[node + 1]]:
+            order[done] = edge
+            done += 1
+            waiting[head[edge]] -= 1
+            if waiting[head[edge]] == 0:
+                ready.append(head[edge])
+    return order[:done]
+
+
+@compiled
+def distances(ways: PathGraph, cost: Floats) -> tuple[Floats, Ints, Floats, Ints]:
+    """For each node: the cheapest way there and its last edge, and the cheapest way on and its first edge."""
+    nodes = len(ways.ends)
+    so_far, came_by = np.full(nodes, np.inf), np.full(nodes, -1)
+    to_go, goes_by = np.full(nodes, np.inf), np.full(nodes, -1)
+    for node in ways.sources:
+        so_far[node] = 0.0
+    for node in range(nodes):
+        if ways.ends[node]:
+            to_go[node] = 0.0
+    for edge in ways.order:
+        total = so_far[ways.tail[edge]] + cost[edge]
+        if total < so_far[ways.head[edge]]:
+            so_far[ways.head[edge]] = total
+            came_by[ways.head[edge]] = edge
+    for edge in ways.order[::-1]:
+        total = to_go[ways.head[edge]] + cost[edge]
+        if total < to_go[ways.tail[edge]]:
+            to_go[ways.tail[edge]] = total
+            goes_by[ways.tail[edge]] = edge
+    return so_far, came_by, to_go, goes_by
+
+
+@compiled
+def paths_through(ways: PathGraph, came_by: Ints, goes_by: Ints, edges: Ints, most: int) -> Flags:
+    """The edges of the cheapest path through each of these that no earlier path has passed, for so many paths."""
+    passed, paths = np.zeros(len(ways.tail), np.bool_), 0
+    for through in edges:
+        if paths < most and not passed[through]:
+            paths += 1
+            edge = through
+            while edge >= 0:
+                passed[edge] = True
+                edge = came_by[ways.tail[edge]]
+            edge = through
+            while edge >= 0:
+                passed[edge] = True
+                edge = goes_by[ways.head[edge]]
+    return passed

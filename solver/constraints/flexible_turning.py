@@ -1,0 +1,156 @@
+"""Flexible turning in the Composition Model: a variable for each other transition and each way to make it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from railhorizon.scenarios.railway.timetable import Transition
+from railhorizon.solver.arrays import Floats, Ints, Matrix, above, entries, nothing, offsets
+from railhorizon.solver.constraints.turning_network import TurningNetwork
+from railhorizon.solver.constraints.turning_options import Alternatives, Platforms
+from railhorizon.solver.constraints.yard_capacity import Stabling
+from railhorizon.solver.model.composition_model import CompositionModel, Extras, SideConstraints
+from railhorizon.solver.model.graph import move_costs
+from railhorizon.solver.model.shunting import Link, ShuntingRule
+from railhorizon.solver.model.templates import link_arcs
+from railhorizon.solver.problem import Problem
+
+
+class TurningModel:
+    def __init__(self, problem: Problem, others: Alternatives) -> None:
+        self._problem, self.opened = problem, TurningNetwork.of(problem, others)
+        self._pairs = [(old, new) for old, news in others.items() for new in news]
+        trips = problem.timetable.trips
+        self._links = [
+            Link(trips[new.arriving], trips[new.departing], trips[new.departing].origin, new.reverses, new.shunting)
+            for _, new in self._pairs
+        ]
+        ways = list(self._listed_ways())
+        self._sizes = np.array([each.shape[1] for each in ways], dtype=np.int64)
+        self._pair = np.repeat(np.arange(len(ways)), self._sizes)
+        # For each variable: the arcs that give up the two turnings, and the shunting in between.
+        self._leaving, self._joining, self._move = np.concatenate(ways, axis=1)
+
+    @cached_property
+    def model(self) -> CompositionModel:
+        problem, network = self._problem, self.opened.network
+        planned = {(each.arriving, each.departing) for each in problem.railway.timetable.transitions}
+        weight = problem.weights.get("changed_turnings", 0.0)
+        # The arcs pay for the change, so that the first prices see it. Going back to the plan earns that back.
+        cost = network.graph.cost.copy()
+        for each in self.opened.first_link:
+            cost[self.opened.joining(each)] += weight * ((each.arriving, each.departing) in planned)
+        restores = np.array([(new.arriving, new.departing) in planned for _, new in self._pairs])
+        shunting = move_costs(problem, network.catalogue, self._links, self._sizes, self._move.astype(np.int32))
+        extras = Extras(shunting - weight * restores[self._pair], np.ones(len(self._pair)), self._changes)
+        return (
+            CompositionModel.of(network)
+            .with_costs(cost)
+            .with_extras(extras)
+            .with_constraints(self._ties)
+            .with_constraints(self._platforms)
+        )
+
+    @property
+    def ways(self) -> tuple[Ints, Ints, Ints]:
+        """For each variable: the arcs of the arrival and the departure that it joins, and its move."""
+        return self._leaving, self._joining, self._move
+
+    @property
+    def stabling(self) -> Stabling:
+        network = self.opened.network
+        extra = np.flatnonzero(self._move)
+        move, pair = self._move[extra], self._pair[extra]
+        station, arrival, departure = np.array(
+            [
+                (network.ledger.stations.index(station), arriving.arrival, departing.departure)
+                for arriving, departing, station, *_ in self._links
+                if arriving and departing
+            ]
+        )[pair].T
+        carriages = np.sign(move) * network.catalogue.carriages[np.abs(move)]
+        time: Ints = np.where(move > 0, np.asarray(arrival), np.asarray(departure))
+        return Stabling(extra, station, time, carriages, self.opened.passing)
+
+    def chosen(self, extras: Floats) -> tuple[Transition, ...]:
+        return tuple(self._pairs[pair][1] for pair in self._pair[extras[: len(self._pair)] > 0.5])
+
+    def variables_of(self, new: Transition) -> tuple[Ints, Ints, Ints, Ints]:
+        """The variables of one of the other transitions, each with its two arcs and its move."""
+        own = np.arange(*self._variables[new])
+        return own, self._leaving[own], self._joining[own], self._move[own]
+
+    @cached_property
+    def _variables(self) -> dict[Transition, tuple[int, int]]:
+        return dict(zip((new for _, new in self._pairs), pairwise(offsets(self._sizes).tolist()), strict=True))
+
+    def _listed_ways(self) -> Iterator[Ints]:
+        opened, network = self.opened, self.opened.network
+        for old, new in self._pairs:
+            other = self._problem.timetable.before[new.departing]
+            before, after = network.stages[opened.first_link[old] - 1], network.stages[opened.first_link[other] + 1]
+            rule = ShuntingRule.at(self._problem.railway.stations[after.trips[0].origin])
+            arcs = link_arcs(network.catalogue, rule, before.options, before.mirrored[-1], new.reverses, after.options)
+            tail, head, move = arcs if new.shunting else arcs[:, arcs[2] == 0]
+            yield np.array([opened.leaving(old)[tail], opened.joining(other)[head], move], dtype=np.int64)
+
+    @property
+    def _changes(self) -> Matrix:
+        """The units that stay in the train are taken out of the inventory again, from arrival to departure."""
+        network = self.opened.network
+        _, arriving = network.effects(self._leaving)
+        taken = network.graph.couple_slot[network.link_of(self._joining)]
+        staying = arriving - network.catalogue.units[np.maximum(self._move, 0)]
+        freed = network.graph.release_slot[network.link_of(self._leaving)]
+        rows, kinds = np.nonzero(staying)
+        types, shape = staying.shape[1], (len(staying), network.ledger.floor.size)
+        units = staying[rows, kinds]
+        return entries(units, rows, taken[rows] * types + kinds, shape) - entries(
+            units, rows, freed[rows] * types + kinds, shape
+        )
+
+    @property
+    def _ties(self) -> SideConstraints:
+        """A variable needs both its arcs, and an arrival that gives up its turning needs one of its variables."""
+        network, passing = self.opened.network, np.sort(self.opened.passing)
+        each, own, arcs = np.arange(len(self._pair)), np.arange(len(passing)), len(network.graph.cost)
+        needed = np.searchsorted(passing, np.append(self._leaving, self._joining))
+        needs_arcs = entries(-np.ones(len(needed)), needed, np.tile(each, 2), (len(passing), len(each)))
+        links = np.array(list(self.opened.first_link.values()))
+        leaving = passing[np.isin(network.link_of(passing), links)]
+        return SideConstraints(
+            above(
+                entries(np.ones(len(own)), own, passing, (len(own), arcs)),
+                entries(
+                    -np.ones(len(leaving)),
+                    np.searchsorted(links, network.link_of(leaving)),
+                    leaving,
+                    (len(links), arcs),
+                ),
+            ),
+            above(
+                needs_arcs,
+                entries(
+                    np.ones(len(each)),
+                    np.searchsorted(links, network.link_of(self._leaving)),
+                    each,
+                    (len(links), len(each)),
+                ),
+            ),
+            np.zeros(len(passing) + len(links)),
+        )
+
+    @property
+    def _platforms(self) -> SideConstraints:
+        platforms = Platforms(self._problem)
+        taken = [
+            (more, moment, pair)
+            for pair, (old, new) in enumerate(self._pairs)
+            for moment, more in platforms.change(old, new).items()
+        ]
+        more, moments, pairs = np.array(taken, dtype=np.int64).reshape(-1, 3).T
+        by_pair = entries(-more, moments, pairs, (len(platforms.room), len(self._pairs)))
+        on_arcs = nothing(len(platforms.room), len(self.opened.network.graph.cost))
+        return SideConstraints(on_arcs, by_pair[:, self._pair], -np.array(platforms.room, dtype=float))

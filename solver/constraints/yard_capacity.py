@@ -1,0 +1,95 @@
+"""A yard's capacity in the Composition Model.
+
+From one arrival or departure to the next there are two variables: the carriages within the capacity, and those beyond
+it. A row says that together they are no fewer than before, plus what has come and less what has gone.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.scenarios.schema.weights import OF_RULES
+from railhorizon.solver.arrays import Floats, Ints, Matrix, beside, entries, nothing, ranges, widened
+from railhorizon.solver.model.composition_model import CompositionModel, Extras, SideConstraints
+from railhorizon.solver.model.graph import Schedule
+from railhorizon.solver.model.yards import NIGHT, day_span, limited_yards, morning_carriages
+
+_NONE = np.zeros(0, dtype=np.int64)
+
+
+class Stabling(NamedTuple):
+    """What a model does to the yards, beyond what the moves of its arcs say."""
+
+    extra: Ints = _NONE  # each of these extras brings carriages to a station at a time, or takes them away
+    station: Ints = _NONE
+    time: Ints = _NONE
+    carriages: Ints = _NONE
+    passing: Ints = _NONE  # arcs whose units stay at the platform
+
+
+@dataclass(frozen=True, eq=False)
+class Yard:
+    capacity: int
+    morning: int
+    most: float  # carriages that could ever be there
+    costs: Floats  # of one too many, for each stay
+    by_arc: Matrix  # stay x arc: the carriages that it adds when the stay begins
+    by_extra: Matrix
+
+    @classmethod
+    def of(cls, model: CompositionModel, station: str, stabling: Stabling) -> "Yard":
+        network, problem, graph = model.network, model.network.problem, model.network.graph
+        here = [number for number, link in enumerate(network.links) if link.station == station and not link.hands_over]
+        links = np.array(here, dtype=np.int64)
+        arcs = np.setdiff1d(ranges(graph.link_start[links], np.diff(graph.link_start)[links]), stabling.passing)
+        arcs = arcs[graph.move[arcs] != 0]
+        moves, link = graph.move[arcs], np.searchsorted(links, network.link_of(arcs))
+        trips = [network.links[number][:2] for number in here]
+        arrival = np.array([one.arrival if one else 0 for one, _ in trips], dtype=np.int64)
+        departure = np.array([other.departure if other else 0 for _, other in trips], dtype=np.int64)
+        times = np.where(moves > 0, arrival[link], departure[link])
+        carriages = np.sign(moves) * network.catalogue.carriages[np.abs(moves)]
+
+        first, last = day_span(problem.timetable)
+        own = stabling.station == network.ledger.stations.index(station)
+        starts = np.unique(np.concatenate(([first], times, stabling.time[own])))
+        end = max(min(last, problem.window_end), starts[-1] + NIGHT * (problem.window_end < last))
+        weight = problem.weights.get("yard_overflow", OF_RULES["yard_overflow"])
+        morning = morning_carriages(problem.railway)
+        return cls(
+            limited_yards(problem.railway)[station],
+            morning[station],
+            float(morning.total() or 2 * len(links) * network.catalogue.carriages.max()),
+            weight * np.diff(starts, append=end) / HOUR,
+            entries(carriages, np.searchsorted(starts, times), arcs, (len(starts), len(graph.cost))),
+            entries(
+                stabling.carriages[own],
+                np.searchsorted(starts, stabling.time[own]),
+                stabling.extra[own],
+                (len(starts), len(model.extras.cost)),
+            ),
+        )
+
+    def levels(self, schedule: Schedule, extras: Floats) -> Floats:
+        changes = self.by_arc[:, schedule].sum(axis=1) + self.by_extra @ extras[: self.by_extra.shape[1]]
+        return np.asarray(np.maximum(self.morning + np.cumsum(changes), 0))
+
+    def overflows(self, schedule: Schedule, extras: Floats) -> bool:
+        return bool((self.levels(schedule, extras) > self.capacity).any())
+
+    def extras(self, schedule: Schedule, extras: Floats) -> Floats:
+        levels = self.levels(schedule, extras)
+        return np.append(np.minimum(levels, self.capacity), np.maximum(levels - self.capacity, 0))
+
+    def added_to(self, model: CompositionModel) -> CompositionModel:
+        stays, before = len(self.costs), len(model.extras.cost)
+        most = np.repeat([float(self.capacity), self.most], stays)
+        model = model.with_extras(Extras(np.append(np.zeros(stays), self.costs), most, nothing(2 * stays, model.cells)))
+        each, shape = np.arange(stays), (stays, stays)
+        growth = entries(np.ones(stays), each, each, shape) - entries(np.ones(stays - 1), each[1:], each[:-1], shape)
+        on_extras = beside(widened(-self.by_extra, before), growth, growth)
+        return model.with_constraints(
+            SideConstraints(-self.by_arc, on_extras, np.append(self.morning, np.zeros(stays - 1)))
+        )

@@ -1,0 +1,189 @@
+"""The Delay Composition Model: the Composition Model with a choice of times for each stage.
+
+The arcs take and leave their units at a stage's soonest time. For each later time there is a variable that says the
+stage leaves then or later, and others that move its units in the inventory from the time before to that one.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from railhorizon.solver.arrays import Floats, Ints, entries, nothing
+from railhorizon.solver.branch_and_price.changes import NONE, changes_of
+from railhorizon.solver.constraints.flexible_turning import TurningModel
+from railhorizon.solver.delay_management.timing import Timing, turnings_in_reach
+from railhorizon.solver.delay_management.waits import Waits
+from railhorizon.solver.model.composition_model import Answer, CompositionModel, Extras, SideConstraints
+from railhorizon.solver.model.graph import Network, Schedule
+from railhorizon.solver.model.ledger import ledger
+from railhorizon.solver.model.shunting import Link
+
+# A delay can cost a thousand times what a unit is worth. The relaxation settles much sooner if its prices are alike.
+TIE_SCALE = 1000.0
+
+
+class Shift(NamedTuple):
+    """The units of one type that a stage takes or leaves at this run's time or later."""
+
+    run: int
+    cells: tuple[int, int]  # where they are put back, and where they are then taken out
+    variables: Ints  # the arcs and turnings that move such units
+    units: Ints
+    taken: bool
+
+
+class Rows:
+    """Ties, written one by one on arcs and extras alike. Extras are numbered after the arcs."""
+
+    def __init__(self) -> None:
+        self._terms: list[np.ndarray] = [np.zeros((3, 0), dtype=np.int64)]
+        self._least: list[int] = []
+
+    def add(self, least: int, *terms: tuple[Ints | int, Ints | int]) -> None:
+        self._terms += [np.reshape(np.broadcast_arrays(len(self._least), *term), (3, -1)) for term in terms]
+        self._least.append(least)
+
+    def tying(self, model: CompositionModel) -> CompositionModel:
+        (rows, variables, factors), arcs = np.hstack(self._terms), len(model.network.graph.cost)
+        matrix = entries(factors, rows, variables, (len(self._least), arcs + len(model.extras.cost)))
+        return model.with_constraints(
+            SideConstraints(matrix[:, :arcs], matrix[:, arcs:], np.array(self._least, dtype=float))
+        )
+
+
+class DelayModel:
+    def __init__(self, spreading: Waits, network: Network) -> None:
+        others = turnings_in_reach(spreading)
+        self.flexible = flexible = TurningModel(spreading.problem, others) if others else None
+        self.turnings = len(flexible.ways[0]) if flexible else 0
+        network = flexible.opened.network if flexible else network
+        self.timing = Timing(spreading, network, others, self.turnings)
+        self.runs, self._arcs = self.timing.runs, len(network.graph.cost)
+        self._later = np.flatnonzero(self.runs.late != NONE)
+        self._stage = np.repeat(np.arange(len(network.stages)), np.diff(self.runs.first))
+        self.network, self._taken_slot, self._freed_slot = self._with_a_slot_for_each_run(network)
+        if flexible:
+            flexible.opened = replace(flexible.opened, network=self.network)
+        self._changes = changes_of(self.network, np.arange(self._arcs), flexible)
+
+    @property
+    def settled_cost(self) -> float:
+        """Of the delays that nothing can prevent."""
+        return float(self.timing.costs[self.runs.first[:-1]].sum())
+
+    @cached_property
+    def timed(self) -> CompositionModel:
+        """With the times, and the delay that passes from one stage to the next; without their effect on inventories."""
+        model, runs, later = (
+            self.flexible.model if self.flexible else CompositionModel.of(self.network),
+            self.runs,
+            self._later,
+        )
+        cost = self.timing.costs[later] - self.timing.costs[later - 1]
+        rows = Rows()
+        for run in later[runs.late[later - 1] != NONE].tolist():
+            rows.add(0, (self._late(run - 1), 1), (self._late(run), -1))
+        forced = defaultdict(list)
+        for before, after in self.timing.joins:
+            made, last = self._making(before, after), runs.first[after]
+            for run in runs.of(before):
+                if (onward := runs.onward(run, before, after)) == last:
+                    continue
+                last, waits = onward, [(self._late(onward), 1)] if onward in runs.of(after) else []
+                chosen = [(self._late(run), -1)] if run > runs.first[before] else []
+                if made is None:
+                    rows.add(int(not chosen), *waits, *chosen)
+                elif chosen or not waits:
+                    rows.add(-len(chosen), *waits, *chosen, (made, -1))
+                else:
+                    for each in range(runs.first[after] + 1, onward + 1):
+                        forced[each].append((made, -1))
+        for run, arrivals in forced.items():  # a departure takes only one of them, which makes one row stronger
+            rows.add(0, (self._late(run), 1), *arrivals)
+        return rows.tying(model.with_extras(Extras(cost, np.ones(len(later)), nothing(len(later), model.cells))))
+
+    @cached_property
+    def model(self) -> CompositionModel:
+        shifts, first, rows = self._shifts, self._arcs + len(self.timed.extras.cost), Rows()
+        most = [int(each.units.max()) for each in shifts]
+        for number, (each, limit) in enumerate(zip(shifts, most, strict=True)):
+            if each.taken:
+                rows.add(0, (each.variables, each.units), (first + number, -1))
+                rows.add(0, (self._late(each.run), limit), (first + number, -1))
+            else:
+                rows.add(-limit, (first + number, 1), (each.variables, -each.units), (self._late(each.run), -limit))
+        cells, count = np.array([each.cells for each in shifts], dtype=np.int64).ravel(), len(shifts)
+        moved = entries(np.tile([1, -1], count), np.repeat(np.arange(count), 2), cells, (count, self.timed.cells))
+        model = rows.tying(self.timed.with_extras(Extras(np.zeros(count), np.array(most, dtype=float), moved)))
+        return replace(
+            model, side_constraints=SideConstraints._make(TIE_SCALE * each for each in model.side_constraints)
+        )
+
+    def answer(self, schedule: Schedule, extras: Floats) -> Answer:
+        """Of `extras`, only the turnings and the times count. The others follow from them."""
+        own = extras[: len(self.timed.extras.cost)]
+        values = np.append(np.bincount(schedule, minlength=self._arcs), own)
+        shifted = [values[self._late(each.run)] * (values[each.variables] @ each.units) for each in self._shifts]
+        return self.model.answer(schedule, np.append(own, shifted))
+
+    @property
+    def in_force(self) -> Floats:
+        """The extras of the turnings and times as they are."""
+        departure = np.array([stage.trips[0].departure if stage.trips else 0 for stage in self.network.stages])
+        return np.append(np.zeros(self.turnings), (self.runs.departure <= departure[self._stage])[self._later])
+
+    def departures(self, extras: Floats) -> dict[str, int]:
+        late = np.bincount(self._stage[self._later], extras[self.runs.late[self._later]], len(self.network.stages))
+        chosen = self.runs.first[:-1] + late.round().astype(int)
+        return {trip.id: trip.departure for run in chosen for trip in self.timing.trips[run]}
+
+    def _late(self, run: int) -> int:
+        return self._arcs + int(self.runs.late[run])
+
+    def _making(self, before: int, after: int) -> Ints | None:
+        """The variables by which one stage goes on with another; None if it has no other choice."""
+        if after == before + 1:
+            return None
+        return np.asarray(self._changes.variable[(self._changes.before == before) & (self._changes.after == after)])
+
+    @cached_property
+    def _shifts(self) -> list[Shift]:
+        changes, found = self._changes, []
+        types = changes.joining.shape[1]
+        for stage in np.unique(self._stage[self._later]).tolist():
+            for taken, stages, units, slots in (
+                (True, changes.after, changes.joining, self._taken_slot),
+                (False, changes.before, changes.leaving, self._freed_slot),
+            ):
+                here = np.flatnonzero(stages == stage)
+                for kind in np.flatnonzero(units[here].any(axis=0)).tolist():
+                    moving = here[units[here, kind] > 0]
+                    for run in self.runs.of(stage)[1:]:
+                        sooner, later = (slots[[run - 1, run]] * types + kind).tolist()
+                        cells = (sooner, later) if taken else (later, sooner)
+                        if sooner != later:
+                            found.append(Shift(run, cells, changes.variable[moving], units[moving, kind], taken))
+        return found
+
+    def _with_a_slot_for_each_run(self, network: Network) -> tuple[Network, Ints, Ints]:
+        """Also for each run: the slots in which it takes and leaves units."""
+        runs, trips, count = self.runs, self.timing.trips, len(network.links)
+        soonest = {trip.id: trip for run in runs.first[:-1] for trip in trips[run]}
+        links = [
+            link._replace(
+                arriving=link.arriving and soonest[link.arriving.id],
+                departing=link.departing and soonest[link.departing.id],
+            )
+            for link in network.links
+        ]
+        running = [run for run, each in enumerate(trips) if each]
+        links += [Link(None, trips[run][0], trips[run][0].origin) for run in running]
+        links += [Link(trips[run][-1], None, trips[run][-1].destination) for run in running]
+        book, taken, freed = ledger(network.problem, links), np.full(len(trips), NONE), np.full(len(trips), NONE)
+        taken[running], freed[running] = book.couple_slot[count:][: len(running)], book.release_slot[-len(running) :]
+        book = replace(book, couple_slot=book.couple_slot[:count], release_slot=book.release_slot[:count])
+        graph = network.graph._replace(couple_slot=book.couple_slot, release_slot=book.release_slot)
+        return replace(network, graph=graph, ledger=book), taken, freed

@@ -1,0 +1,1 @@
+"""The Composition Model as data: compositions, shunting, the graph and the inventories."""

@@ -1,0 +1,95 @@
+"""Cheapest paths through the chains, when units are paid for as they join a train and paid back as they leave it."""
+
+import numpy as np
+
+from railhorizon.scenarios.compiling import compiled
+from railhorizon.solver.arrays import Flags, Floats, Ints
+from railhorizon.solver.model.graph import Graph, Network, Schedule
+
+
+@compiled
+def move_values(graph: Graph, unit_values: Floats, link: int, values: Floats) -> None:
+    """Fills in what each move costs at a link. Entry `len(prices) // 2 + move` is that of a move."""
+    none = len(values) // 2
+    freed, taken = graph.release_slot[link], graph.couple_slot[link]
+    for units in range(1, len(graph.rear_type)):
+        rest, rear = graph.without_rear[units], graph.rear_type[units]
+        values[none + units] = values[none + rest] - unit_values[freed, rear]
+        values[none - units] = values[none - rest] + unit_values[taken, rear]
+
+
+@compiled
+def _move_value(graph: Graph, unit_values: Floats, link: int, move: int) -> float:
+    value, units = 0.0, abs(move)
+    while units:
+        value += unit_values[graph.release_slot[link] if move > 0 else graph.couple_slot[link], graph.rear_type[units]]
+        units = graph.without_rear[units]
+    return -value if move > 0 else value
+
+
+@compiled
+def costs_to_go(graph: Graph, cost: Floats, unit_values: Floats) -> tuple[Floats, Ints]:
+    """For each node: the cheapest way to its chain's end, and the arc by which that leaves."""
+    to_go = np.full(graph.node_start[-1], np.inf)
+    way = np.full(graph.node_start[-1], -1)
+    none = len(graph.rear_type)
+    values = np.zeros(2 * none)
+    tail, head, move = graph.tail, graph.head, graph.move
+    for chain in range(len(graph.chain_start) - 1):
+        to_go[graph.node_start[graph.chain_start[chain + 1] + chain]] = 0.0
+        for link in range(graph.chain_start[chain + 1] - 1, graph.chain_start[chain] - 1, -1):
+            # Unsigned indexes spare a test for negative ones. A few arcs are cheaper to price one by one.
+            first, end = np.uint64(graph.link_start[link]), np.uint64(graph.link_start[link + 1])
+            few = end - first < none
+            if not few:
+                move_values(graph, unit_values, link, values)
+            node, least, best = -1, np.inf, np.int64(-1)
+            for arc in range(first, end):
+                if tail[arc] != node:
+                    node, least, best = tail[arc], np.inf, np.int64(-1)
+                value = _move_value(graph, unit_values, link, move[arc]) if few else values[np.uint32(none + move[arc])]
+                total = cost[arc] + value + to_go[np.uint32(head[arc])]
+                least, best = (total, np.int64(arc)) if total < least else (least, best)
+                to_go[np.uint32(node)], way[np.uint32(node)] = least, best
+    return to_go, way
+
+
+@compiled
+def cheapest_paths(graph: Graph, cost: Floats, unit_values: Floats) -> tuple[Floats, Schedule]:
+    """The cost of each chain's cheapest path, and those paths. A chain without one costs infinity."""
+    to_go, way = costs_to_go(graph, cost, unit_values)
+    totals = np.empty(len(graph.chain_start) - 1)
+    schedule = np.full(graph.chain_start[-1], -1)
+    for chain in range(len(totals)):
+        node = graph.node_start[graph.chain_start[chain] + chain]
+        totals[chain] = to_go[node]
+        if totals[chain] < np.inf:
+            for link in range(graph.chain_start[chain], graph.chain_start[chain + 1]):
+                schedule[link] = way[node]
+                node = graph.head[way[node]]
+    return totals, schedule
+
+
+@compiled
+def reduced_costs(graph: Graph, cost: Floats, unit_values: Floats) -> Floats:
+    """For each arc: how much more the cheapest path through it costs than its chain's cheapest of all."""
+    to_go, _ = costs_to_go(graph, cost, unit_values)
+    so_far = np.full(len(to_go), np.inf)
+    extra = np.empty(len(cost))
+    none = len(graph.rear_type)
+    values = np.zeros(2 * none)
+    for chain in range(len(graph.chain_start) - 1):
+        first = graph.node_start[graph.chain_start[chain] + chain]
+        so_far[first] = -to_go[first]
+        for link in range(graph.chain_start[chain], graph.chain_start[chain + 1]):
+            move_values(graph, unit_values, link, values)
+            for arc in range(graph.link_start[link], graph.link_start[link + 1]):
+                total = so_far[graph.tail[arc]] + cost[arc] + values[none + graph.move[arc]]
+                so_far[graph.head[arc]] = min(so_far[graph.head[arc]], total)
+                extra[arc] = total + to_go[graph.head[arc]]
+    return extra
+
+
+def avoiding(network: Network, arcs: Flags) -> Schedule:
+    """The paths that use the fewest of these arcs."""
+    return cheapest_paths(network.graph, arcs.astype(float), np.zeros(network.ledger.floor.shape))[1]

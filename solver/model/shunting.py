@@ -1,0 +1,137 @@
+"""What may happen to a train between two trips."""
+
+import sys
+from collections.abc import Iterator
+from typing import NamedTuple
+from weakref import finalize
+
+from railhorizon.scenarios.railway import Composition, Side, Station
+from railhorizon.scenarios.railway.timetable import Fork, Timetable, Trip
+
+
+class Link(NamedTuple):
+    """A transition, the start of a chain (nothing arrives) or its end (nothing departs)."""
+
+    arriving: Trip | None
+    departing: Trip | None
+    station: str
+    reverses: bool = False
+    shunting: bool = True
+    fork: Fork | None = None  # its rear part starts or ends a chain, unless it is the only one that runs
+
+    @property
+    def hands_over(self) -> bool:
+        """Units pass straight between the two parts of a fork, though each link sees them go by way of the yard."""
+        return self.fork is not None and self.fork.whole
+
+    def freed_at(self, station: Station) -> int:
+        """When the units that leave the arriving train can join another."""
+        assert self.arriving
+        if self.fork and self.fork.whole:
+            return (self.fork.parts[1] if self.fork.splits else self.fork.joined).departure
+        return free_at(self.arriving, station)
+
+
+class Move(NamedTuple):
+    """The units that leave or join a train, as it stands on arrival. At most one of the two is not empty."""
+
+    uncoupled: Composition = ()
+    coupled: Composition = ()
+    side: str = ""  # "front" or "rear"; empty where nothing or the whole train moves
+
+    def rest_of(self, train: Composition) -> Composition:
+        """What stays of the arriving train."""
+        return train[len(self.uncoupled) :] if self.side == "front" else train[: len(train) - len(self.uncoupled)]
+
+
+class ShuntingRule(NamedTuple):
+    couple: Side
+    uncouple: Side
+    most_units: int
+
+    @classmethod
+    def at(cls, station: Station) -> "ShuntingRule":
+        return cls(station.couple, station.uncouple, station.shunt_units)
+
+    def on(self, link: Link) -> "ShuntingRule":
+        """At a fork the other part, of any length, leaves or joins at its own end of the train."""
+        if link.fork is None:
+            return self
+        in_front = link.fork.transitions[0].position == 1
+        if link.fork.splits:
+            return ShuntingRule("none", "rear" if in_front else "front", sys.maxsize)
+        return ShuntingRule("rear" if in_front != link.reverses else "front", "none", sys.maxsize)
+
+
+def link_into(timetable: Timetable, trip: Trip) -> Link:
+    if before := timetable.before.get(trip.id):
+        if before.position:
+            fork = timetable.forks[before]
+            arriving = timetable.trips[before.arriving] if before == fork.transitions[0] else None
+            return Link(arriving, trip, trip.origin, before.reverses, fork=fork)
+        return Link(timetable.trips[before.arriving], trip, trip.origin, before.reverses, before.shunting)
+    return Link(None, trip, trip.origin)
+
+
+def chain_links(timetable: Timetable, chain: list[Trip]) -> Iterator[Link]:
+    for trip in chain:
+        yield link_into(timetable, trip)
+    last = chain[-1]
+    if onward := timetable.after.get(last.id):
+        yield Link(last, None, last.destination, onward.reverses, fork=timetable.forks[onward])
+    else:
+        yield Link(last, None, last.destination)
+
+
+_links: dict[int, list[list[Link]]] = {}
+
+
+def links_by_chain(timetable: Timetable) -> list[list[Link]]:
+    """Worked out once for each timetable."""
+    key = id(timetable)  # a timetable compares by value, and has no hash
+    if key not in _links:
+        _links[key] = [list(chain_links(timetable, chain)) for chain in timetable.chains]
+        finalize(timetable, _links.pop, key)
+    return _links[key]
+
+
+def links(timetable: Timetable) -> Iterator[Link]:
+    return (link for chain in links_by_chain(timetable) for link in chain)
+
+
+def free_at(trip: Trip, station: Station) -> int:
+    """When a unit that leaves the train after this trip can join another."""
+    # Never at the very second it left: two hops that take no time could otherwise pass a unit that isn't there.
+    return max(trip.arrival + station.shunt_seconds, trip.departure + 1)
+
+
+def parts(train: Composition, sides: Side, most_units: int) -> Iterator[tuple[Composition, Composition, str]]:
+    """Each way to take a part off a train on the allowed sides: what stays, the part, and its side."""
+    for units in range(1, min(most_units, len(train) - 1) + 1):
+        if sides in ("front", "both"):
+            yield train[units:], train[:units], "front"
+        if sides in ("rear", "both"):
+            yield train[:-units], train[-units:], "rear"
+
+
+def moves(rule: ShuntingRule, link: Link, before: Composition, after: Composition) -> list[Move]:
+    """The allowed moves that turn one composition into the next: none, one, or one for each side.
+
+    Works on unit types and on unit names alike.
+    """
+    if link.reverses:
+        after = after[::-1]  # sides are named as the train arrives
+    if before == after:
+        return [Move()]
+    if not link.shunting:
+        return []
+    if not before or not after:
+        return [Move(before, after)]
+    rule = rule.on(link)
+    shortened = [
+        Move(part, (), side) for rest, part, side in parts(before, rule.uncouple, rule.most_units) if rest == after
+    ]
+    lengthened = [
+        Move((), part, side) for rest, part, side in parts(after, rule.couple, rule.most_units) if rest == before
+    ]
+    return shortened + lengthened

@@ -1,0 +1,75 @@
+"""Yard capacity. A unit takes room from the arrival of the train it leaves to the departure of the one it joins."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from railhorizon.scenarios.railway import Circulation, Railway
+from railhorizon.scenarios.railway.clock import HOUR, format_time
+from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.solver.model.planned import exchanges
+
+NIGHT = HOUR  # before the first departure and after the last arrival, so that an overflow at night has its cost too
+
+
+class YardLevel(NamedTuple):
+    """A time in which no unit enters or leaves a yard."""
+
+    station: str
+    start: int
+    end: int
+    carriages: int
+    capacity: int
+
+
+def limited_yards(railway: Railway) -> dict[str, int]:
+    return {name: each.yard_carriages for name, each in railway.stations.items() if each.yard_carriages is not None}
+
+
+def day_span(timetable: Timetable) -> tuple[int, int]:
+    trips = timetable.trips.values()
+    first, last = min((trip.departure for trip in trips), default=0), max((trip.arrival for trip in trips), default=0)
+    return first - NIGHT, last + NIGHT
+
+
+def morning_carriages(railway: Railway) -> Counter[str]:
+    found: Counter[str] = Counter()
+    for (station, unit_type), units in railway.plan.inventory.items() if railway.plan else ():
+        found[station] += units * railway.unit_types[unit_type].carriages
+    return found
+
+
+def stays(railway: Railway, timetable: Timetable, circulation: Circulation) -> Iterator[YardLevel]:
+    """How full each yard with a capacity is through the day, from the plan's morning inventory on."""
+    if not (capacities := limited_yards(railway)):
+        return
+    changes: dict[str, Counter[int]] = defaultdict(Counter)
+    for link, unit_type, units in exchanges(timetable, circulation):
+        trip = link.arriving if units > 0 else link.departing
+        assert trip
+        time = trip.arrival if units > 0 else trip.departure
+        changes[link.station][time] += units * railway.unit_types[unit_type].carriages
+    morning, (first, last) = morning_carriages(railway), day_span(timetable)
+    for station, capacity in capacities.items():
+        carriages = morning[station]
+        for start, end in pairwise([first, *sorted(changes[station]), last]):
+            carriages += changes[station][start]
+            yield YardLevel(station, start, end, carriages, capacity)
+
+
+def overflow(railway: Railway, timetable: Timetable, circulation: Circulation) -> float:
+    """Carriages that find no room, times the hours."""
+    found = stays(railway, timetable, circulation)
+    return sum(max(each.carriages - each.capacity, 0) * (each.end - each.start) for each in found) / HOUR
+
+
+def yard_faults(railway: Railway, timetable: Timetable, circulation: Circulation) -> Iterator[str]:
+    """For each yard that overflows: its fullest moment."""
+    fullest: dict[str, YardLevel] = {}
+    for each in stays(railway, timetable, circulation):
+        if each.carriages > (fullest[each.station].carriages if each.station in fullest else each.capacity):
+            fullest[each.station] = each
+    for station, start, _, carriages, capacity in fullest.values():
+        when = "in the morning" if start == day_span(timetable)[0] else f"at {format_time(start)}"
+        yield f"the yard of {station} holds {carriages} carriages {when}; expected at most {capacity}"

@@ -1,0 +1,76 @@
+"""What a whole day's circulation costs, term by term."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from railhorizon.scenarios.railway import Circulation, Composition, Railway
+from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.schema.instructions import Instruction
+from railhorizon.solver.model.compositions import Catalogue, catalogue
+from railhorizon.solver.model.planned import exchanges, reference, turned_into
+from railhorizon.solver.model.shunting import links
+from railhorizon.solver.model.yards import overflow
+from railhorizon.solver.objective.instructions import instruction_terms
+from railhorizon.solver.objective.terms import SHUNTING_TERMS, TRIP_TERMS, CompositionFacts, Shunts
+
+
+def figures(
+    railway: Railway,
+    timetable: Timetable,
+    circulation: Circulation,
+    loads: Mapping[str, float],
+    instructions: Sequence[Instruction] = (),
+) -> dict[str, float]:
+    """Every term that a circulation decides, counted against the railway's plan."""
+    plan, known = reference(railway), catalogue(railway, timetable)
+    trips, all_links = list(timetable.trips.values()), [link for link in links(timetable) if not link.hands_over]
+    numbers = np.array([known.numbers[circulation[trip.id]] for trip in trips], dtype=np.int64)
+    as_trips = plan.trips(known, trips, loads, turned_into(railway, timetable))
+    as_trains = CompositionFacts.of(known, numbers[:, None])
+    moves = [
+        _move(known, circulation[before.id] if before else (), circulation[after.id] if after else ())
+        for before, after, *_ in all_links
+    ]
+    shunts = Shunts.of(known, np.array(moves, dtype=np.int64), *plan.shunting(known, all_links))
+    terms = {name: float(term(as_trips, as_trains).sum()) for name, term in TRIP_TERMS.items()}
+    off = off_balances(railway, timetable, circulation).values()
+    passenger_km = float(((as_trips.passengers + as_trips.first_passengers) * as_trips.km * as_trains.run).sum())
+    return {
+        **terms,
+        **{name: float(term(shunts).sum()) for name, term in SHUNTING_TERMS.items()},
+        "off_balances": float(sum(map(abs, off))),
+        "night_shortages": float(sum(max(-units, 0) for units in off)),
+        "inventory_differences": float(sum(map(abs, inventory_change(timetable, circulation).values()))),
+        "yard_overflow": overflow(railway, timetable, circulation),
+        **instruction_terms(instructions, timetable, circulation),
+        "seat_cover": 1 - terms["seat_shortage_km"] / passenger_km if passenger_km else 1.0,
+    }
+
+
+@lru_cache(maxsize=4096)
+def _move(known: Catalogue, before: Composition, after: Composition) -> int:
+    """As an arc of the network names it."""
+    longer, shorter, sign = (before, after, 1) if len(before) > len(after) else (after, before, -1)
+    return sign * known.numbers[tuple((Counter(longer) - Counter(shorter)).elements())[: len(longer) - len(shorter)]]
+
+
+def inventory_change(timetable: Timetable, circulation: Circulation) -> Counter[tuple[str, str]]:
+    """The night's inventory less the morning's, by station and unit type."""
+    change: Counter[tuple[str, str]] = Counter()
+    for link, unit_type, units in exchanges(timetable, circulation):
+        change[link.station, unit_type] += units
+    return change
+
+
+def off_balances(railway: Railway, timetable: Timetable, circulation: Circulation) -> dict[tuple[str, str], int]:
+    """Units too many (positive) or too few at night, by station and unit type."""
+    change = inventory_change(timetable, circulation)
+    change.subtract(reference(railway).inventory_change())
+    return {place: units for place, units in change.items() if units}
+
+
+def weighted(terms: Mapping[str, float], weights: Mapping[str, float]) -> float:
+    return sum(weight * terms[name] for name, weight in weights.items())

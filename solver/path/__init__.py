@@ -1,5 +1,0 @@
-"""The path model: a path for each unit, by branch-and-price."""
-
-from railhorizon.solver.path.rescheduling import solve_by_paths
-
-__all__ = ["solve_by_paths"]

@@ -1,0 +1,54 @@
+"""The trips that cannot run, and the calls that cannot be made."""
+
+from collections import Counter
+from collections.abc import Mapping, Set
+from dataclasses import replace
+from itertools import pairwise
+
+from railhorizon.scenarios.information.knowledge import KnownTrack
+from railhorizon.scenarios.railway.timetable import Trip
+from railhorizon.solver.timetable.state import TimetableState
+
+
+def impossible(state: TimetableState, trips: Mapping[str, Trip], missed: Set[str]) -> set[str]:
+    """The trips that cannot run at these times."""
+    removed = {name for name, trip in trips.items() if name not in state.left and state.known.forbids(trip)} | set(
+        missed
+    )
+    for reduction in state.known.reductions:
+        removed |= _beyond_share(state, reduction, trips, removed)
+    return removed
+
+
+def _beyond_share(
+    state: TimetableState, reduction: KnownTrack, trips: Mapping[str, Trip], removed: Set[str]
+) -> set[str]:
+    """Trains come in order of time; one passes if that keeps each of its sections and directions within the share."""
+    trains: dict[str, list[Trip]] = {}
+    for trip in sorted(filter(reduction.meets, trips.values()), key=lambda trip: trip.departure):
+        trains.setdefault(trip.train, []).append(trip)
+    due: Counter[tuple[str, str]] = Counter()
+    passed: Counter[tuple[str, str]] = Counter()
+    refused = set()
+    for crossing in trains.values():
+        due.update(_tracks(reduction, crossing))
+        running = [trip for trip in crossing if trip.id not in removed]
+        ahead = [trip for trip in running if trip.id not in state.left]
+        if any(passed[track] + 1 > reduction.share * due[track] + 1e-9 for track in _tracks(reduction, ahead)):
+            refused |= {trip.id for trip in ahead}
+        passed.update(_tracks(reduction, [trip for trip in running if trip.id not in refused]))
+    return refused
+
+
+def _tracks(reduction: KnownTrack, trips: list[Trip]) -> list[tuple[str, str]]:
+    return [pair for trip in trips for pair in pairwise(trip.stations) if frozenset(pair) in reduction.sections]
+
+
+def with_calls(state: TimetableState, trip: Trip) -> Trip:
+    """The trip without its calls at stations that trains only pass."""
+    for closure in state.known.closures:
+        if closure.passing and closure.covers(trip.origin, trip.departure, trip.train):
+            trip = replace(trip, boarding=False)
+        if closure.passing and closure.covers(trip.destination, trip.arrival, trip.train):
+            trip = replace(trip, alighting=False)
+    return trip

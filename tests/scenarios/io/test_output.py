@@ -1,0 +1,117 @@
+import errno
+import itertools
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from railhorizon.scenarios import InputError
+from railhorizon.scenarios.io.output import adding_files, replacing_file, replacing_folder, write_csv
+from railhorizon.scenarios.io.tables import read_table
+
+MISHAPS = [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device"), RuntimeError("the solver failed")]
+
+
+def tree(folder):
+    """Every file's text, and None for each folder, hidden ones included."""
+    return {
+        each.relative_to(folder).as_posix(): each.read_text() if each.is_file() else None for each in folder.rglob("*")
+    }
+
+
+def fill(writing, files, mishap=None):
+    with writing as draft:
+        for name, text in files.items():
+            (draft / name).parent.mkdir(exist_ok=True)
+            (draft / name).write_text(text)
+        if mishap:
+            raise mishap
+
+
+@pytest.fixture
+def earlier(tmp_path):
+    fill(replacing_folder(tmp_path / "out", "result"), {"a": "old", "b": "old", "day/c": "old"})
+    (tmp_path / "out" / "notes").write_text("mine")
+    return tmp_path / "out"
+
+
+def test_what_we_wrote_is_replaced_and_what_the_user_added_stays(earlier):
+    fill(adding_files(earlier), {"added": "old"})
+    fill(replacing_folder(earlier, "result"), {"a": "new", "d": "new"})
+    assert tree(earlier) == {"a": "new", "d": "new", "notes": "mine", ".railhorizon": "result\na\nd\n"}
+
+
+@pytest.mark.parametrize("mishap", MISHAPS, ids=repr)
+def test_a_mishap_while_writing_changes_nothing(tmp_path, earlier, mishap):
+    before = tree(tmp_path)
+    for writing in (
+        replacing_folder(earlier, "result"),
+        replacing_folder(tmp_path / "new", "result"),
+        adding_files(earlier),
+    ):
+        with pytest.raises(type(mishap)):
+            fill(writing, {"a": "half"}, mishap)
+    with pytest.raises(type(mishap)), replacing_file(earlier / "a") as draft:
+        draft.write_text("half")
+        raise mishap
+    assert tree(tmp_path) == before
+
+
+@pytest.mark.parametrize("done", [False, True], ids=["before the move", "after the move"])
+@pytest.mark.parametrize("mishap", MISHAPS[:2], ids=repr)
+def test_a_mishap_at_any_move_is_undone(earlier, monkeypatch, mishap, done):
+    before, rename = tree(earlier), Path.rename
+    for fatal in range(8):  # four files move out and four move in
+        moves = itertools.count()
+
+        def failing(source, destination, moves=moves, fatal=fatal):
+            fails = next(moves) == fatal
+            if done or not fails:
+                rename(source, destination)
+            if fails:
+                raise mishap
+
+        monkeypatch.setattr(Path, "rename", failing)
+        with pytest.raises(type(mishap)):
+            fill(replacing_folder(earlier, "result"), {"a": "new", "d": "new", "other/e": "new"})
+        assert tree(earlier) == before
+
+
+def test_what_is_not_ours_is_never_overwritten(tmp_path, earlier):
+    before = tree(tmp_path)
+    for path, kind, message in (
+        (tmp_path, "result", "holds files that railhorizon did not write"),
+        (earlier, "railway", "holds a result, which a railway does not replace"),
+        (earlier / "notes", "result", "is a file"),
+        (earlier / "notes" / "inner", "result", "is a file"),
+    ):
+        with pytest.raises(InputError, match=message):
+            fill(replacing_folder(path, kind), {"a": "new"})
+    with pytest.raises(InputError, match="is a folder"):
+        write_csv(pd.DataFrame(), earlier)
+    assert tree(tmp_path) == before
+
+
+def test_a_marker_cannot_reach_outside_its_folder(tmp_path, earlier):
+    (tmp_path / "beside").write_text("mine")
+    (earlier / ".railhorizon").write_text("result\n../beside\n")
+    fill(replacing_folder(earlier, "result"), {"d": "new"})
+    assert (tmp_path / "beside").read_text() == "mine"
+
+
+def test_text_stays_text_in_a_spreadsheet_and_reads_back(tmp_path):
+    texts = ["=1+1", "+31", "-a", "@b", "'=c", "-2.5", 'd,"e"', "f\ng"]
+    write_csv(pd.DataFrame({"text": texts}), tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text().splitlines()[1:7] == ["'=1+1", "'+31", "'-a", "'@b", "''=c", "-2.5"]
+    assert read_table(tmp_path / "t.csv", ["text"])["text"] == texts
+
+
+def test_flags_numbers_and_gaps(tmp_path):
+    write_csv(pd.DataFrame({"flag": [True, False], "number": [2.0, 1 / 3], "gap": [None, 1.5]}), tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text() == "flag,number,gap\n1,2,\n0,0.3333333333333333,1.5\n"
+
+
+def test_a_full_disk_names_the_folder(earlier):
+    with pytest.raises(OSError) as failure:
+        fill(replacing_folder(earlier, "result"), {"a": "half"}, OSError(errno.ENOSPC, "No space left on device"))
+    assert failure.value.filename == str(earlier.resolve())
