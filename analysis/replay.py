@@ -1,16 +1,16 @@
-"""Days that have been, played on a railway."""
+"""Past days, played on a railway."""
 
 import datetime
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from railhorizon.analysis.batch.engine import Engine
 from railhorizon.analysis.batch.run import Run, run_of
-from railhorizon.analysis.batch.tables import FORMAT, failures, figures, read_folder, times, write_folder
+from railhorizon.analysis.batch.tables import figures, times
+from railhorizon.analysis.results.batch_result import FORMAT, write_folder
+from railhorizon.analysis.results.replay import Replay, read_replay
 from railhorizon.scenarios.history.opening import open_record
 from railhorizon.scenarios.history.past import PastDay, Verdict, dates_of
 from railhorizon.scenarios.history.realtime import UNKNOWN_TRIP
@@ -22,33 +22,8 @@ from railhorizon.scenarios.schema.scenario_file import changed, merged
 
 __all__ = ["Replay", "read_replay", "replay"]
 
-TABLES = "days", "log", "times"
 SEVERITY = "severity.csv"
 EVENTS = "blockage", "reduction", "closure", "cancellation", "delay"
-_ABOUT = {"log": str, "first": str, "last": str, "assumed": list}
-_SHOWN = "day", "rows_used", "rows_skipped", "blocked_trips", "cancelled_trips", "standing_hours", "off_balances"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Replay:
-    """`days` has a row for each day, `log` one for each row of the record, and `times` what each day took."""
-
-    about: dict[str, Any]
-    days: pd.DataFrame
-    log: pd.DataFrame
-    times: pd.DataFrame
-
-    def __str__(self) -> str:
-        shown = self.days[[name for name in _SHOWN if name in self.days]]
-        lines = [shown.to_string(index=False, float_format="{:,.0f}".format, na_rep="-")]
-        skipped = self.log.loc[self.log["status"] == "skipped", "reason"]
-        if reasons := Counter(reason.split(";")[0].partition(" (")[0] for reason in skipped).most_common():
-            lines += ["Skipped (see log.csv)", *(f"  {count:,}: {reason}" for reason, count in reasons)]
-        if assumed := self.about["assumed"]:
-            lines += ["Assumed", *(f"  {sentence}" for sentence in assumed)]
-        return "\n".join(lines + failures(self.days, ["day"]))
-
-    __repr__ = __str__
 
 
 def replay(
@@ -89,13 +64,8 @@ def replay(
     if folder := engine.claimed():
         in_place = severity and Path(severity).resolve() == (folder / SEVERITY).resolve()
         files = {SEVERITY: record.severity} if record.severity and not in_place else {}
-        write_folder(folder, "replay", about, {name: getattr(result, name) for name in TABLES}, files)
+        write_folder(result, folder, files)
     return result
-
-
-def read_replay(folder: Path | str) -> Replay:
-    about, tables = read_folder(Path(folder), "replay", _ABOUT, TABLES)
-    return Replay(about, *tables)
 
 
 def _run(day: PastDay, scenario: Scenario, kept: bool, report: bool) -> Run:

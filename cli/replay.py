@@ -22,8 +22,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from railhorizon.analysis.batch.tables import records
     from railhorizon.analysis.replay import replay
+    from railhorizon.analysis.results.batch_result import records
     from railhorizon.cli.terminal import progress, show
     from railhorizon.scenarios import read_railway, read_scenario
 

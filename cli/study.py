@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from railhorizon.analysis.batch.tables import records
+    from railhorizon.analysis.results.batch_result import records
     from railhorizon.analysis.study import run_study
     from railhorizon.cli.terminal import progress, show
     from railhorizon.scenarios import read_railway

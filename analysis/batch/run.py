@@ -97,7 +97,7 @@ def _played(railway: Railway, run: Run, scratch: Path) -> tuple[dict[str, Any], 
 
 
 def _write_report(result: sim.Result, path: Path) -> None:
-    from railhorizon.analysis.report import write_report  # which imports this module for its studies
+    from railhorizon.analysis.report import write_report  # here, so that other runs do not load it
 
     write_report(result, path)
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from railhorizon.analysis.report import vega
 from railhorizon.analysis.report.charts.style import Spec
+from railhorizon.analysis.report.vega import as_png, as_svg
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import replacing_file
 
@@ -27,10 +27,10 @@ class Figure:
         if ending not in (".svg", ".png"):
             raise InputError(f"{path}: expected a name that ends in .svg or .png")
         with replacing_file(path) as draft:
-            draft.write_bytes(vega.as_png(self.spec) if ending == ".png" else self._repr_svg_().encode())
+            draft.write_bytes(as_png(self.spec) if ending == ".png" else self._repr_svg_().encode())
 
     def _repr_svg_(self) -> str:
-        return vega.as_svg(self.spec)
+        return as_svg(self.spec)
 
 
 def filled(spec: Spec, width: int, tables: Mapping[str, pd.DataFrame], /, **values: object) -> Figure:

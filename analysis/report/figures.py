@@ -3,7 +3,6 @@
 from collections.abc import Collection, Sequence
 from typing import Literal
 
-from railhorizon.analysis.replay import Replay
 from railhorizon.analysis.report.charts import diagram as diagram_chart
 from railhorizon.analysis.report.charts import network, timelines, variants
 from railhorizon.analysis.report.figure import Figure, filled
@@ -15,7 +14,8 @@ from railhorizon.analysis.report.tables.loads import ALL_DAY, flow_table, standi
 from railhorizon.analysis.report.tables.many_days import ManyDays
 from railhorizon.analysis.report.tables.measures import label
 from railhorizon.analysis.report.tables.runs import band_table, kinds_in, leg_table
-from railhorizon.analysis.study import Study
+from railhorizon.analysis.results.replay import Replay
+from railhorizon.analysis.results.study import Study
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.railway.clock import MINUTE, parse_time
 from railhorizon.sim import Result

@@ -6,13 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from railhorizon.analysis.replay import TABLES as REPLAY_TABLES
 from railhorizon.analysis.report.tables.day import Day
 from railhorizon.analysis.report.tables.times import clock
 from railhorizon.analysis.report.tables.yards import Yards
 from railhorizon.analysis.report.writing import Subject
-from railhorizon.analysis.study import Study
-from railhorizon.analysis.study.result import TABLES as STUDY_TABLES
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import replacing_file
 from railhorizon.sim import Result
@@ -52,9 +49,7 @@ def write_workbook(subject: Subject, path: Path | str) -> None:
 
 def _tables(subject: Subject) -> Mapping[str, pd.DataFrame]:
     if not isinstance(subject, Result):
-        return {
-            name: getattr(subject, name) for name in (STUDY_TABLES if isinstance(subject, Study) else REPLAY_TABLES)
-        }
+        return subject.tables
     day = Day(subject)
     yards = Yards(day)
     shunting = [

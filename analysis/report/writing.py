@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from railhorizon.analysis.replay import Replay, read_replay
 from railhorizon.analysis.report.pages.many_days import many_days
 from railhorizon.analysis.report.pages.one_day import one_day
 from railhorizon.analysis.report.pages.side_by_side import side_by_side
 from railhorizon.analysis.report.tables.day import Day
 from railhorizon.analysis.report.tables.many_days import ManyDays
-from railhorizon.analysis.study import Study, read_study
+from railhorizon.analysis.results.replay import Replay, read_replay
+from railhorizon.analysis.results.study import Study, read_study
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import replacing_file
 from railhorizon.sim import Result, read_result

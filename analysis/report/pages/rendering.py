@@ -9,10 +9,10 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from railhorizon.analysis.report import vega
 from railhorizon.analysis.report.tables.measures import label
 from railhorizon.analysis.report.tables.story import counted
 from railhorizon.analysis.report.tables.times import clock
+from railhorizon.analysis.report.vega import library
 
 _HOME = Path(__file__).parents[1]
 DECIMALS = 3
@@ -22,7 +22,7 @@ def render(page: str, scripts: list[str], data: Mapping[str, object], **context:
     """`data` is for the scripts, and `context` for the template."""
     own = [(_HOME / "scripts" / f"{name}.js").read_text(encoding="utf-8") for name in ("page", *scripts)]
     template = _environment().get_template(f"{page}.html")
-    return template.render(data=data, library=Markup(vega.library()), script=Markup("\n".join(own)), **context)
+    return template.render(data=data, library=Markup(library()), script=Markup("\n".join(own)), **context)
 
 
 def packed(table: pd.DataFrame) -> dict[str, Any]:

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import pandas as pd
 
-from railhorizon.analysis.replay import Replay
 from railhorizon.analysis.report.tables.measures import MEASURES
-from railhorizon.analysis.study import Study
-from railhorizon.analysis.study.comparing import differences
+from railhorizon.analysis.results.replay import Replay
+from railhorizon.analysis.results.statistics import differences
+from railhorizon.analysis.results.study import Study
 
 REPLAY_CONFIDENCE = 0.95
 OTHER_WEIGHTS = "The variants have different weights, so compare their hours and counts rather than their costs."

@@ -9,21 +9,30 @@ import pandas as pd
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.demand import demand_table
 from railhorizon.scenarios.io.output import adding_files, replacing_folder, write_csv
-from railhorizon.scenarios.io.railway_folder import layouts
-from railhorizon.scenarios.io.railway_folder.layouts import Assignment, Stock
+from railhorizon.scenarios.io.railway_folder.layouts import (
+    CIRCULATION,
+    INVENTORY,
+    LINES,
+    STATIONS,
+    TRANSITIONS,
+    TRIPS,
+    UNIT_TYPES,
+    Assignment,
+    Stock,
+)
 from railhorizon.scenarios.railway import Plan, Railway
 
 
 def railway_tables(railway: Railway) -> dict[str, pd.DataFrame]:
     """The tables of its folder, by name without `.csv`. Times are text, as in the files."""
     tables = {
-        "stations": layouts.STATIONS.frame(railway.stations.values()),
-        "unit_types": layouts.UNIT_TYPES.frame(railway.unit_types.values()),
-        "trips": layouts.TRIPS.frame(railway.timetable.trips.values()),
-        "transitions": layouts.TRANSITIONS.frame(railway.timetable.transitions),
+        "stations": STATIONS.frame(railway.stations.values()),
+        "unit_types": UNIT_TYPES.frame(railway.unit_types.values()),
+        "trips": TRIPS.frame(railway.timetable.trips.values()),
+        "transitions": TRANSITIONS.frame(railway.timetable.transitions),
     }
     if railway.lines:
-        tables["lines"] = layouts.LINES.frame(railway.lines.values())
+        tables["lines"] = LINES.frame(railway.lines.values())
     if railway.demand:
         tables["demand"] = demand_table(railway.demand)
     return tables | (_plan_tables(railway.plan) if railway.plan else {})
@@ -52,8 +61,8 @@ def write_plan(railway: Railway, folder: Path | str, figures: Mapping[str, objec
 
 def _plan_tables(plan: Plan) -> dict[str, pd.DataFrame]:
     return {
-        "circulation": layouts.CIRCULATION.frame(Assignment(*each) for each in plan.circulation.items()),
-        "inventory": layouts.INVENTORY.frame(Stock(*place, units) for place, units in plan.inventory.items()),
+        "circulation": CIRCULATION.frame(Assignment(*each) for each in plan.circulation.items()),
+        "inventory": INVENTORY.frame(Stock(*place, units) for place, units in plan.inventory.items()),
     }
 
 

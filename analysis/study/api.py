@@ -9,11 +9,12 @@ import pandas as pd
 
 from railhorizon.analysis.batch.engine import Engine
 from railhorizon.analysis.batch.run import Outcome, Run, run_of
-from railhorizon.analysis.batch.tables import FORMAT, figures, times, write_folder
-from railhorizon.analysis.study.comparing import differences
+from railhorizon.analysis.batch.tables import figures, times
+from railhorizon.analysis.results.batch_result import FORMAT, write_folder
+from railhorizon.analysis.results.statistics import differences
+from railhorizon.analysis.results.study import Study
 from railhorizon.analysis.study.days import Day, days_of
 from railhorizon.analysis.study.design import Keys, as_text, read_design
-from railhorizon.analysis.study.result import TABLES, Study
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
@@ -85,7 +86,7 @@ def run_study(
         pd.DataFrame([row | times(outcome) for row, outcome in zip(rows, own, strict=True)]),
     )
     if folder := engine.claimed():
-        write_folder(folder, "study", about, {name: getattr(result, name) for name in TABLES}, {})
+        write_folder(result, folder, {})
     return result
 
 

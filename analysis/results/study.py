@@ -1,28 +1,36 @@
 """What a study found."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import ClassVar
 
 import pandas as pd
 
-from railhorizon.analysis.batch.tables import failures, read_folder
-from railhorizon.analysis.study.comparing import differences
+from railhorizon.analysis.results.batch_result import BatchResult, failures, read_folder
+from railhorizon.analysis.results.statistics import differences
 from railhorizon.scenarios.errors import InputError, suggestion
 
-TABLES = "runs", "differences", "days", "times"
-_ABOUT = {"name": str, "mode": str, "seed": int, "confidence": float} | dict.fromkeys(
-    ("settings", "variants", "baselines", "assumed"), list
-)
 _SHOWN = "days", "cost", "cancelled_trips", "standing_hours", "off_balances", "regret_cost", "regret_cancelled_trips"
 _COMPARED = {"cost": "Cost without cancellations", "cancelled_trips": "Cancelled trips"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study:
+class Study(BatchResult):
     """Each table is the file of its name in the study's folder; `runs` has a row for each day and variant."""
 
-    about: dict[str, Any]
+    KIND = "study"
+    ABOUT: ClassVar[Mapping[str, type]] = {
+        "name": str,
+        "mode": str,
+        "seed": int,
+        "confidence": float,
+        "settings": list,
+        "variants": list,
+        "baselines": list,
+        "assumed": list,
+    }
+
     runs: pd.DataFrame
     differences: pd.DataFrame
     days: pd.DataFrame
@@ -70,5 +78,4 @@ def _text(table: pd.DataFrame) -> str:
 
 
 def read_study(folder: Path | str) -> Study:
-    about, tables = read_folder(Path(folder), "study", _ABOUT, TABLES)
-    return Study(about, *tables)
+    return read_folder(Study, Path(folder))

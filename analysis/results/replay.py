@@ -1,0 +1,41 @@
+"""What a replay found."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
+
+import pandas as pd
+
+from railhorizon.analysis.results.batch_result import BatchResult, failures, read_folder
+
+_SHOWN = "day", "rows_used", "rows_skipped", "blocked_trips", "cancelled_trips", "standing_hours", "off_balances"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Replay(BatchResult):
+    """`days` has a row for each day, `log` one for each row of the record, and `times` what each day took."""
+
+    KIND = "replay"
+    ABOUT: ClassVar[Mapping[str, type]] = {"log": str, "first": str, "last": str, "assumed": list}
+
+    days: pd.DataFrame
+    log: pd.DataFrame
+    times: pd.DataFrame
+
+    def __str__(self) -> str:
+        shown = self.days[[name for name in _SHOWN if name in self.days]]
+        lines = [shown.to_string(index=False, float_format="{:,.0f}".format, na_rep="-")]
+        skipped = self.log.loc[self.log["status"] == "skipped", "reason"]
+        if reasons := Counter(reason.split(";")[0].partition(" (")[0] for reason in skipped).most_common():
+            lines += ["Skipped (see log.csv)", *(f"  {count:,}: {reason}" for reason, count in reasons)]
+        if assumed := self.about["assumed"]:
+            lines += ["Assumed", *(f"  {sentence}" for sentence in assumed)]
+        return "\n".join(lines + failures(self.days, ["day"]))
+
+    __repr__ = __str__
+
+
+def read_replay(folder: Path | str) -> Replay:
+    return read_folder(Replay, Path(folder))
