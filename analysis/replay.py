@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from railhorizon.analysis.batch.engine import Engine
-from railhorizon.analysis.batch.run import Run, run_of
+from railhorizon.analysis.batch.engine import BatchEngine
+from railhorizon.analysis.batch.run import BatchRun, run_of
 from railhorizon.analysis.batch.tables import figures, times
 from railhorizon.analysis.results.batch_result import FORMAT, write_folder
 from railhorizon.analysis.results.replay import Replay, read_replay
-from railhorizon.scenarios.history.opening import open_record
-from railhorizon.scenarios.history.past import PastDay, Verdict, dates_of
+from railhorizon.scenarios.history.api import open_record
 from railhorizon.scenarios.history.realtime import UNKNOWN_TRIP
+from railhorizon.scenarios.history.record import PastDay, Verdict, dates_of
 from railhorizon.scenarios.io.output import csv_text
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Railway
@@ -43,7 +43,7 @@ def replay(
     progress: Progress = unwatched,
 ) -> Replay:
     """Simulates each day from `date` to `until`, on top of `scenario`. With `out`, each gets a result folder there."""
-    engine = Engine(railway, "replay", Path(out) if out else None, workers, scheduler)
+    engine = BatchEngine(railway, "replay", Path(out) if out else None, workers, scheduler)
     record = open_record(railway, log, severity, feed, timezone)
     days = [record.day(each) for each in dates_of(record, date, until)]
     runs = [_run(day, scenario or Scenario(), bool(out), reports) for day in days]
@@ -61,14 +61,14 @@ def replay(
         _log(*days),
         pd.DataFrame([{"day": str(day.date)} | times(outcome) for day, outcome in done]),
     )
-    if folder := engine.claimed():
+    if folder := engine.claim_folder():
         in_place = severity and Path(severity).resolve() == (folder / SEVERITY).resolve()
         files = {SEVERITY: record.severity} if record.severity and not in_place else {}
         write_folder(result, folder, files)
     return result
 
 
-def _run(day: PastDay, scenario: Scenario, kept: bool, report: bool) -> Run:
+def _run(day: PastDay, scenario: Scenario, kept: bool, report: bool) -> BatchRun:
     run = run_of(changed(merged(scenario, day.events), {"name": f"{scenario.name} {day.date}".strip()}))
     files = (*run.files, ("log.csv", csv_text(_log(day))))
     return replace(run, folder=str(day.date) if kept else "", report=report, notes=tuple(day.assumed), files=files)

@@ -1,4 +1,4 @@
-"""The entry point. Commands import the rooms only when they run, so that `--help` answers at once."""
+"""The entry point. Commands import the packages only when they run, so that `--help` answers at once."""
 
 import argparse
 import gc

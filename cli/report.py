@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from railhorizon.analysis.report.writing import Subject
+    from railhorizon.analysis.report.writing import ReportSubject
 
 REPORT, WORKBOOK, COMPARISON = "report.html", "tables.xlsx", "comparison.html"
 PAGES, IMAGES = (".html", ".htm"), (".svg", ".png")
@@ -60,7 +60,7 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def add_to_folder(folder: Path | str, subject: "Subject", *, report: bool, workbook: bool) -> list[Path]:
+def add_to_folder(folder: Path | str, subject: "ReportSubject", *, report: bool, workbook: bool) -> list[Path]:
     """Both files or neither."""
     if not (report or workbook):
         return []

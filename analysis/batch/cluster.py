@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from loguru import logger
 
-from railhorizon.analysis.batch.run import Outcome, Run, perform
+from railhorizon.analysis.batch.run import BatchRun, RunOutcome, perform
 from railhorizon.scenarios.errors import InputError
 
 if TYPE_CHECKING:
@@ -35,8 +35,8 @@ LOCAL_SETTINGS: dict[str, object] = {
 
 
 def outcomes(
-    railway: bytes, runs: Mapping[str, Run], workers: int | None, scheduler: str | None
-) -> Generator[tuple[str, Outcome], None, None]:
+    railway: bytes, runs: Mapping[str, BatchRun], workers: int | None, scheduler: str | None
+) -> Generator[tuple[str, RunOutcome], None, None]:
     if scheduler is None and len(runs) <= 1:  # not worth a cluster
         yield from ((key, perform(railway, run)) for key, run in runs.items())
     elif runs:
@@ -44,7 +44,7 @@ def outcomes(
             yield from _gathered(client, railway, runs)
 
 
-def _gathered(client: "Client", railway: bytes, runs: Mapping[str, Run]) -> Iterator[tuple[str, Outcome]]:
+def _gathered(client: "Client", railway: bytes, runs: Mapping[str, BatchRun]) -> Iterator[tuple[str, RunOutcome]]:
     """No run queues behind another, so one that kills its workers takes no other with it.
 
     The railway goes with every run: data that was scattered would be lost with its worker.
@@ -56,11 +56,11 @@ def _gathered(client: "Client", railway: bytes, runs: Mapping[str, Run]) -> Iter
     while left:
         if client.status != "running":
             raise InputError("the scheduler has gone; the finished runs are kept, and the same command goes on")
-        room = sum(client.nthreads().values())
-        if not room and not warned and client.cluster is None:
+        threads = sum(client.nthreads().values())
+        if not threads and not warned and client.cluster is None:
             logger.warning("the scheduler has no workers; waiting for one")
             warned = True
-        for key, run in islice(waiting, max(room - len(under_way), 0)):
+        for key, run in islice(waiting, max(threads - len(under_way), 0)):
             future = client.submit(perform, railway, run, pure=False)
             under_way[future] = key
             future.add_done_callback(finished.put)
@@ -72,17 +72,17 @@ def _gathered(client: "Client", railway: bytes, runs: Mapping[str, Run]) -> Iter
         yield under_way.pop(future), _outcome(future)
 
 
-def _outcome(future: Any) -> Outcome:
+def _outcome(future: Any) -> RunOutcome:
     from distributed import KilledWorker
 
     if future.cancelled():
         raise InputError("the scheduler has dropped a run; the finished runs are kept, and the same command goes on")
     if (error := future.exception()) is None:
-        outcome: Outcome = future.result()
+        outcome: RunOutcome = future.result()
         return outcome
     if isinstance(error, KilledWorker):
-        return Outcome(error="every worker that tried this run died; it may need more memory")
-    return Outcome(error=f"{type(error).__name__}: {error}")
+        return RunOutcome(error="every worker that tried this run died; it may need more memory")
+    return RunOutcome(error=f"{type(error).__name__}: {error}")
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from pathlib import Path
 from loguru import logger
 
 from railhorizon.analysis.batch.cluster import outcomes
-from railhorizon.analysis.batch.run import Outcome, Run, fingerprint, packed
+from railhorizon.analysis.batch.run import BatchRun, RunOutcome, fingerprint, packed
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.limits import MAX_WORKERS
 from railhorizon.scenarios.io.output import MARKER, check_replaceable, replacing_folder
@@ -22,7 +22,7 @@ KEY_FILE = ".run"  # in a result folder: which run it holds
 
 
 @dataclass(frozen=True)
-class Engine:
+class BatchEngine:
     railway: Railway
     kind: str  # of the output folder
     out: Path | None
@@ -39,12 +39,12 @@ class Engine:
         if self.out:
             check_replaceable(self.out, self.kind)
 
-    def do(self, runs: Sequence[Run], progress: Progress) -> list[Outcome]:
+    def do(self, runs: Sequence[BatchRun], progress: Progress) -> list[RunOutcome]:
         """An outcome for each run. Equal runs are done once; one that failed before is tried again."""
         railway = fingerprint(self.railway)
         keys = [run.key(railway) for run in runs]
         wanted = dict(zip(keys, runs, strict=True))
-        done = {key: outcome for key, outcome in self._journal() if key in wanted and self._whole(key, wanted[key])}
+        done = {key: outcome for key, outcome in self._journal() if key in wanted and self._is_stored(key, wanted[key])}
         if done:
             logger.info("{:,} of {:,} runs were finished before", len(done), len(wanted))
         pending = {key: run for key, run in wanted.items() if key not in done}
@@ -59,29 +59,29 @@ class Engine:
                 progress(len(done) / len(wanted), f"{len(done):,} of {len(wanted):,} runs")
         return [done[key] for key in keys]
 
-    def claimed(self) -> Path | None:
+    def claim_folder(self) -> Path | None:
         """The output folder, made and marked as ours."""
         if self.out and not (self.out / MARKER).exists():
             with replacing_folder(self.out, self.kind):
                 pass
         return self.out
 
-    def _journal(self) -> Iterator[tuple[str, Outcome]]:
+    def _journal(self) -> Iterator[tuple[str, RunOutcome]]:
         if self.out and (self.out / JOURNAL).is_file():
             with (self.out / JOURNAL).open("rb") as lines:
                 for line in lines:
                     with suppress(ValueError, KeyError, TypeError):  # a line that was cut short
                         entry = json.loads(line)
-                        yield entry["key"], Outcome(entry["summary"], cpu_seconds=entry["cpu_seconds"])
+                        yield entry["key"], RunOutcome(entry["summary"], cpu_seconds=entry["cpu_seconds"])
 
-    def _whole(self, key: str, run: Run) -> bool:
+    def _is_stored(self, key: str, run: BatchRun) -> bool:
         if not (self.out and run.folder):
             return True
         path = self.out / run.folder / KEY_FILE
         return path.is_file() and path.read_bytes() == key.encode()
 
-    def _keep(self, key: str, run: Run, outcome: Outcome) -> None:
-        if not (out := self.claimed()):
+    def _keep(self, key: str, run: BatchRun, outcome: RunOutcome) -> None:
+        if not (out := self.claim_folder()):
             return
         if run.folder:
             with replacing_folder(out / run.folder, "result") as draft:

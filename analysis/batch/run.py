@@ -21,13 +21,13 @@ from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
 
 DURATIONS_FILE = "durations.json"
-Mode = Literal["simulate", "reschedule"]
+RunMode = Literal["simulate", "reschedule"]
 
 
 @dataclass(frozen=True, slots=True)
-class Run:
+class BatchRun:
     scenario: str  # as JSON, which is small and the same in every process
-    mode: Mode = "simulate"
+    mode: RunMode = "simulate"
     folder: str = ""  # where its result goes within the output; empty: only its figures are kept
     report: bool = False
     notes: tuple[str, ...] = ()  # for the result's summary
@@ -39,20 +39,20 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunOutcome:
     summary: dict[str, Any] = field(default_factory=dict)
     error: str = ""
     cpu_seconds: float | None = None
     files: Mapping[str, bytes] = field(default_factory=dict)  # the result folder, each file compressed
 
 
-def run_of(scenario: Scenario, mode: Mode = "simulate") -> Run:
+def run_of(scenario: Scenario, mode: RunMode = "simulate") -> BatchRun:
     """A scenario's own model of durations travels with it."""
     tables = drawn(scenario).model_dump(mode="json", exclude_unset=True, exclude_none=True)
     if not scenario.durations.file:
-        return Run(json.dumps(tables), mode)
+        return BatchRun(json.dumps(tables), mode)
     tables["durations"]["file"] = DURATIONS_FILE
-    return Run(json.dumps(tables), mode, files=((DURATIONS_FILE, durations_of(scenario).model_dump_json()),))
+    return BatchRun(json.dumps(tables), mode, files=((DURATIONS_FILE, durations_of(scenario).model_dump_json()),))
 
 
 def fingerprint(railway: Railway) -> str:
@@ -69,7 +69,7 @@ def packed(railway: Railway) -> bytes:
     return zlib.compress(pickle.dumps((_version(), railway)), 1)
 
 
-def perform(railway: bytes, run: Run) -> Outcome:
+def perform(railway: bytes, run: BatchRun) -> RunOutcome:
     """Never raises for a fault of the run itself, which must not stop the others."""
     began = time.process_time()
     try:
@@ -77,11 +77,11 @@ def perform(railway: bytes, run: Run) -> Outcome:
             summary, files = _played(_unpacked(railway), run, Path(scratch))
     except Exception as error:
         message = str(error).replace(f"{scratch}/", "")
-        return Outcome(error=message if isinstance(error, InputError) else f"{type(error).__name__}: {message}")
-    return Outcome(summary, cpu_seconds=time.process_time() - began, files=files)
+        return RunOutcome(error=message if isinstance(error, InputError) else f"{type(error).__name__}: {message}")
+    return RunOutcome(summary, cpu_seconds=time.process_time() - began, files=files)
 
 
-def _played(railway: Railway, run: Run, scratch: Path) -> tuple[dict[str, Any], dict[str, bytes]]:
+def _played(railway: Railway, run: BatchRun, scratch: Path) -> tuple[dict[str, Any], dict[str, bytes]]:
     for name, text in run.files:
         (scratch / name).write_text(text, encoding="utf-8")
     scenario = Scenario.model_validate(json.loads(run.scenario)).read_from(f"{scratch}/scenario")

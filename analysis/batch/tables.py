@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from railhorizon.analysis.batch.run import Outcome
+from railhorizon.analysis.batch.run import RunOutcome
 
 _NOT_FIGURES = "format", "seed", "solve_seconds"
 
 
-def figures(outcome: Outcome) -> dict[str, Any]:
+def figures(outcome: RunOutcome) -> dict[str, Any]:
     """Nothing here depends on the machine or its speed."""
     if outcome.error:
         return {"status": "failed", "error": outcome.error}
@@ -22,5 +22,5 @@ def figures(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def times(outcome: Outcome) -> dict[str, float | None]:
+def times(outcome: RunOutcome) -> dict[str, float | None]:
     return {"solve_seconds": outcome.summary.get("solve_seconds"), "cpu_seconds": outcome.cpu_seconds}

@@ -12,7 +12,7 @@ from railhorizon.analysis.report.vega import as_png, as_svg
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import replacing_file
 
-LEAST_WIDTH, MOST_WIDTH = 300, 4000
+MIN_WIDTH, MAX_WIDTH = 300, 4000
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,8 +35,8 @@ class Figure:
 
 def filled(spec: Spec, width: int, tables: Mapping[str, pd.DataFrame], /, **values: object) -> Figure:
     """What `draw` in the page's script does."""
-    if not LEAST_WIDTH <= width <= MOST_WIDTH:
-        raise InputError(f"width: expected {LEAST_WIDTH} to {MOST_WIDTH} pixels, got {width}")
+    if not MIN_WIDTH <= width <= MAX_WIDTH:
+        raise InputError(f"width: expected {MIN_WIDTH} to {MAX_WIDTH} pixels, got {width}")
     values["room"] = width
     params = [each | {"value": values[each["name"]]} if each["name"] in values else each for each in spec["params"]]
     datasets = {name: json.loads(table.to_json(orient="records")) for name, table in tables.items()}

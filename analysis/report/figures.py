@@ -7,13 +7,13 @@ from railhorizon.analysis.report.charts import diagram as diagram_chart
 from railhorizon.analysis.report.charts import network, timelines, variants
 from railhorizon.analysis.report.figure import Figure, filled
 from railhorizon.analysis.report.tables.corridors import Corridor, corridors, opening_window
-from railhorizon.analysis.report.tables.day import Day
+from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.duties import duty_table, unit_type_of
 from railhorizon.analysis.report.tables.layout import map_table, station_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, flow_table, standing_table
 from railhorizon.analysis.report.tables.many_days import ManyDays
 from railhorizon.analysis.report.tables.measures import label
-from railhorizon.analysis.report.tables.runs import band_table, kinds_in, leg_table
+from railhorizon.analysis.report.tables.train_paths import band_table, kinds_in, leg_table
 from railhorizon.analysis.results.replay import Replay
 from railhorizon.analysis.results.study import Study
 from railhorizon.scenarios.errors import InputError, suggestion
@@ -36,7 +36,7 @@ def diagram(
 
     With `at`, the day as the controller saw it at its last decision by that time.
     """
-    day = Day(result)
+    day = ReportDay(result)
     offered = corridors(day)
     corridor = offered[0] if along is None else _corridor(day, offered, along)
     opens, span = opening_window(day, offered[0])
@@ -74,7 +74,7 @@ def network_map(
     width: int = 700,
 ) -> Figure:
     """The change in passenger flow, or the crowding, in the hour that starts at `hour` o'clock or in the whole day."""
-    day, charts = Day(result), {"flow": network.flow_map, "crowding": network.crowding_map}
+    day, charts = ReportDay(result), {"flow": network.flow_map, "crowding": network.crowding_map}
     _expect("map", show, charts)
     if hour is not None and hour not in range(*day.hours):
         raise InputError(f"hour: expected {day.hours[0]} to {day.hours[1] - 1}, got {hour!r}")
@@ -84,13 +84,13 @@ def network_map(
 
 def standing(result: Result, *, width: int = 800) -> Figure:
     """The passengers who stand through the day: planned, expected by the controller, and realised."""
-    day = Day(result)
+    day = ReportDay(result)
     return filled(timelines.standing(), width, {"standing": standing_table(day)}, **day.whole)
 
 
 def duties(result: Result, unit_type: str | None = None, *, width: int = 1000) -> Figure:
     """A Gantt chart of all units that had a duty, or those of one type."""
-    day = Day(result)
+    day = ReportDay(result)
     table = duty_table(day)
     if unit_type is not None:
         types = table["unit"].map(unit_type_of)
@@ -129,7 +129,7 @@ def _many(days: Study | Replay) -> ManyDays:
     return many
 
 
-def _corridor(day: Day, offered: list[Corridor], along: str | Sequence[str]) -> Corridor:
+def _corridor(day: ReportDay, offered: list[Corridor], along: str | Sequence[str]) -> Corridor:
     if isinstance(along, str):
         _expect("line", along, day.track.lines)
         return next(each for each in offered if each.line == along)

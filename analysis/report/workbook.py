@@ -6,27 +6,27 @@ from typing import Any
 
 import pandas as pd
 
-from railhorizon.analysis.report.tables.day import Day
+from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import clock
-from railhorizon.analysis.report.tables.yards import Yards
-from railhorizon.analysis.report.writing import Subject
+from railhorizon.analysis.report.tables.yards import YardWork
+from railhorizon.analysis.report.writing import ReportSubject
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import replacing_file
 from railhorizon.sim import Result
 
-MOST_ROWS = 2**20 - 1  # of a sheet, below its header
+MAX_SHEET_ROWS = 2**20 - 1  # of a sheet, below its header
 _SHUNTING = "station", "time", "train", "status", "work", "units", "remark"
 
 
-def write_workbook(subject: Subject, path: Path | str) -> None:
+def write_workbook(subject: ReportSubject, path: Path | str) -> None:
     """A sheet for each table. Text is stored as text, so that none of it can run as a formula."""
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
     book, tables = Workbook(write_only=True), _tables(subject)
-    if large := [name for name, table in tables.items() if len(table) > MOST_ROWS]:
-        raise InputError(f"{path}: {large[0]} has more than the {MOST_ROWS:,} rows that a sheet can hold")
+    if large := [name for name, table in tables.items() if len(table) > MAX_SHEET_ROWS]:
+        raise InputError(f"{path}: {large[0]} has more than the {MAX_SHEET_ROWS:,} rows that a sheet can hold")
 
     def cell(sheet: Any, value: Any) -> Any:
         if not isinstance(value, str):
@@ -47,11 +47,11 @@ def write_workbook(subject: Subject, path: Path | str) -> None:
         book.save(draft)
 
 
-def _tables(subject: Subject) -> Mapping[str, pd.DataFrame]:
+def _tables(subject: ReportSubject) -> Mapping[str, pd.DataFrame]:
     if not isinstance(subject, Result):
         return subject.tables
-    day = Day(subject)
-    yards = Yards(day)
+    day = ReportDay(subject)
+    yards = YardWork(day)
     shunting = [
         (
             day.names[each.station],

@@ -6,7 +6,7 @@ from pathlib import Path
 from railhorizon.analysis.report.pages.many_days import many_days
 from railhorizon.analysis.report.pages.one_day import one_day
 from railhorizon.analysis.report.pages.side_by_side import side_by_side
-from railhorizon.analysis.report.tables.day import Day
+from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.many_days import ManyDays
 from railhorizon.analysis.results.replay import Replay, read_replay
 from railhorizon.analysis.results.study import Study, read_study
@@ -14,28 +14,28 @@ from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import replacing_file
 from railhorizon.sim import Result, read_result
 
-Subject = Result | Study | Replay
+ReportSubject = Result | Study | Replay
 
 
-def write_report(subject: Subject | Mapping[str, Subject], path: Path | str) -> None:
+def write_report(subject: ReportSubject | Mapping[str, ReportSubject], path: Path | str) -> None:
     """One HTML file. Several results, or several replays, are compared under the names that they are given."""
     page = _page(subject if isinstance(subject, Mapping) else {"replay": subject})
     with replacing_file(path) as draft:
         draft.write_text(page, encoding="utf-8")
 
 
-def read_subject(folder: Path) -> Subject:
+def read_subject(folder: Path) -> ReportSubject:
     if (folder / "study.json").is_file():
         return read_study(folder)
     return read_replay(folder) if (folder / "replay.json").is_file() else read_result(folder)
 
 
-def _page(subjects: Mapping[str, Subject]) -> str:
-    days = {label: Day(each) for label, each in subjects.items() if isinstance(each, Result)}
+def _page(subjects: Mapping[str, ReportSubject]) -> str:
+    days = {label: ReportDay(each) for label, each in subjects.items() if isinstance(each, Result)}
     replays = {label: each for label, each in subjects.items() if isinstance(each, Replay)}
     match list(subjects.values()):
         case [Result() as result]:
-            return one_day(Day(result))
+            return one_day(ReportDay(result))
         case [Study() as study]:
             return many_days(ManyDays.of_study(study), {"Mode": study.about["mode"], "Seed": study.about["seed"]})
         case [_, *_] if len(days) == len(subjects):

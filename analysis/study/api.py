@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from railhorizon.analysis.batch.engine import Engine
-from railhorizon.analysis.batch.run import Outcome, Run, run_of
+from railhorizon.analysis.batch.engine import BatchEngine
+from railhorizon.analysis.batch.run import BatchRun, RunOutcome, run_of
 from railhorizon.analysis.batch.tables import figures, times
 from railhorizon.analysis.results.batch_result import FORMAT, write_folder
 from railhorizon.analysis.results.statistics import differences
 from railhorizon.analysis.results.study import Study
-from railhorizon.analysis.study.days import Day, days_of
-from railhorizon.analysis.study.design import Keys, as_text, read_design
+from railhorizon.analysis.study.days import StudyDay, days_of
+from railhorizon.analysis.study.design import ScenarioKeys, as_text, read_design
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
@@ -40,7 +40,7 @@ def run_study(
 
     `overrides` change the scenario of every day, but `seed` is the study's. `results` keeps each run's folder.
     """
-    engine = Engine(railway, "study", Path(out) if out else None, workers, scheduler)
+    engine = BatchEngine(railway, "study", Path(out) if out else None, workers, scheduler)
     overrides = dict(overrides or {})
     design, path = read_design(study)
     if "seed" in overrides:
@@ -49,8 +49,8 @@ def run_study(
     days = [replace(day, scenario=changed(day.scenario, overrides)) for day in days_of(railway, design, path)]
     regret = design.regret or any(keys.get("control.policy") == "hindsight" for keys in variants.values())
     rows: list[dict[str, Any]] = []
-    runs: list[Run] = []
-    yardsticks: list[Run] = []
+    runs: list[BatchRun] = []
+    hindsight_runs: list[BatchRun] = []
     for day in days:
         for label, keys in variants.items():
             scenario = changed(day.scenario, keys)
@@ -59,8 +59,8 @@ def run_study(
             if results and out:
                 runs[-1] = replace(runs[-1], folder=f"runs/{len(runs)}", report=reports, notes=day.assumed)
             if regret:
-                yardsticks.append(run_of(_hindsight(day.scenario, scenario)))
-    outcomes = engine.do(runs + yardsticks, progress)
+                hindsight_runs.append(run_of(_hindsight(day.scenario, scenario)))
+    outcomes = engine.do(runs + hindsight_runs, progress)
     own, best = outcomes[: len(runs)], outcomes[len(runs) :]
     settings = _settings(variants)
     found = pd.DataFrame(map(_with_regret, own, best) if regret else map(figures, own))
@@ -85,7 +85,7 @@ def run_study(
         pd.DataFrame(map(_described, days)),
         pd.DataFrame([row | times(outcome) for row, outcome in zip(rows, own, strict=True)]),
     )
-    if folder := engine.claimed():
+    if folder := engine.claim_folder():
         write_folder(result, folder, {})
     return result
 
@@ -97,7 +97,7 @@ def _hindsight(day: Scenario, variant: Scenario) -> Scenario:
     return changed(variant, {"control": control | {"policy": "hindsight"}})
 
 
-def _with_regret(outcome: Outcome, hindsight: Outcome) -> dict[str, Any]:
+def _with_regret(outcome: RunOutcome, hindsight: RunOutcome) -> dict[str, Any]:
     row = figures(outcome)
     if outcome.error:
         return row
@@ -107,7 +107,7 @@ def _with_regret(outcome: Outcome, hindsight: Outcome) -> dict[str, Any]:
     return row | {regret: row[name] - best[name] for regret, name in REGRETS.items()}
 
 
-def _settings(variants: Mapping[str, Keys]) -> pd.DataFrame:
+def _settings(variants: Mapping[str, ScenarioKeys]) -> pd.DataFrame:
     """A column for each key: numbers if all its values are, else text. Empty where a variant does not set it."""
     columns = {}
     for key in dict.fromkeys(key for keys in variants.values() for key in keys):
@@ -119,5 +119,5 @@ def _settings(variants: Mapping[str, Keys]) -> pd.DataFrame:
     return pd.DataFrame(columns, index=list(variants))
 
 
-def _described(day: Day) -> dict[str, object]:
+def _described(day: StudyDay) -> dict[str, object]:
     return {"day": day.label, "name": day.scenario.name, "seed": day.scenario.seed}

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from railhorizon.analysis.study.design import Design, History, Keys, Sample
+from railhorizon.analysis.study.design import History, Sample, ScenarioKeys, StudyDesign
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.history.logged import Logged
-from railhorizon.scenarios.history.opening import open_record
-from railhorizon.scenarios.history.past import dates_of
+from railhorizon.scenarios.history.api import open_record
+from railhorizon.scenarios.history.log_events import DisruptionLog
+from railhorizon.scenarios.history.record import dates_of
 from railhorizon.scenarios.information.announcements import announcements
 from railhorizon.scenarios.io.limits import MAX_STUDY_RUNS, check_limit
 from railhorizon.scenarios.railway import Railway
@@ -23,13 +23,13 @@ from railhorizon.scenarios.schema.scenario_file import changed, merged, read_sce
 
 
 @dataclass(frozen=True)
-class Day:
+class StudyDay:
     label: str
     scenario: Scenario
     assumed: tuple[str, ...] = ()
 
 
-def days_of(railway: Railway, design: Design, path: Path) -> list[Day]:
+def days_of(railway: Railway, design: StudyDesign, path: Path) -> list[StudyDay]:
     """Each has a seed of its own, which depends only on the study's seed and the day's label."""
     base = validated(Scenario, design.scenario, f"{path}: scenario").read_from(str(path))
     announcements(railway, base)  # refuses events that do not fit, before anything is run
@@ -40,26 +40,28 @@ def days_of(railway: Railway, design: Design, path: Path) -> list[Day]:
         days += _sampled(railway, base, design.sample, design.seed, path)
     if design.history:
         days += _historic(railway, base, design.history, design.seed, path)
-    days = days or [Day("1", base)]
+    days = days or [StudyDay("1", base)]
     check_limit(len(days) * runs_a_day, *_LIMIT, path)
     repeated = []
     for day in days:
         for repeat in range(1, design.repeats + 1):
             label = day.label if design.repeats == 1 else f"{day.label}/{repeat}"
             keeps_seed = design.repeats == 1 and "seed" in day.scenario.model_fields_set
-            seed = day.scenario.seed if keeps_seed else int(_chance(design.seed, f"seed {label}").integers(2**31))
-            repeated.append(Day(label, day.scenario.model_copy(update={"seed": seed}), day.assumed))
+            seed = (
+                day.scenario.seed if keeps_seed else int(_random_stream(design.seed, f"seed {label}").integers(2**31))
+            )
+            repeated.append(StudyDay(label, day.scenario.model_copy(update={"seed": seed}), day.assumed))
     return repeated
 
 
 _LIMIT = MAX_STUDY_RUNS, "runs (days times variants)"
 
 
-def _chance(seed: int, purpose: str) -> np.random.Generator:
+def _random_stream(seed: int, purpose: str) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(purpose.encode())])
 
 
-def _written(railway: Railway, base: Scenario, tables: Keys, number: int, path: Path) -> Day:
+def _written(railway: Railway, base: Scenario, tables: ScenarioKeys, number: int, path: Path) -> StudyDay:
     source = f"{path}: day.{number}"
     if "file" not in tables:
         own = validated(Scenario, tables, source).read_from(source)
@@ -71,10 +73,10 @@ def _written(railway: Railway, base: Scenario, tables: Keys, number: int, path: 
             own = changed(own, {"durations.file": str((file.parent / own.durations.file).resolve())})
     scenario = merged(base, tables_of(own))
     announcements(railway, scenario)
-    return Day(str(number), scenario)
+    return StudyDay(str(number), scenario)
 
 
-def _sampled(railway: Railway, base: Scenario, sample: Sample, seed: int, path: Path) -> Iterator[Day]:
+def _sampled(railway: Railway, base: Scenario, sample: Sample, seed: int, path: Path) -> Iterator[StudyDay]:
     locator = Locator(railway)
     for between in sample.between:
         try:
@@ -83,25 +85,29 @@ def _sampled(railway: Railway, base: Scenario, sample: Sample, seed: int, path: 
             raise InputError(f"{path}: sample.{misfit}") from None
     places = list(sample.between) or sorted((min(pair), max(pair)) for pair in network(railway.timetable).edges)
     for label in (f"sample {number}" for number in range(1, sample.days + 1)):
-        chance = _chance(seed, label)
-        between, cause = places[chance.integers(len(places))], sample.causes[chance.integers(len(sample.causes))]
-        start = format_time(MINUTE * int(chance.integers(sample.earliest // MINUTE, sample.latest // MINUTE + 1)))
+        random = _random_stream(seed, label)
+        between, cause = places[random.integers(len(places))], sample.causes[random.integers(len(sample.causes))]
+        start = format_time(MINUTE * int(random.integers(sample.earliest // MINUTE, sample.latest // MINUTE + 1)))
         blockage = {"between": between, "start": start, "cause": cause, "duration": sample.duration}
-        yield Day(label, merged(base, {"name": f"{' - '.join(between)} at {start}: {cause}", "blockage": [blockage]}))
+        yield StudyDay(
+            label, merged(base, {"name": f"{' - '.join(between)} at {start}: {cause}", "blockage": [blockage]})
+        )
 
 
-def _historic(railway: Railway, base: Scenario, history: History, seed: int, path: Path) -> Iterator[Day]:
+def _historic(railway: Railway, base: Scenario, history: History, seed: int, path: Path) -> Iterator[StudyDay]:
     severity, feed = (path.parent / name if name else None for name in (history.severity, history.feed))
     record = open_record(railway, path.parent / history.log, severity, feed, history.timezone)
     dates = dates_of(record, history.date, history.until)
     if history.blockages is None:
         for day in map(record.day, dates):
-            yield Day(str(day.date), merged(base, {"name": str(day.date), **day.events}), tuple(day.assumed))
+            yield StudyDay(str(day.date), merged(base, {"name": str(day.date), **day.events}), tuple(day.assumed))
         return
-    alone = [day for date in dates for day in record.blockages(date)] if isinstance(record, Logged) else []
-    if len(alone) < history.blockages:
-        raise InputError(f"{path}: history.blockages: only {len(alone)} begin on this railway on those days")
-    for index in sorted(_chance(seed, "history").permutation(len(alone))[: history.blockages]):
-        day, row = alone[index], alone[index].verdicts[0]
+    single_blockages = (
+        [day for date in dates for day in record.blockages(date)] if isinstance(record, DisruptionLog) else []
+    )
+    if len(single_blockages) < history.blockages:
+        raise InputError(f"{path}: history.blockages: only {len(single_blockages)} begin on this railway on those days")
+    for index in sorted(_random_stream(seed, "history").permutation(len(single_blockages))[: history.blockages]):
+        day, row = single_blockages[index], single_blockages[index].verdicts[0]
         scenario = merged(base, {"name": f"{row.where} at {row.start}: {row.cause}", **day.events})
-        yield Day(f"{day.date} {row.source.rpartition(', ')[2]}", scenario, tuple(day.assumed))
+        yield StudyDay(f"{day.date} {row.source.rpartition(', ')[2]}", scenario, tuple(day.assumed))

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from railhorizon.analysis.batch.run import Mode
+from railhorizon.analysis.batch.run import RunMode
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.io.limits import MAX_STUDY_RUNS, check_limit
 from railhorizon.scenarios.io.tables.dates import parse_date
@@ -23,7 +23,7 @@ from railhorizon.scenarios.schema.settings import Settings
 SHIPPED = Path(__file__).with_name("shipped")
 
 Date = Annotated[datetime.date, BeforeValidator(lambda value: parse_date(str(value)))]
-Keys = dict[str, Any]
+ScenarioKeys = dict[str, Any]
 
 
 class Sample(Settings):
@@ -55,21 +55,21 @@ class History(Settings):
     timezone: str | None = None
 
 
-class Design(Settings):
+class StudyDesign(Settings):
     format: Literal[1] = 1
     name: str = ""
     seed: int = Field(1, ge=0)
-    mode: Mode = "simulate"
+    mode: RunMode = "simulate"
     regret: bool = False
     repeats: int = Field(1, ge=1)
     confidence: float = Field(0.95, gt=0, lt=1)
     baselines: tuple[str, ...] = ()  # none: the first variant
-    scenario: Keys = Field(default_factory=dict)
-    day: tuple[Keys, ...] = ()
+    scenario: ScenarioKeys = Field(default_factory=dict)
+    day: tuple[ScenarioKeys, ...] = ()
     sample: Sample | None = None
     history: History | None = None
-    variant: tuple[Keys, ...] = ()
-    grid: Keys = Field(default_factory=dict)
+    variant: tuple[ScenarioKeys, ...] = ()
+    grid: ScenarioKeys = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _sound(self) -> Self:
@@ -86,7 +86,7 @@ class Design(Settings):
     def variant_count(self) -> int:
         return max(len(self.variant), 1) * math.prod(len(values) for _, values in _dotted(self.grid))
 
-    def variants(self, source: str) -> dict[str, Keys]:
+    def variants(self, source: str) -> dict[str, ScenarioKeys]:
         """The dotted keys that each variant sets, by its label: every `[[variant]]` with every point of the grid."""
         check_limit(self.variant_count, MAX_STUDY_RUNS, "runs", source)
         grid, found = dict(_dotted(self.grid)), {}
@@ -106,23 +106,23 @@ class Design(Settings):
         return found
 
 
-def read_design(study: Path | str | Mapping[str, Any]) -> tuple[Design, Path]:
+def read_design(study: Path | str | Mapping[str, Any]) -> tuple[StudyDesign, Path]:
     """From a file, a shipped study's name, or the tables themselves; with the path that its own paths start from."""
     if isinstance(study, Mapping):
-        return validated(Design, study, "study"), Path("study")
+        return validated(StudyDesign, study, "study"), Path("study")
     path, shipped = Path(study), sorted(each.stem for each in SHIPPED.glob("*.toml"))
     if not path.is_file() and str(study) in shipped:
-        return validated(Design, read_toml(SHIPPED / f"{study}.toml"), str(study)), path
+        return validated(StudyDesign, read_toml(SHIPPED / f"{study}.toml"), str(study)), path
     if not path.exists() and not path.suffix:
         raise InputError(f"{study}: no such file; the shipped studies are {', '.join(shipped)}")
-    return validated(Design, read_toml(path), str(path)), path
+    return validated(StudyDesign, read_toml(path), str(path)), path
 
 
 def as_text(value: object) -> str:
     return json.dumps(value, default=str) if isinstance(value, bool | list | tuple | dict) else str(value)
 
 
-def _label(keys: Keys) -> str:
+def _label(keys: ScenarioKeys) -> str:
     return ", ".join(f"{key.rpartition('.')[2]}={as_text(value)}" for key, value in keys.items())
 
 

@@ -18,7 +18,7 @@ LONGEST = 2 * DAY  # outlasts any service day
 LATEST = 999 * 3600  # the last hour that can be written
 
 DrawnT = TypeVar("DrawnT", bound=Outage)
-Ending = Callable[[int, float], float]  # a quantile of the end, as seen at some time
+EndQuantile = Callable[[int, float], float]  # a quantile of the end, as seen at some time
 
 
 def durations_of(scenario: Scenario) -> Durations:
@@ -47,7 +47,7 @@ def _settled(scenario: Scenario, outage: DrawnT, stream: tuple[int, int]) -> Dra
     if (duration := outage.duration) is None:
         return outage
 
-    def ending(time: int, level: float) -> float:
+    def end_quantile(time: int, level: float) -> float:
         since = max(time, outage.start)
         age = duration.age_minutes + (since - outage.start) / MINUTE
         if duration.distribution == "model":
@@ -60,16 +60,16 @@ def _settled(scenario: Scenario, outage: DrawnT, stream: tuple[int, int]) -> Dra
     if "end" not in outage.model_fields_set:
         # A stream for each outage: other events and settings do not change its draw.
         chance = np.random.default_rng(np.random.SeedSequence(scenario.seed, spawn_key=stream)).random()
-        end = max(round(ending(outage.start, chance) / MINUTE) * MINUTE, outage.start + MINUTE)
-    estimates = outage.estimates or tuple(_estimates(scenario, outage, end, ending))
+        end = max(round(end_quantile(outage.start, chance) / MINUTE) * MINUTE, outage.start + MINUTE)
+    estimates = outage.estimates or tuple(_estimates(scenario, outage, end, end_quantile))
     return outage.model_copy(update={"end": end, "estimates": estimates})
 
 
-def _estimates(scenario: Scenario, outage: Outage, end: int, ending: Ending) -> Iterator[Estimate]:
+def _estimates(scenario: Scenario, outage: Outage, end: int, end_quantile: EndQuantile) -> Iterator[Estimate]:
     """The true `end` only stops the series; no estimate depends on it."""
     time, revise = outage.known, scenario.durations.revise_minutes
     while time < min(end, outage.start + LONGEST):
         since = max(time, outage.start)
-        until = math.ceil(max(ending(time, scenario.durations.quantile), since + STEP) / STEP) * STEP
+        until = math.ceil(max(end_quantile(time, scenario.durations.quantile), since + STEP) / STEP) * STEP
         yield Estimate.model_validate({"at": format_time(time), "until": format_time(until)})
         time = min(until, since + round(revise * MINUTE)) if revise else until

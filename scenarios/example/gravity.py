@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from railhorizon.scenarios.example.lineplan import LinePlan, Route
+from railhorizon.scenarios.example.lineplan import LinePlan, LineRoute
 from railhorizon.scenarios.io.demand.periods import WEEKDAY
 from railhorizon.scenarios.railway import Demand
 from railhorizon.scenarios.railway.clock import DAY, HOUR, MINUTE
@@ -20,7 +20,7 @@ FEWEST_JOURNEYS = 10  # a day; pairs with fewer are left out
 Floats = NDArray[np.float64]
 
 
-def demand_of(plan: LinePlan, routes: Sequence[Route], stations: tuple[str, ...]) -> Demand:
+def demand_of(plan: LinePlan, routes: Sequence[LineRoute], stations: tuple[str, ...]) -> Demand:
     """Of a station's passengers, these routes get the share that they have of its trains."""
     served, whole = _calls(routes), _calls(plan.routes.values())
     sizes = np.array([plan.sizes[each] * served[each] / whole[each] for each in stations])
@@ -34,14 +34,14 @@ def demand_of(plan: LinePlan, routes: Sequence[Route], stations: tuple[str, ...]
     return Demand(stations, origin[pair], destination[pair], start, end, passengers[pair, period])
 
 
-def _calls(routes: Iterable[Route]) -> Counter[str]:
+def _calls(routes: Iterable[LineRoute]) -> Counter[str]:
     calls: Counter[str] = Counter()
     for route in routes:
         calls.update(dict.fromkeys(route.calls, HOUR // route.headway))
     return calls
 
 
-def _running_times(routes: Sequence[Route], stations: tuple[str, ...]) -> Floats:
+def _running_times(routes: Sequence[LineRoute], stations: tuple[str, ...]) -> Floats:
     """The seconds on the move between each two stations; 0 where no train joins them."""
     import networkx as nx
 

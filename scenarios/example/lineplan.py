@@ -14,7 +14,7 @@ DATA = Path(__file__).parent / "data"
 
 
 @dataclass(frozen=True)
-class Route:
+class LineRoute:
     """A line in one direction. Times are in seconds."""
 
     line: str
@@ -30,10 +30,10 @@ class Route:
 class LinePlan:
     stations: Mapping[str, Station]
     sizes: Mapping[str, float]  # daily passengers who get on or off, on all kinds of train
-    routes: Mapping[str, Route]
+    routes: Mapping[str, LineRoute]
     passes: Mapping[tuple[str, str], tuple[str, ...]]  # the stations between two calls, in either direction
 
-    def chosen(self, lines: Iterable[str | int] | None) -> list[Route]:
+    def chosen(self, lines: Iterable[str | int] | None) -> list[LineRoute]:
         """The routes of these lines, or of all, in the plan's order. One text may list several: "500,600"."""
         if isinstance(lines, str):
             lines = lines.split(",")
@@ -65,9 +65,9 @@ def rows(path: Path) -> list[dict[str, str]]:
     return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
 
 
-def _route(row: Mapping[str, str]) -> Route:
+def _route(row: Mapping[str, str]) -> LineRoute:
     steps = row["route"].split()
-    return Route(
+    return LineRoute(
         row["line"],
         row["family"],
         int(row["every_minutes"]) * MINUTE,

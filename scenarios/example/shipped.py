@@ -12,8 +12,8 @@ from typing import Any
 
 import pandas as pd
 
-from railhorizon.scenarios.example.building import unplanned
 from railhorizon.scenarios.example.lineplan import DATA, rows
+from railhorizon.scenarios.example.railway import unplanned
 from railhorizon.scenarios.io.output import adding_files, write_csv
 from railhorizon.scenarios.io.railway_folder import railway_tables
 from railhorizon.scenarios.railway import Plan, Railway

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from railhorizon.scenarios.example.lineplan import LinePlan, Route
-from railhorizon.scenarios.example.trains import Train, trains_of, turns
+from railhorizon.scenarios.example.lineplan import LinePlan, LineRoute
+from railhorizon.scenarios.example.trains import TrainTrips, trains_of, turns
 from railhorizon.scenarios.railway.clock import MINUTE
 from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
 
@@ -13,7 +13,7 @@ STOP = 5 * MINUTE  # of the Leeuwarden part; the Groningen part is the last in a
 FRONT, REAR = 1, 2
 
 
-def part_route(plan: LinePlan) -> Route:
+def part_route(plan: LinePlan) -> LineRoute:
     route = plan.routes[LINE_TO_LEEUWARDEN]
     first = route.calls.index(STATION)
     return replace(route, line=PART_LINE, calls=route.calls[first:], running=route.running[first:])
@@ -51,7 +51,7 @@ def with_parts(plan: LinePlan, timetable: Timetable) -> Timetable:
     )
 
 
-def _moved(pattern: Train, joined: Trip, seconds: int) -> Train:
+def _moved(pattern: TrainTrips, joined: Trip, seconds: int) -> TrainTrips:
     """The part of train 501 is train 10501."""
     train = str(int(joined.train) - int(JOINED_LINE) + int(PART_LINE))
     return [

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from railhorizon.scenarios.example.lineplan import LinePlan, Route
+from railhorizon.scenarios.example.lineplan import LinePlan, LineRoute
 from railhorizon.scenarios.gtfs.geometry import points_of, straight_km
 from railhorizon.scenarios.railway.clock import HOUR, MINUTE
 from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
@@ -16,10 +16,10 @@ DWELL = MINUTE
 YARD_DWELL = 2 * MINUTE
 WINDING = 1.12  # km of track for each km as the crow flies
 
-Train = list[Trip]
+TrainTrips = list[Trip]
 
 
-def timetable_of(plan: LinePlan, routes: Sequence[Route]) -> Timetable:
+def timetable_of(plan: LinePlan, routes: Sequence[LineRoute]) -> Timetable:
     """Each line keeps its own rolling stock, which can change at every yard and reverses only at the terminals."""
     trips: list[Trip] = []
     transitions: list[Transition] = []
@@ -34,7 +34,7 @@ def timetable_of(plan: LinePlan, routes: Sequence[Route]) -> Timetable:
     return Timetable({trip.id: trip for trip in trips}, tuple(transitions))
 
 
-def _way_back(route: Route, first: Train) -> Route:
+def _way_back(route: LineRoute, first: TrainTrips) -> LineRoute:
     """The timetable is symmetric: a train leaves as long before the hour as its opposite arrives after it."""
     wait = (-first[-1].arrival - route.first_departure) % route.headway
     return replace(
@@ -42,7 +42,7 @@ def _way_back(route: Route, first: Train) -> Route:
     )
 
 
-def trains_of(plan: LinePlan, route: Route, first_number: int) -> list[Train]:
+def trains_of(plan: LinePlan, route: LineRoute, first_number: int) -> list[TrainTrips]:
     """Line 500 has trains 501, 503, ... one way and 502, 504, ... the other."""
     pattern = list(_pattern(plan, route))
     starts = range(route.first_departure, min(LAST_DEPARTURE, LAST_ARRIVAL - pattern[-1].arrival) + 1, route.headway)
@@ -52,7 +52,7 @@ def trains_of(plan: LinePlan, route: Route, first_number: int) -> list[Train]:
     ]
 
 
-def _pattern(plan: LinePlan, route: Route) -> Iterator[Trip]:
+def _pattern(plan: LinePlan, route: LineRoute) -> Iterator[Trip]:
     """The trips of a nameless train that leaves at 00:00."""
     points = points_of(plan.stations)
     clock = 0
@@ -71,7 +71,7 @@ def _copy(trip: Trip, train: str, start: int) -> Trip:
     )
 
 
-def turns(plan: LinePlan, arriving: Sequence[Train], departing: Sequence[Train]) -> Iterator[Transition]:
+def turns(plan: LinePlan, arriving: Sequence[TrainTrips], departing: Sequence[TrainTrips]) -> Iterator[Transition]:
     """Each arrival goes on with the first departure that it can make."""
     waiting = deque(train[0] for train in departing)
     for *_, last in arriving:

@@ -8,8 +8,8 @@ from statistics import median
 
 from railhorizon.scenarios.gtfs.geometry import Points, straight_km
 from railhorizon.scenarios.gtfs.notes import Notes, counted
-from railhorizon.scenarios.gtfs.shapes import Drawn, pattern_of
-from railhorizon.scenarios.gtfs.trains import Call, Hop, Train
+from railhorizon.scenarios.gtfs.shapes import HopsByPattern, pattern_of
+from railhorizon.scenarios.gtfs.trains import FeedCall, FeedTrain, Hop
 from railhorizon.scenarios.railway.clock import HOUR, MINUTE
 
 KM_PER_UNIT = {"kilometres": 1.0, "metres": 0.001, "miles": 1.609344, "feet": 0.0003048}
@@ -21,8 +21,10 @@ LEEWAY = 5 * MINUTE  # for times that are rounded
 FARTHEST_KM = 3000  # between two calls
 
 
-def with_distances(trains: Sequence[Train], on_shapes: Drawn, points: Points, notes: Notes) -> list[Train]:
-    by_agency: dict[str, list[Train]] = defaultdict(list)  # a feed that joins several may have a unit for each
+def with_distances(
+    trains: Sequence[FeedTrain], on_shapes: HopsByPattern, points: Points, notes: Notes
+) -> list[FeedTrain]:
+    by_agency: dict[str, list[FeedTrain]] = defaultdict(list)  # a feed that joins several may have a unit for each
     for train in trains:
         by_agency[train.agency].append(train)
     units = {agency: _unit(own, points) for agency, own in by_agency.items()}
@@ -42,7 +44,7 @@ def with_distances(trains: Sequence[Train], on_shapes: Drawn, points: Points, no
 
 
 def _estimates(
-    one: Call, other: Call, drawn: Hop | None, points: Points, unit: str | None
+    one: FeedCall, other: FeedCall, drawn: Hop | None, points: Points, unit: str | None
 ) -> Iterator[tuple[Hop, str]]:
     """The lengths that a train could run in its time, best first, each with its source."""
     seconds = other.arrival - one.departure
@@ -60,14 +62,14 @@ def _estimates(
     yield Hop(km), f"from their running time at {ASSUMED_SPEED} km/h, {lack}"
 
 
-def _stated_hops(trains: Sequence[Train]) -> Iterator[tuple[Call, Call, float]]:
+def _stated_hops(trains: Sequence[FeedTrain]) -> Iterator[tuple[FeedCall, FeedCall, float]]:
     for train in trains:
         for one, other in pairwise(train.calls):
             if stated := one.stated_way_to(other):
                 yield one, other, stated
 
 
-def _unit(trains: Sequence[Train], points: Points) -> str | None:
+def _unit(trains: Sequence[FeedTrain], points: Points) -> str | None:
     """GTFS names no unit for shape_dist_traveled. Straight lines tell it; failing those, a train's likely speed."""
     hops = list(_stated_hops(trains))
     ratios = [stated / km for one, other, stated in hops if (km := straight_km(points, one.station, other.station))]

@@ -58,7 +58,7 @@ class Feed:
         if name not in self.files or (not needed and _blank(self.files[name], label)):
             return Table(label, {}, [])
         most = MAX_ROWS.get(name, limits.MAX_ROWS)
-        return read_table(self.files[name][0], required, optional, name=label, where=where, most_rows=most)
+        return read_table(self.files[name][0], required, optional, name=label, where=where, max_rows=most)
 
 
 def _blank(file: File, label: str) -> bool:
@@ -66,7 +66,7 @@ def _blank(file: File, label: str) -> bool:
 
 
 @dataclass
-class AtMost:
+class BoundedFilter:
     """A filter on rows that refuses the table as soon as too many have passed."""
 
     wanted: Container[str]

@@ -12,7 +12,7 @@ EARTH_KM = 6371.0
 
 Point = tuple[float, ...]
 Points = Mapping[str, Point]  # of the stations that have coordinates
-Finder = Callable[[NDArray[np.float64], int, float], tuple[NDArray[np.float64], NDArray[np.int64]]]
+NearestFinder = Callable[[NDArray[np.float64], int, float], tuple[NDArray[np.float64], NDArray[np.int64]]]
 
 
 def in_space(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.float64]:
@@ -29,7 +29,7 @@ def points_of(stations: Mapping[str, Station]) -> dict[str, Point]:
     }
 
 
-def nearest_finder(points: Points) -> Finder:
+def nearest_finder(points: Points) -> NearestFinder:
     """Finds, for some places, so many nearest points within so many km: their distances (else infinite) and indices."""
     from scipy.spatial import KDTree
 

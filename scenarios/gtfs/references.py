@@ -11,7 +11,7 @@ MAX_IDS = 3_000_000  # of one kind, on all days together
 
 
 @dataclass
-class _Strangers:
+class _UnknownIds:
     """A filter that lets no row through, but remembers the ids that are not `known`."""
 
     where: str
@@ -26,9 +26,9 @@ class _Strangers:
 
 
 def _ids(feed: Feed, table: str, column: str, but: Container[str] = ()) -> set[str]:
-    strangers = _Strangers(f"{feed.name}, {table}.txt", but)
-    feed.table(table, (column,), where=(column, strangers), needed=False)
-    return strangers.found
+    unknown = _UnknownIds(f"{feed.name}, {table}.txt", but)
+    feed.table(table, (column,), where=(column, unknown), needed=False)
+    return unknown.found
 
 
 def report_loose_ids(feed: Feed, notes: Notes) -> None:

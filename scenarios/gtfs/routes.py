@@ -20,7 +20,7 @@ _NUMBERED = re.compile(r"([^\W\d]+)\s*[0-9]+")
 
 
 @dataclass(frozen=True, slots=True)
-class Route:
+class FeedRoute:
     id: str
     short_name: str
     long_name: str
@@ -39,7 +39,7 @@ def _on_one_line(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class Choice:
+class RouteFilter:
     """The user's choice. Routes and agencies are given by id or name, in any case, with `*` for any text."""
 
     routes: Sequence[str] = ()
@@ -47,7 +47,7 @@ class Choice:
     route_types: Collection[int] = ()
     agencies: Sequence[str] = ()
 
-    def check(self, routes: Collection[Route], feed: Feed) -> None:
+    def check(self, routes: Collection[FeedRoute], feed: Feed) -> None:
         """Refuses a name that fits nothing, since it must be a mistake."""
         route_names = dict.fromkeys(name for route in routes for name in _route_names(route))
         agency_names = dict.fromkeys(name for route in routes for name in _agency_names(route))
@@ -60,7 +60,7 @@ class Choice:
                     hint = suggestion(pattern, names) or f"; it has {some(names, 12) or 'none with a name'}"
                     raise InputError(f"{feed.name}: no {kind} {pattern!r}{hint}")
 
-    def objection(self, route: Route) -> str | None:
+    def objection(self, route: FeedRoute) -> str | None:
         """Why a route is left out, if it is."""
         if self.agencies and not _fits(self.agencies, _agency_names(route)):
             return "of another agency"
@@ -77,11 +77,11 @@ class Choice:
         return "coded as rail but named as a bus" if _BUS.fullmatch(route.name) else None
 
 
-def _route_names(route: Route) -> list[str]:
+def _route_names(route: FeedRoute) -> list[str]:
     return [name for name in (route.id, route.short_name, route.long_name) if name]
 
 
-def _agency_names(route: Route) -> list[str]:
+def _agency_names(route: FeedRoute) -> list[str]:
     return [name for name in (route.agency, route.agency_name) if name]
 
 
@@ -90,7 +90,7 @@ def _fits(patterns: Sequence[str], names: Iterable[str]) -> bool:
     return any(fnmatchcase(name.casefold(), pattern) for name in names for pattern in wanted)
 
 
-def read_routes(feed: Feed) -> dict[str, Route]:
+def read_routes(feed: Feed) -> dict[str, FeedRoute]:
     agency = feed.table("agency", (), ("agency_id", "agency_name"), needed=False)
     agencies = dict(zip(agency["agency_id"], agency["agency_name"], strict=True))
     only_agency = next(iter(agencies)) if len(agencies) == 1 else ""
@@ -98,10 +98,10 @@ def read_routes(feed: Feed) -> dict[str, Route]:
     require(table, "route_id", "route_type")
     types = table.convert("route_type", _route_type)
     cells = zip(table["route_id"], table["route_short_name"], table["route_long_name"], table["agency_id"], strict=True)
-    routes: dict[str, Route] = {}
+    routes: dict[str, FeedRoute] = {}
     for index, (name, short, long, owner) in enumerate(cells):
         owner = owner or only_agency
-        route = Route(name, short, long, types[index] or 0, owner, agencies.get(owner, ""))
+        route = FeedRoute(name, short, long, types[index] or 0, owner, agencies.get(owner, ""))
         if routes.setdefault(name, route) != route:
             raise InputError(f"{table.place(index, 'route_id')}: {name!r} is given twice, in different ways")
     return routes
@@ -113,7 +113,7 @@ def _route_type(cell: str) -> int:
     return int(cell)
 
 
-def lines_of(routes: Mapping[str, Route], trips: Counter[str], notes: Notes) -> dict[str, Line]:
+def lines_of(routes: Mapping[str, FeedRoute], trips: Counter[str], notes: Notes) -> dict[str, Line]:
     """The line of each route that has `trips`: its name, which the routes of one agency may share."""
     names = {route: routes[route].name for route in trips}
     if len(names) > 1 and max(trips.values()) <= 2:

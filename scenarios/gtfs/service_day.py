@@ -52,7 +52,7 @@ def _weekly(feed: Feed, date: datetime.date) -> tuple[set[str], str]:
 
 
 @dataclass
-class _MayMean:
+class _DateFilter:
     """Lets through the cells that can mean one date, or no date at all, and remembers every spelling."""
 
     date: datetime.date
@@ -68,7 +68,7 @@ class _MayMean:
 
 
 def _exceptions(feed: Feed, date: datetime.date) -> tuple[set[str], set[str], str]:
-    days = _MayMean(date, f"{feed.name}, calendar_dates.txt")
+    days = _DateFilter(date, f"{feed.name}, calendar_dates.txt")
     table = feed.table("calendar_dates", ("service_id", "date", "exception_type"), where=("date", days), needed=False)
     require(table, "service_id", "date", "exception_type")
     rows = zip(

@@ -9,22 +9,22 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from railhorizon.scenarios.gtfs.feed import AtMost, Feed, figures, require
-from railhorizon.scenarios.gtfs.geometry import Finder, Points, in_space, nearest_finder, straight_km
-from railhorizon.scenarios.gtfs.trains import Hop, Train
+from railhorizon.scenarios.gtfs.feed import BoundedFilter, Feed, figures, require
+from railhorizon.scenarios.gtfs.geometry import NearestFinder, Points, in_space, nearest_finder, straight_km
+from railhorizon.scenarios.gtfs.trains import FeedTrain, Hop
 
 MAX_POINTS = 1_500_000  # of the shapes that run on the day
 STEP_KM = 0.02  # a shape is redrawn with points this far apart,
-MOST_STEPS = 20_000  # or further if it is very long
+MAX_STEPS = 20_000  # or further if it is very long
 ON_SHAPE_KM = 0.5  # a call further than this from its train's shape shows the shape to be wrong there
 BESIDE_KM = 0.15  # a station this near the track may be passed
 SHORTER_FIT = 1e-3  # of two equal fits, as on a shape that runs out and back, take the one that covers less track
 
-Pattern = tuple[str, tuple[str, ...]]  # a shape, and the stations at which a train on it calls
-Drawn = dict[Pattern, list[Hop | None]]
+StoppingPattern = tuple[str, tuple[str, ...]]  # a shape, and the stations at which a train on it calls
+HopsByPattern = dict[StoppingPattern, list[Hop | None]]
 
 
-def pattern_of(train: Train) -> Pattern:
+def pattern_of(train: FeedTrain) -> StoppingPattern:
     return train.shape, tuple(call.station for call in train.calls)
 
 
@@ -36,7 +36,7 @@ class _Course(NamedTuple):
     lengths: list[float | None]
 
 
-def hops_on_shapes(feed: Feed, trains: Sequence[Train], points: Points) -> Drawn:
+def hops_on_shapes(feed: Feed, trains: Sequence[FeedTrain], points: Points) -> HopsByPattern:
     """The hops of each pattern that has a shape; None for a hop that the shape does not describe."""
     patterns = dict.fromkeys(map(pattern_of, trains))
     on_shape: dict[str, list[tuple[str, ...]]] = defaultdict(list)
@@ -45,7 +45,7 @@ def hops_on_shapes(feed: Feed, trains: Sequence[Train], points: Points) -> Drawn
             on_shape[shape].append(calls)
     if not on_shape:
         return {}
-    courses: dict[Pattern, _Course] = {}
+    courses: dict[StoppingPattern, _Course] = {}
     find = nearest_finder(points)
     for shape, corners in _read_shapes(feed, on_shape.keys()).items():
         track = _Track(corners, points, find)
@@ -61,7 +61,7 @@ def hops_on_shapes(feed: Feed, trains: Sequence[Train], points: Points) -> Drawn
 def _read_shapes(feed: Feed, wanted: Set[str]) -> dict[str, NDArray[np.float64]]:
     refusal = f"{feed.name}: too many points in the day's shapes; the limit is {MAX_POINTS:,}; try --no-shapes"
     columns = "shape_id", "shape_pt_sequence", "shape_pt_lat", "shape_pt_lon"
-    table = feed.table("shapes", columns, where=("shape_id", AtMost(wanted, MAX_POINTS, refusal)), needed=False)
+    table = feed.table("shapes", columns, where=("shape_id", BoundedFilter(wanted, MAX_POINTS, refusal)), needed=False)
     require(table, *columns)
     corners = in_space(figures(table, "shape_pt_lat", 90), figures(table, "shape_pt_lon", 180))
     rows: dict[str, list[int]] = defaultdict(list)
@@ -74,11 +74,11 @@ def _read_shapes(feed: Feed, wanted: Set[str]) -> dict[str, NDArray[np.float64]]
 class _Track:
     """One shape, in even steps."""
 
-    def __init__(self, corners: NDArray[np.float64], points: Points, find: Finder) -> None:
+    def __init__(self, corners: NDArray[np.float64], points: Points, find: NearestFinder) -> None:
         self.points = points
         self.corner_km = np.concatenate([[0.0], np.linalg.norm(np.diff(corners, axis=0), axis=1).cumsum()])
         length = self.corner_km[-1]
-        self.km = np.linspace(0, length, min(MOST_STEPS, int(length / STEP_KM)) + 2)
+        self.km = np.linspace(0, length, min(MAX_STEPS, int(length / STEP_KM)) + 2)
         self.steps = np.stack([np.interp(self.km, self.corner_km, axis) for axis in corners.T], axis=-1)
         self.distances, self.nearest = find(self.steps, 1, BESIDE_KM + self.km[1] / 2)
         self.names = list(points)

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from railhorizon.scenarios.gtfs.feed import AtMost, Feed, figures, require
+from railhorizon.scenarios.gtfs.feed import BoundedFilter, Feed, figures, require
 from railhorizon.scenarios.gtfs.geometry import Points, straight_km
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
-from railhorizon.scenarios.gtfs.trains import Call, Train
+from railhorizon.scenarios.gtfs.trains import FeedCall, FeedTrain
 from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.io.tables import times
 from railhorizon.scenarios.railway.clock import DAY
@@ -17,16 +17,16 @@ from railhorizon.scenarios.railway.clock import DAY
 UNTIMED = -1
 MAX_CALLS = 1_000  # of one train
 
-Numbered = dict[str, list[tuple[float, Call]]]  # by trip_id, each call with its stop_sequence
+CallsByTrain = dict[str, list[tuple[float, FeedCall]]]  # by trip_id, each call with its stop_sequence
 
 
 class UnusableError(Exception):
     """Says what kind of train this is, that it cannot be run."""
 
 
-def read_calls(feed: Feed, trains: Sequence[Train]) -> Numbered:
+def read_calls(feed: Feed, trains: Sequence[FeedTrain]) -> CallsByTrain:
     refusal = f"{feed.name}: too many trips between calls in the day; the limit is {limits.MAX_TRIPS:,}"
-    wanted = AtMost({train.id for train in trains}, limits.MAX_TRIPS + len(trains), refusal)
+    wanted = BoundedFilter({train.id for train in trains}, limits.MAX_TRIPS + len(trains), refusal)
     table = feed.table(
         "stop_times",
         ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"),
@@ -45,10 +45,10 @@ def read_calls(feed: Feed, trains: Sequence[Train]) -> Numbered:
         figures(table, "shape_dist_traveled").tolist(),
         strict=True,
     )
-    calls: Numbered = defaultdict(list)
+    calls: CallsByTrain = defaultdict(list)
     for trip, sequence, stop, arrival, departure, no_pickup, no_drop_off, travelled in rows:
         given = [time for time in (arrival, departure) if time is not None] or [UNTIMED]
-        call = Call(
+        call = FeedCall(
             stop, given[0], given[-1], not no_pickup, not no_drop_off, None if math.isnan(travelled) else travelled
         )
         calls[trip].append((sequence, call))
@@ -63,8 +63,8 @@ def _is_barred(cell: str) -> bool:
 
 
 def with_calls(
-    trains: Sequence[Train], numbered: Numbered, station_of: Mapping[str, str], points: Points, notes: Notes
-) -> list[Train]:
+    trains: Sequence[FeedTrain], numbered: CallsByTrain, station_of: Mapping[str, str], points: Points, notes: Notes
+) -> list[FeedTrain]:
     """The trains that can run, with their calls. `station_of` gives each known stop's station."""
     timed, wrapped, filled = [], [], 0
     for train in trains:
@@ -85,7 +85,7 @@ def with_calls(
     return timed
 
 
-def _in_sequence(numbered: list[tuple[float, Call]], station_of: Mapping[str, str]) -> list[Call]:
+def _in_sequence(numbered: list[tuple[float, FeedCall]], station_of: Mapping[str, str]) -> list[FeedCall]:
     ordered = sorted(dict.fromkeys(numbered), key=lambda each: each[0])
     if any(one[0] == other[0] for one, other in pairwise(ordered)):
         raise UnusableError("with two different calls under one stop_sequence")
@@ -100,7 +100,7 @@ def _in_sequence(numbered: list[tuple[float, Call]], station_of: Mapping[str, st
     return [call._replace(station=station_of[call.station]) for _, call in ordered]
 
 
-def _past_midnight(calls: list[Call]) -> list[Call]:
+def _past_midnight(calls: list[FeedCall]) -> list[FeedCall]:
     """A time that falls back by over half a day has wrapped; one that falls back by less is wrong."""
     latest = calls[0].departure
 
@@ -123,7 +123,7 @@ def _past_midnight(calls: list[Call]) -> list[Call]:
     return [first, *middle, last._replace(arrival=onward(last.arrival))]
 
 
-def _interpolated(calls: list[Call], points: Points) -> tuple[Call, ...]:
+def _interpolated(calls: list[FeedCall], points: Points) -> tuple[FeedCall, ...]:
     timed = [index for index, call in enumerate(calls) if call.arrival != UNTIMED]
     for start, end in pairwise(timed):
         if end - start > 1:
@@ -135,7 +135,7 @@ def _interpolated(calls: list[Call], points: Points) -> tuple[Call, ...]:
     return tuple(calls)
 
 
-def _lengths(calls: list[Call], points: Points) -> list[float]:
+def _lengths(calls: list[FeedCall], points: Points) -> list[float]:
     """The hops' relative lengths: as the feed states them, else by coordinates, else all alike."""
     stated = [one.stated_way_to(other) or 0 for one, other in pairwise(calls)]
     straight = [straight_km(points, one.station, other.station) or 0 for one, other in pairwise(calls)]

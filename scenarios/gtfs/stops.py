@@ -5,10 +5,10 @@ from collections.abc import Mapping, Set
 from dataclasses import replace
 
 from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.gtfs.duplicate_stations import merged_ids
 from railhorizon.scenarios.gtfs.feed import Feed, check_ids, figures
-from railhorizon.scenarios.gtfs.merging import merged_ids
 from railhorizon.scenarios.gtfs.notes import MERGED, Notes, counted, some
-from railhorizon.scenarios.gtfs.trains import Call, Train
+from railhorizon.scenarios.gtfs.trains import FeedCall, FeedTrain
 from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.railway import Station
 
@@ -72,8 +72,8 @@ def _without_bars(stations: Mapping[str, Station], notes: Notes) -> dict[str, St
 
 
 def merge_stations(
-    trains: list[Train], stations: Mapping[str, Station], notes: Notes
-) -> tuple[list[Train], dict[str, str]]:
+    trains: list[FeedTrain], stations: Mapping[str, Station], notes: Notes
+) -> tuple[list[FeedTrain], dict[str, str]]:
     """The trains with one id for each place, and the id that stays for each that went."""
     kept = merged_ids(stations, {tuple(call.station for call in train.calls) for train in trains})
     gone = {name: into for name, into in kept.items() if name != into}
@@ -85,9 +85,9 @@ def merge_stations(
     return [replace(train, calls=_calls_at(train.calls, kept)) for train in trains], gone
 
 
-def _calls_at(calls: tuple[Call, ...], station_of: Mapping[str, str]) -> tuple[Call, ...]:
+def _calls_at(calls: tuple[FeedCall, ...], station_of: Mapping[str, str]) -> tuple[FeedCall, ...]:
     """Consecutive calls at one station, such as an arrival and a departure platform, become one."""
-    joined: list[Call] = []
+    joined: list[FeedCall] = []
     for call in calls:
         station = station_of[call.station]
         if joined and (last := joined[-1]).station == station:

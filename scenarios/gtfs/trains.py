@@ -11,7 +11,7 @@ SHARPEST_CURVE = 45  # degrees between the stations before and after, below whic
 STRAIGHT_ON = 120  # and above which any train goes on without reversing
 
 
-class Call(NamedTuple):
+class FeedCall(NamedTuple):
     station: str  # a stop's id, until stops.txt has been read
     arrival: int
     departure: int
@@ -19,7 +19,7 @@ class Call(NamedTuple):
     alighting: bool = True
     travelled: float | None = None  # shape_dist_traveled, in the feed's own unit
 
-    def stated_way_to(self, other: "Call") -> float | None:
+    def stated_way_to(self, other: "FeedCall") -> float | None:
         if self.travelled is None or other.travelled is None or other.travelled <= self.travelled:
             return None
         return other.travelled - self.travelled
@@ -34,13 +34,13 @@ class Hop(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Train:
+class FeedTrain:
     id: str
     line: str
     agency: str
     block: str
     shape: str
-    calls: tuple[Call, ...] = ()
+    calls: tuple[FeedCall, ...] = ()
     hops: tuple[Hop, ...] = ()
 
     @property
@@ -76,11 +76,11 @@ class Train:
         return _reverses(points, self.came_from(call), self.calls[call].station, self.heads_for(call), SHARPEST_CURVE)
 
 
-class Turn(NamedTuple):
+class FeedTurn(NamedTuple):
     """The rolling stock of one train goes on with another."""
 
-    arriving: Train
-    departing: Train
+    arriving: FeedTrain
+    departing: FeedTrain
     position: int = 0  # as in a Transition
 
     @property

@@ -5,14 +5,16 @@ from collections import Counter
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.feed import Feed, check_ids, require
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
-from railhorizon.scenarios.gtfs.routes import Choice, lines_of, read_routes
+from railhorizon.scenarios.gtfs.routes import RouteFilter, lines_of, read_routes
 from railhorizon.scenarios.gtfs.service_day import ServiceDay
-from railhorizon.scenarios.gtfs.trains import Train
+from railhorizon.scenarios.gtfs.trains import FeedTrain
 from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.railway import Line
 
 
-def chosen_trains(feed: Feed, day: ServiceDay, choice: Choice, notes: Notes) -> tuple[list[Train], dict[str, Line]]:
+def chosen_trains(
+    feed: Feed, day: ServiceDay, choice: RouteFilter, notes: Notes
+) -> tuple[list[FeedTrain], dict[str, Line]]:
     routes = read_routes(feed)
     choice.check(routes.values(), feed)
     objections = {name: choice.objection(route) for name, route in routes.items()}
@@ -35,7 +37,7 @@ def chosen_trains(feed: Feed, day: ServiceDay, choice: Choice, notes: Notes) -> 
             notes.leave_out("route", name, "without a train on this day")
     lines = lines_of(routes, trips, notes)
     trains = [
-        Train(name, lines[route].id, routes[route].agency, block, shape)
+        FeedTrain(name, lines[route].id, routes[route].agency, block, shape)
         for name, (route, block, shape) in chosen.items()
     ]
     return trains, {line.id: line for line in lines.values()}

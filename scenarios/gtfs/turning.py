@@ -5,19 +5,21 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import pairwise
 
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
-from railhorizon.scenarios.gtfs.trains import SHORTEST_TURN, Train, Turn
+from railhorizon.scenarios.gtfs.trains import SHORTEST_TURN, FeedTrain, FeedTurn
 from railhorizon.scenarios.railway.clock import MINUTE
 
 LONGEST_TURN = 60 * MINUTE  # units that wait longer go to the yard
 
-Kind = Callable[[Train, bool], Hashable]  # of a train as it arrives (True) or departs; trains of one kind can turn
+TurnKey = Callable[
+    [FeedTrain, bool], Hashable
+]  # of a train as it arrives (True) or departs; trains of one kind can turn
 
 
-def turns(trains: Sequence[Train], linked: Sequence[Turn], notes: Notes) -> list[Turn]:
+def turns(trains: Sequence[FeedTrain], linked: Sequence[FeedTurn], notes: Notes) -> list[FeedTurn]:
     by_block, whole_days = _by_block(trains, linked, notes)
     given = [*linked, *by_block]
     free = [train for train in trains if train.id not in whole_days]
-    made: list[Turn] = []
+    made: list[FeedTurn] = []
     for kind in _line_and_side, _agency_and_far_end, _line:
         made += _at_terminals(free, [*given, *made], kind)
     onto_others = sum(turn.arriving.line != turn.departing.line for turn in made)
@@ -30,32 +32,32 @@ def turns(trains: Sequence[Train], linked: Sequence[Turn], notes: Notes) -> list
     return given + made
 
 
-def _line_and_side(train: Train, arriving: bool) -> Hashable:
+def _line_and_side(train: FeedTrain, arriving: bool) -> Hashable:
     """Back the way that it came, or once more round a loop."""
     goes_back = arriving and train.origin != train.destination
     return train.line, train.came_from(len(train.hops)) if goes_back else train.heads_for(0)
 
 
-def _agency_and_far_end(train: Train, arriving: bool) -> Hashable:
+def _agency_and_far_end(train: FeedTrain, arriving: bool) -> Hashable:
     """Some feeds have a route for each direction, or for each stopping pattern."""
     return train.agency, train.origin if arriving else train.destination
 
 
-def _line(train: Train, arriving: bool) -> Hashable:
+def _line(train: FeedTrain, arriving: bool) -> Hashable:
     return train.line
 
 
-def _by_block(trains: Sequence[Train], linked: Sequence[Turn], notes: Notes) -> tuple[list[Turn], set[str]]:
+def _by_block(trains: Sequence[FeedTrain], linked: Sequence[FeedTurn], notes: Notes) -> tuple[list[FeedTurn], set[str]]:
     """The turns that blocks give and links do not overrule, and the trains whose block is a vehicle's whole day."""
-    blocks: dict[tuple[str, str], list[Train]] = defaultdict(list)
+    blocks: dict[tuple[str, str], list[FeedTrain]] = defaultdict(list)
     for train in sorted(trains, key=lambda train: train.order):
         if train.block:
             blocks[train.agency, train.block].append(train)
-    found: list[Turn] = []
+    found: list[FeedTurn] = []
     whole_days: set[str] = set()
     ignored: dict[str, list[str]] = defaultdict(list)
     for (_, name), block in blocks.items():
-        meeting = [Turn(one, other) for one, other in pairwise(block) if one.destination == other.origin]
+        meeting = [FeedTurn(one, other) for one, other in pairwise(block) if one.destination == other.origin]
         if len(block) == 1:
             ignored["it names only one train"].append(name)
         elif any(other.departure < one.arrival for one, other in pairwise(block)):
@@ -76,14 +78,14 @@ def _by_block(trains: Sequence[Train], linked: Sequence[Turn], notes: Notes) -> 
     return found, whole_days
 
 
-def _ends(taken: Sequence[Turn]) -> tuple[set[str], set[str]]:
+def _ends(taken: Sequence[FeedTurn]) -> tuple[set[str], set[str]]:
     """The trains that already have one after them, and those that have one before."""
     return {turn.arriving.id for turn in taken}, {turn.departing.id for turn in taken}
 
 
-def _at_terminals(trains: Sequence[Train], taken: Sequence[Turn], kind: Kind) -> list[Turn]:
+def _at_terminals(trains: Sequence[FeedTrain], taken: Sequence[FeedTurn], kind: TurnKey) -> list[FeedTurn]:
     continued, preceded = _ends(taken)
-    terminals: dict[Hashable, tuple[list[Train], list[Train]]] = defaultdict(lambda: ([], []))
+    terminals: dict[Hashable, tuple[list[FeedTrain], list[FeedTrain]]] = defaultdict(lambda: ([], []))
     for train in trains:
         if train.id not in continued:
             terminals[train.destination, kind(train, True)][0].append(train)
@@ -92,12 +94,12 @@ def _at_terminals(trains: Sequence[Train], taken: Sequence[Turn], kind: Kind) ->
     return [turn for arriving, departing in terminals.values() for turn in _last_in_first_out(arriving, departing)]
 
 
-def _last_in_first_out(arriving: list[Train], departing: list[Train]) -> Iterator[Turn]:
+def _last_in_first_out(arriving: list[FeedTrain], departing: list[FeedTrain]) -> Iterator[FeedTurn]:
     """Each departure takes the latest arrival that is ready, which sends spare units to the yard soonest."""
     coming = deque(sorted(arriving, key=lambda train: train.arrival))
-    ready: list[Train] = []
+    ready: list[FeedTrain] = []
     for train in sorted(departing, key=lambda train: train.departure):
         while coming and coming[0].arrival + SHORTEST_TURN <= train.departure:
             ready.append(coming.popleft())
         if ready and train.departure - ready[-1].arrival <= LONGEST_TURN:
-            yield Turn(ready.pop(), train)
+            yield FeedTurn(ready.pop(), train)

@@ -24,28 +24,28 @@ _ALIASES = {
 }
 _OPTIONAL = "id", "sections", "rdt_station_codes", "cause", "cause_group", "estimates", "effect", "share", "date"
 
-Moment = datetime.datetime
+LocalTime = datetime.datetime
 
 
 @dataclass(frozen=True)
-class Row:
+class LogRow:
     """One disruption. Times are local, as they were written."""
 
     source: str  # the file's name and the row's number
     id: str
     places: tuple[str, ...]  # each a station, or two joined by a hyphen
-    start: Moment
-    end: Moment | None
+    start: LocalTime
+    end: LocalTime | None
     cause: str
     group: str
-    estimates: tuple[tuple[Moment, Moment], ...]  # when each was given, and the end that it named
+    estimates: tuple[tuple[LocalTime, LocalTime], ...]  # when each was given, and the end that it named
     effect: str | None
     share: float | None
     archived: bool  # from the archive, which lists slight disruptions too
     fault: str = ""  # why it can never be used
 
 
-def read_log(*paths: Path | str, located: bool = False) -> list[Row]:
+def read_log(*paths: Path | str, located: bool = False) -> list[LogRow]:
     """Every row of these files. With `located`, they must say where their disruptions were."""
     rows = [row for path in paths for row in _rows(Path(path), located)]
     first: dict[object, int] = {}
@@ -59,7 +59,7 @@ def read_log(*paths: Path | str, located: bool = False) -> list[Row]:
     return rows
 
 
-def _rows(path: Path, located: bool) -> Iterator[Row]:
+def _rows(path: Path, located: bool) -> Iterator[LogRow]:
     table = read_table(path, ("start", "end"), _OPTIONAL, aliases=_ALIASES)
     archived = "rdt_station_codes" in table
     if located and not archived and "sections" not in table:
@@ -77,7 +77,7 @@ def _rows(path: Path, located: bool) -> Iterator[Row]:
             estimates = tuple(_estimates(told[index], start))
         except ValueError as error:
             raise InputError(f"{table.place(index, 'estimates')}: {error}") from None
-        yield Row(
+        yield LogRow(
             f"{path.name}, row {table.rows[index]}",
             ids[index],
             _items(places, "|,;"),
@@ -96,17 +96,17 @@ def _items(cell: str, separators: str) -> tuple[str, ...]:
     return tuple(filter(None, (item.strip() for item in re.split(f"[{separators}]", cell))))
 
 
-def _times(table: Table) -> tuple[list[Moment | None], list[Moment | None]]:
+def _times(table: Table) -> tuple[list[LocalTime | None], list[LocalTime | None]]:
     """A start that is only a time is on the row's `date`; such an end is the first after the start."""
     full = moment_parser(cell for column in ("start", "end", "date") for cell in table[column])
     days = table.convert("date", lambda cell: _in_our_time(full(cell)))
 
-    def parse(cell: str) -> Moment | int:
+    def parse(cell: str) -> LocalTime | int:
         before, seconds = split_time(cell)
         return _in_our_time(full(cell)) if before or seconds is None else seconds
 
-    starts: list[Moment | None] = []
-    ends: list[Moment | None] = []
+    starts: list[LocalTime | None] = []
+    ends: list[LocalTime | None] = []
     for index, (start, end) in enumerate(zip(table.convert("start", parse), table.convert("end", parse), strict=True)):
         if isinstance(start, int):
             if (day := days[index]) is None:
@@ -117,19 +117,19 @@ def _times(table: Table) -> tuple[list[Moment | None], list[Moment | None]]:
     return starts, ends
 
 
-def _in_our_time(moment: Moment) -> Moment:
+def _in_our_time(moment: LocalTime) -> LocalTime:
     if not 1900 < moment.year < 2200:
         raise ValueError(f"expected a year between 1900 and 2200, got {moment.year}; leave an unknown end empty")
     return moment
 
 
-def _next(since: Moment, seconds: int) -> Moment:
+def _next(since: LocalTime, seconds: int) -> LocalTime:
     """The first moment from `since` on at which the clock shows this time."""
     midnight = since.replace(hour=0, minute=0, second=0)
     return since + datetime.timedelta(seconds=(seconds - (since - midnight).seconds) % DAY)
 
 
-def _estimates(cell: str, start: Moment) -> Iterator[tuple[Moment, Moment]]:
+def _estimates(cell: str, start: LocalTime) -> Iterator[tuple[LocalTime, LocalTime]]:
     """`08:00 > 09:00 | 08:50 > 11:00`. The first may be given up to an hour before the start without its date."""
     earliest = start - datetime.timedelta(hours=1)
     for item in _items(cell, "|;"):
@@ -144,6 +144,6 @@ def _estimates(cell: str, start: Moment) -> Iterator[tuple[Moment, Moment]]:
         earliest = at + datetime.timedelta(seconds=1)
 
 
-def _moment(text: str, since: Moment) -> Moment:
+def _moment(text: str, since: LocalTime) -> LocalTime:
     before, seconds = split_time(text)
     return _in_our_time(moment_parser([text])(text)) if before or seconds is None else _next(since, seconds)

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.history.past import PastDay, Verdict
+from railhorizon.scenarios.history.record import PastDay, Verdict
 from railhorizon.scenarios.history.snapshots import (
-    Call,
     Matcher,
     Message,
+    PlannedCall,
     named_zone,
     read_snapshot,
     snapshot_files,
@@ -28,7 +28,7 @@ NOTICE = 12 * HOUR  # how long before a train leaves an update without a date is
 UNKNOWN_TRIP = "unknown trip"
 
 
-class Realtime:
+class RealtimeArchive:
     """Snapshots, laid over a railway."""
 
     severity = ""
@@ -148,7 +148,9 @@ class _News:
         """An event names a station, and means the train's first departure there: that must be still to come."""
         return next(trip for trip in self.matcher.trains[train] if trip.origin == station).departure >= self.now
 
-    def _delay(self, train: str, update: Message, stops: list[tuple[Call, Message]]) -> Iterator[tuple[str, str, str]]:
+    def _delay(
+        self, train: str, update: Message, stops: list[tuple[PlannedCall, Message]]
+    ) -> Iterator[tuple[str, str, str]]:
         trips, told = self.matcher.trains[train], self.delays[train]
         stated = {
             call.position: self._late(call, stop) for call, stop in stops if stop.schedule_relationship != SKIPPED
@@ -163,7 +165,7 @@ class _News:
                 self._tell("delay", train, station=station, minutes=round(late / MINUTE, 3))
                 yield "delay", station, f"{late / MINUTE:.1f} min"
 
-    def _late(self, call: Call, stop: Message) -> int:
+    def _late(self, call: PlannedCall, stop: Message) -> int:
         if stop.schedule_relationship != NO_DATA:
             for event, planned in ((stop.departure, call.departure), (stop.arrival, call.arrival)):
                 if event.HasField("time"):
@@ -172,7 +174,7 @@ class _News:
                     return int(event.delay)
         return 0
 
-    def _skip(self, train: str, calls: list[Call]) -> Iterator[tuple[str, str, str]]:
+    def _skip(self, train: str, calls: list[PlannedCall]) -> Iterator[tuple[str, str, str]]:
         for call in calls:
             if call.position not in self.skipped[train]:
                 self.skipped[train].add(call.position)

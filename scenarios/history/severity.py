@@ -8,13 +8,13 @@ from pathlib import Path
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.history.log import EFFECT, SHARE
-from railhorizon.scenarios.io.tables.columns import TEXT, Column, Layout, number
+from railhorizon.scenarios.io.tables.columns import TEXT, Column, TableLayout, number
 
 SHIPPED = Path(__file__).with_name("severity.csv")
 
 
 @dataclass(frozen=True)
-class Rule:
+class SeverityRule:
     cause: str  # in any letter case; * stands for any text
     effect: str
     from_minutes: float | None = None
@@ -26,7 +26,7 @@ class Rule:
         return long_enough and fnmatchcase(cause.casefold(), self.cause.casefold().replace("[", "[[]"))
 
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     "severity",
     (
         Column("cause", TEXT),
@@ -35,16 +35,16 @@ LAYOUT = Layout(
         Column("effect", EFFECT),
         Column("share", SHARE, "nothing"),
     ),
-    Rule,
-    most_rows=10_000,
+    SeverityRule,
+    max_rows=10_000,
 )
 
 
-def read_severity(path: Path | str | None = None) -> list[Rule]:
+def read_severity(path: Path | str | None = None) -> list[SeverityRule]:
     values = LAYOUT.read(Path(path or SHIPPED))
     if values.faults:
         raise InputError(*values.faults)
-    rules: dict[int, Rule] = LAYOUT.records(values)
+    rules: dict[int, SeverityRule] = LAYOUT.records(values)
     for index, rule in rules.items():
         if (rule.effect == "reduction") != (rule.share is not None):
             raise InputError(f"{values.table.place(index, 'share')}: expected a share for a reduction, and no other")
@@ -53,6 +53,6 @@ def read_severity(path: Path | str | None = None) -> list[Rule]:
     return list(rules.values())
 
 
-def rule_for(rules: Sequence[Rule], cause: str, minutes: float) -> Rule:
+def rule_for(rules: Sequence[SeverityRule], cause: str, minutes: float) -> SeverityRule:
     """The first rule that fits; without one, the disruption does nothing."""
-    return next((rule for rule in rules if rule.fits(cause, minutes)), Rule("*", "nothing"))
+    return next((rule for rule in rules if rule.fits(cause, minutes)), SeverityRule("*", "nothing"))

@@ -51,7 +51,7 @@ def text(field: str | bytes) -> str:
 
 
 @dataclass(frozen=True)
-class Call:
+class PlannedCall:
     """A train's planned call."""
 
     position: int
@@ -97,7 +97,7 @@ class Matcher:
                 return None
         return name if name in self.trains else None
 
-    def calls(self, train: str, update: Message) -> Iterator[tuple[Call | None, Message]]:
+    def calls(self, train: str, update: Message) -> Iterator[tuple[PlannedCall | None, Message]]:
         """Each stop of a trip update, with the call that it is about."""
         calls = _calls(self.trains[train])
         listed = self.stops.get(text(update.trip.trip_id), [])
@@ -107,7 +107,9 @@ class Matcher:
             reached = call.position + 1 if call else reached
             yield call, stop
 
-    def _call(self, calls: list[Call], reached: int, stop: Message, listed: list[tuple[float, str]]) -> Call | None:
+    def _call(
+        self, calls: list[PlannedCall], reached: int, stop: Message, listed: list[tuple[float, str]]
+    ) -> PlannedCall | None:
         name, numbered = text(stop.stop_id), stop.HasField("stop_sequence")
         rows = [
             position
@@ -147,8 +149,10 @@ def named_zone(name: str) -> ZoneInfo:
         raise InputError(f"unknown time zone {name!r}; expected a name such as Europe/Amsterdam") from None
 
 
-def _calls(trips: list[Trip]) -> list[Call]:
+def _calls(trips: list[Trip]) -> list[PlannedCall]:
     stations = [trips[0].origin, *(trip.destination for trip in trips)]
     arrivals = [trips[0].departure, *(trip.arrival for trip in trips)]
     departures = [*(trip.departure for trip in trips), trips[-1].arrival]
-    return [Call(position, *call) for position, call in enumerate(zip(stations, arrivals, departures, strict=True))]
+    return [
+        PlannedCall(position, *call) for position, call in enumerate(zip(stations, arrivals, departures, strict=True))
+    ]

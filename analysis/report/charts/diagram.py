@@ -22,7 +22,7 @@ from railhorizon.analysis.report.charts.style import (
     where,
     whole,
 )
-from railhorizon.analysis.report.tables.runs import (
+from railhorizon.analysis.report.tables.train_paths import (
     ADDED,
     CANCELLED,
     EMPTY,

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from railhorizon.analysis.report.tables.runs import CROWDING
+from railhorizon.analysis.report.tables.train_paths import CROWDING
 
 Spec = dict[str, Any]
 

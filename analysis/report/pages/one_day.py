@@ -7,24 +7,24 @@ import pandas as pd
 
 from railhorizon.analysis.report.charts import diagram, network, timelines
 from railhorizon.analysis.report.pages.rendering import packed, render
+from railhorizon.analysis.report.tables.comparison import settings_of
 from railhorizon.analysis.report.tables.corridors import corridors, opening_window
-from railhorizon.analysis.report.tables.day import Day
-from railhorizon.analysis.report.tables.differing import settings_of
+from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.duties import duty_pages, duty_table
 from railhorizon.analysis.report.tables.layout import has_coordinates, map_table, station_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, flow_table, standing_table, worst_trips
 from railhorizon.analysis.report.tables.measures import in_order
-from railhorizon.analysis.report.tables.runs import band_table, kinds_in, leg_table
 from railhorizon.analysis.report.tables.story import known_at, story
-from railhorizon.analysis.report.tables.yards import Yards, fullest_yards
+from railhorizon.analysis.report.tables.train_paths import band_table, kinds_in, leg_table
+from railhorizon.analysis.report.tables.yards import YardWork, fullest_yards
 from railhorizon.sim.results.result import TABLES
 from railhorizon.solver.objective.score import weighted
 
 _ALWAYS_SHOWN = {"blocked_trips", "cancelled_trips", "standing_hours", "different_compositions", "off_balances"}
 
 
-def one_day(day: Day) -> str:
-    result, yards, duties = day.result, Yards(day), duty_table(day)
+def one_day(day: ReportDay) -> str:
+    result, yards, duties = day.result, YardWork(day), duty_table(day)
     movements = yards.movements.assign(station=yards.movements["station"].map(day.track.number))
     charts = {
         "flow": network.flow_map(),
@@ -70,7 +70,7 @@ def one_day(day: Day) -> str:
     )
 
 
-def diagram_data(days: Sequence[Day]) -> tuple[dict[str, Any], dict[str, Any]]:
+def diagram_data(days: Sequence[ReportDay]) -> tuple[dict[str, Any], dict[str, Any]]:
     """For the script and for the controls, of days that have the same stations."""
     day, legs = days[0], [leg_table(each) for each in days]
     offered = corridors(day)

@@ -7,21 +7,19 @@ import pandas as pd
 from railhorizon.analysis.report.charts import timelines
 from railhorizon.analysis.report.pages.one_day import diagram_data, measures_of
 from railhorizon.analysis.report.pages.rendering import packed, render
-from railhorizon.analysis.report.tables.day import Day
-from railhorizon.analysis.report.tables.differing import differing_trips, settings_of
+from railhorizon.analysis.report.tables.comparison import differing_trips, settings_of
+from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.loads import REALISED, standing_table
 from railhorizon.analysis.report.tables.story import story
 from railhorizon.scenarios.errors import InputError
 
-MOST_RESULTS = 6  # as many as there are kinds of line to tell them apart
+MAX_RESULTS = 6  # as many as there are kinds of line to tell them apart
 
 
-def side_by_side(named: Mapping[str, Day]) -> str:
+def side_by_side(named: Mapping[str, ReportDay]) -> str:
     labels, days = list(named), list(named.values())
-    if len(days) > MOST_RESULTS:
-        raise InputError(
-            f"expected at most {MOST_RESULTS} results side by side, got {len(days)}; a study compares more"
-        )
+    if len(days) > MAX_RESULTS:
+        raise InputError(f"expected at most {MAX_RESULTS} results side by side, got {len(days)}; a study compares more")
     for label, day in named.items():
         if list(day.names) != list(days[0].names):
             raise InputError(f"{label}: has other stations than {labels[0]}; expected results of one railway")

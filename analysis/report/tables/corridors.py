@@ -4,29 +4,29 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from railhorizon.analysis.report.tables.day import Day
-from railhorizon.analysis.report.tables.track import Route
+from railhorizon.analysis.report.tables.day import ReportDay
+from railhorizon.analysis.report.tables.track import StationSequence
 
-MOST_OUTAGES = 30
+MAX_OUTAGES = 30
 LEAD, SHORTEST, LONGEST = 45, 180, 360  # minutes: shown before the trouble, and in all
 
 
 class Corridor(NamedTuple):
     label: str
-    route: Route
+    route: StationSequence
     line: str = ""
     start: float | None = None  # of the outage that it surrounds
     until: float | None = None
 
 
-def corridors(day: Day) -> list[Corridor]:
+def corridors(day: ReportDay) -> list[Corridor]:
     """The outages, the longest first, then the lines. Without an outage the line that changed most leads."""
     track, changed = day.track, changed_trips(day)
     hit = changed["status"].ne("run").groupby(changed["line"]).agg(["sum", "size"])
     by_harm = list(dict.fromkeys([*hit.sort_values(["sum", "size"], ascending=False).index, *track.lines]))
     outages = day.outages[day.outages["true"]]
     outages = outages.assign(closure=outages["kind"] == "closure", length=outages["start"] - outages["until"])
-    outages = outages.sort_values(["closure", "share", "length"]).drop_duplicates("place").head(MOST_OUTAGES)
+    outages = outages.sort_values(["closure", "share", "length"]).drop_duplicates("place").head(MAX_OUTAGES)
     found = [
         Corridor(f"Around {day.place(place)}", track.around(track.between(place.split("|")), by_harm), "", start, until)
         for place, start, until in outages[["place", "start", "until"]].to_numpy()
@@ -38,7 +38,7 @@ def corridors(day: Day) -> list[Corridor]:
     return found
 
 
-def opening_window(day: Day, corridor: Corridor) -> tuple[int, int]:
+def opening_window(day: ReportDay, corridor: Corridor) -> tuple[int, int]:
     """The first minute and the number of minutes."""
     first, last = day.hours[0] * 60, day.hours[1] * 60
     start = corridor.start or next(iter(changed_trips(day)["departure"].nsmallest(1)), first + 120)
@@ -47,6 +47,6 @@ def opening_window(day: Day, corridor: Corridor) -> tuple[int, int]:
     return int(min(max((start - LEAD) // 15 * 15, first), last - span)), span
 
 
-def changed_trips(day: Day) -> pd.DataFrame:
+def changed_trips(day: ReportDay) -> pd.DataFrame:
     trips = day.trips
     return trips[(trips["composition"] != trips["planned_composition"]) | (trips["delay_minutes"] != 0)]

@@ -5,14 +5,14 @@ from functools import cached_property
 import pandas as pd
 
 from railhorizon.analysis.report.tables.times import minutes
-from railhorizon.analysis.report.tables.track import Track
+from railhorizon.analysis.report.tables.track import DiagramTrack
 from railhorizon.scenarios.railway.clock import MINUTE
 from railhorizon.sim import Result
 
-Link = tuple[str, str]  # a transition's arriving and departing trip
+TripPair = tuple[str, str]  # a transition's arriving and departing trip
 
 
-class Day:
+class ReportDay:
     def __init__(self, result: Result) -> None:
         self.result, self.railway = result, result.railway
         self.names = {name: station.name or name for name, station in self.railway.stations.items()}
@@ -30,21 +30,21 @@ class Day:
         )
 
     @cached_property
-    def planned_links(self) -> set[Link]:
+    def planned_links(self) -> set[TripPair]:
         return {(each.arriving, each.departing) for each in self.railway.timetable.transitions}
 
     @cached_property
-    def links(self) -> list[Link]:
+    def links(self) -> list[TripPair]:
         transitions = self.result.transitions
         return list(zip(transitions["arriving"].tolist(), transitions["departing"].tolist(), strict=True))
 
     @cached_property
-    def new_links(self) -> list[Link]:
+    def new_links(self) -> list[TripPair]:
         return [link for link in self.links if link not in self.planned_links]
 
     @cached_property
-    def track(self) -> Track:
-        return Track(self.railway, self.trips)
+    def track(self) -> DiagramTrack:
+        return DiagramTrack(self.railway, self.trips)
 
     @cached_property
     def hours(self) -> tuple[int, int]:

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from railhorizon.analysis.report.tables.day import Day, parts
+from railhorizon.analysis.report.tables.day import ReportDay, parts
 
 AS_PLANNED, NOT_AS_PLANNED, PLANNED_DUTY = "ran as planned", "ran, not as planned", "planned duty"
 UNITS_ON_A_PAGE = 30
 
 
-def duty_table(day: Day) -> pd.DataFrame:
+def duty_table(day: ReportDay) -> pd.DataFrame:
     """A row for each unit and train; a unit that neither ran nor was planned to has none."""
     columns = ["train", "origin", "destination", "departure", "arrival", "planned_departure", "planned_arrival"]
     trips = day.trips.sort_values(["departure", "arrival"], kind="stable")

@@ -11,23 +11,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from railhorizon.analysis.report.tables.day import Day
+from railhorizon.analysis.report.tables.day import ReportDay
 
 if TYPE_CHECKING:
     import networkx as nx
 
-Point = NDArray[np.float64]
+MapPoint = NDArray[np.float64]
 MAP_WIDTHS = 250, 310, 400, 520, 640, 800  # in pixels; the names are placed anew for each
 LETTER, LINE = 5.3, 12  # the pixels that a name takes
 RISE = {1: 0, 2: -8, 3: 8}  # of a name beside, above and below its station
 CLOSE_UP = 3
 TRACK_POINTS = 150  # across the map, at which a name is tested for hiding track
-MOST_HIDDEN = 0.03  # the track that a name may hide, in widths of the map; a wide map excepts its main stations
+MAX_HIDDEN = 0.03  # the track that a name may hide, in widths of the map; a wide map excepts its main stations
 MARGIN = 20  # by which a name may stick out
-MOST_FOR_EXACT_LAYOUT = 300
+MAX_FOR_EXACT_LAYOUT = 300
 
 
-def station_table(day: Day) -> pd.DataFrame:
+def station_table(day: ReportDay) -> pd.DataFrame:
     """`short` is the name on two lines, for a narrow diagram."""
     names = [day.names[name] for name in day.track.graph]
     short = ["\n".join(textwrap.wrap(name, 16, max_lines=2, placeholder="…")) for name in names]
@@ -36,7 +36,7 @@ def station_table(day: Day) -> pd.DataFrame:
     )
 
 
-def map_table(day: Day, close_up: bool = False) -> pd.DataFrame:
+def map_table(day: ReportDay, close_up: bool = False) -> pd.DataFrame:
     """The map shows `x` and `y` (downwards) from 0 to 1. A close-up lies around the outage or the busiest station."""
     graph, places = day.track.graph, _places(day)
     struck = {name for place in day.outages["place"] for name in place.split("|")}
@@ -58,18 +58,18 @@ def map_table(day: Day, close_up: bool = False) -> pd.DataFrame:
     return table.assign(**{f"side{width}": _sides(table, track * width, width) for width in MAP_WIDTHS})
 
 
-def has_coordinates(day: Day) -> bool:
+def has_coordinates(day: ReportDay) -> bool:
     return 2 * len(_coordinates(day)) > len(day.track.graph)
 
 
-def _coordinates(day: Day) -> dict[str, Point]:
+def _coordinates(day: ReportDay) -> dict[str, MapPoint]:
     stations = (day.railway.stations[name] for name in day.track.graph)
     return {
         each.id: np.array([each.lon, each.lat]) for each in stations if each.lat is not None and each.lon is not None
     }
 
 
-def _places(day: Day) -> dict[str, Point]:
+def _places(day: ReportDay) -> dict[str, MapPoint]:
     graph = day.track.graph
     if not has_coordinates(day):
         return _from_graph(graph)
@@ -84,22 +84,22 @@ def _places(day: Day) -> dict[str, Point]:
     return places
 
 
-def _from_graph(graph: nx.Graph[str]) -> dict[str, Point]:
+def _from_graph(graph: nx.Graph[str]) -> dict[str, MapPoint]:
     """Each unconnected part in a square of its own."""
     import networkx as nx
 
     components = list(nx.connected_components(graph))
     columns = math.ceil(math.sqrt(len(components)))
-    places: dict[str, Point] = {}
+    places: dict[str, MapPoint] = {}
     for number, members in enumerate(components):
         part: nx.Graph[str] = nx.Graph([edge for edge in graph.edges if edge[0] in members])  # in a fixed order
-        laid = nx.kamada_kawai_layout(part) if len(part) <= MOST_FOR_EXACT_LAYOUT else nx.spring_layout(part, seed=1)
+        laid = nx.kamada_kawai_layout(part) if len(part) <= MAX_FOR_EXACT_LAYOUT else nx.spring_layout(part, seed=1)
         corner = 2.4 * np.array([number % columns, -(number // columns)])
         places |= {name: corner + place for name, place in laid.items()}
     return places
 
 
-def _sides(stations: pd.DataFrame, track: Point, width: int) -> pd.Series[int]:
+def _sides(stations: pd.DataFrame, track: MapPoint, width: int) -> pd.Series[int]:
     """A key of RISE for each name, negative on the left, or 0 if there is no room. The first stations choose first."""
     taken: list[tuple[float, float, float]] = []
 
@@ -120,7 +120,7 @@ def _sides(stations: pd.DataFrame, track: Point, width: int) -> pd.Series[int]:
         if not free:
             return 0
         best = min(free, key=lambda side: covers(free[side]))
-        if len(taken) >= (width - 310) / 50 and covers(free[best]) > MOST_HIDDEN * TRACK_POINTS:
+        if len(taken) >= (width - 310) / 50 and covers(free[best]) > MAX_HIDDEN * TRACK_POINTS:
             return 0
         taken.append(free[best])
         return best

@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from railhorizon.analysis.report.tables.day import Day
-from railhorizon.analysis.report.tables.runs import crowding, seats_taken
+from railhorizon.analysis.report.tables.day import ReportDay
+from railhorizon.analysis.report.tables.train_paths import crowding, seats_taken
 
 ALL_DAY = -1  # in place of an hour
 NO_TRAINS = "no trains"
 PERIOD = 30  # minutes
-WORST_TRIPS, LEAST_STANDING = 10, 0.05  # how many are listed, and from how many hours
+WORST_TRIPS, MIN_STANDING = 10, 0.05  # how many are listed, and from how many hours
 PLANNED, EXPECTED, REALISED = "planned", "expected", "realised"
 
 
-def flow_table(day: Day) -> pd.DataFrame:
+def flow_table(day: ReportDay) -> pd.DataFrame:
     """For each section and hour, both directions together. Crowding is that of the fullest train."""
     trips = day.trips.reset_index(drop=True)
     ran = trips[(trips["status"] == "run") & (trips["empty"] == 0)]
@@ -36,7 +36,7 @@ def flow_table(day: Day) -> pd.DataFrame:
     return flows.round({"passengers": 0, "planned": 0}).assign(kind=kind)
 
 
-def standing_table(day: Day) -> pd.DataFrame:
+def standing_table(day: ReportDay) -> pd.DataFrame:
     """The mean number who stand in each period, so that the area under a series is its standing hours."""
     trips, edges = day.trips, np.arange(day.hours[0] * 60, day.hours[1] * 60 + 1, PERIOD)
     series = {
@@ -48,13 +48,13 @@ def standing_table(day: Day) -> pd.DataFrame:
     return table.melt("minute", var_name="series", value_name="standing")
 
 
-def worst_trips(day: Day, by: str) -> pd.DataFrame:
+def worst_trips(day: ReportDay, by: str) -> pd.DataFrame:
     """By `standing_hours`, or by `extra_standing_hours` beyond the plan's."""
     trips = day.trips.assign(extra_standing_hours=day.trips["standing_hours"] - _planned_hours(day))
-    return trips[trips[by] >= LEAST_STANDING].nlargest(WORST_TRIPS, by)
+    return trips[trips[by] >= MIN_STANDING].nlargest(WORST_TRIPS, by)
 
 
-def _planned_hours(day: Day) -> "pd.Series[float]":
+def _planned_hours(day: ReportDay) -> "pd.Series[float]":
     trips, plan = day.trips, day.trips["planned_composition"]
     second = (trips["planned_passengers"] - day.total(plan, "seats")).clip(lower=0)
     first = (trips["first_passengers"] - day.total(plan, "first_seats")).clip(lower=0)

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from railhorizon.analysis.report.tables.day import Day
+from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import clock
 
-MOST_TOLD = 4  # outages, each in a sentence of its own
+MAX_DESCRIBED = 4  # outages, each in a sentence of its own
 _VERBS = {"blockage": "was blocked", "reduction": "let only some trains through", "closure": "was closed"}
 _OTHER_EVENTS = {
     "cancellation": "cancelled train",
@@ -23,13 +23,13 @@ def counted(count: float, thing: str) -> str:
     return f"{count:,.0f} {thing}{'' if round(count) == 1 else 's'}"
 
 
-def story(day: Day) -> list[str]:
+def story(day: ReportDay) -> list[str]:
     """Three paragraphs. The first has a line for each event."""
     events = "\n".join(_events(day)) or "Nothing disrupted this day."
     return [events, " ".join(_trains(day)), " ".join(_passengers(day.result.summary))]
 
 
-def known_at(day: Day, minute: float) -> list[str]:
+def known_at(day: ReportDay, minute: float) -> list[str]:
     """The outages that were then thought to be on, or still to come."""
     told = day.outages[day.outages["time"] <= minute]
     told = told[(told["time"] == told["time"].max()) & (told["until"] > minute)]
@@ -39,10 +39,10 @@ def known_at(day: Day, minute: float) -> list[str]:
     ]
 
 
-def _events(day: Day) -> Iterator[str]:
+def _events(day: ReportDay) -> Iterator[str]:
     outages = day.outages
     true = outages[outages["true"]]
-    longest = true.loc[(true["start"] - true["until"]).nsmallest(MOST_TOLD).index].sort_values("start")
+    longest = true.loc[(true["start"] - true["until"]).nsmallest(MAX_DESCRIBED).index].sort_values("start")
     for kind, place, start, until, cause in longest[["kind", "place", "start", "until", "cause"]].to_numpy():
         told = outages[(outages["place"] == place) & (outages["start"] == start) & (outages["kind"] == kind)]
         what = f"{day.place(place)} {_VERBS[kind]} from {clock(start)} to {clock(until)}{cause and f' ({cause})'}."
@@ -61,11 +61,11 @@ def _estimates(told: pd.DataFrame) -> Iterator[str]:
         said = [
             f"{clock(until)} (at {clock(time)})" for time, until in news[["time", "until"]].to_numpy() if time < until
         ]
-        shown = said if len(said) <= MOST_TOLD else [*said[:2], counted(len(said) - 3, "more time"), said[-1]]
+        shown = said if len(said) <= MAX_DESCRIBED else [*said[:2], counted(len(said) - 3, "more time"), said[-1]]
         yield f"The end was announced as {', then '.join(shown)}."
 
 
-def _trains(day: Day) -> Iterator[str]:
+def _trains(day: ReportDay) -> Iterator[str]:
     summary = day.result.summary
     late = int((day.trips["delay_minutes"] > 0).sum())
     harm = {

@@ -15,10 +15,10 @@ WAY = ["origin", "via", "destination"]
 LONGEST_DRAWN = 8  # times the shortest, so that every station has room for its name
 SURROUNDINGS = 3  # stations on each side of an outage
 
-Route = tuple[str, ...]
+StationSequence = tuple[str, ...]
 
 
-class Track:
+class DiagramTrack:
     """Figures refer to stations by number, so that no name is ever a key in the page."""
 
     def __init__(self, railway: Railway, trips: pd.DataFrame) -> None:
@@ -53,7 +53,7 @@ class Track:
         return legs.assign(ends=legs["t1"] == 1, **times)
 
     @cached_property
-    def lines(self) -> dict[str, list[Route]]:
+    def lines(self) -> dict[str, list[StationSequence]]:
         """Each line's longest route, then those of its branches."""
         calls: dict[tuple[str, str], list[str]] = {}
         for line, train, origin, via, destination in self._trips.sort_values(["departure", "arrival"], kind="stable")[
@@ -63,7 +63,7 @@ class Track:
             if route[-1] == origin:
                 route += [*filter(None, via.split("|")), destination]
         patterns = dict.fromkeys((line, part) for (line, _), route in calls.items() for part in _without_loops(route))
-        lines: dict[str, list[Route]] = {line: [] for line, _ in patterns}
+        lines: dict[str, list[StationSequence]] = {line: [] for line, _ in patterns}
         covered: set[tuple[str, frozenset[str]]] = set()
         for line, pattern in sorted(patterns, key=lambda each: -len(each[1])):
             if new := {(line, frozenset(pair)) for pair in pairwise(pattern)} - covered:
@@ -71,7 +71,7 @@ class Track:
                 covered |= new
         return lines
 
-    def between(self, stations: Sequence[str]) -> Route:
+    def between(self, stations: Sequence[str]) -> StationSequence:
         """The shortest way that passes these stations in turn."""
         import networkx as nx
 
@@ -86,7 +86,7 @@ class Track:
             route += [other] if near else nx.shortest_path(self.graph, one, other, weight="km")[1:]
         return _without_loops(route)[0]
 
-    def around(self, core: Route, lines: Sequence[str]) -> Route:
+    def around(self, core: StationSequence, lines: Sequence[str]) -> StationSequence:
         """Some stations more at both ends, along the first of these lines that goes on from there."""
         routes = [way for line in lines for route in self.lines[line] for way in (route, route[::-1])]
         for _ in range(2):
@@ -100,7 +100,7 @@ class Track:
             core = (*core, *next((each for each in onward if set(core).isdisjoint(each)), ()))[::-1]
         return core
 
-    def stops(self, route: Route) -> pd.DataFrame:
+    def stops(self, route: StationSequence) -> pd.DataFrame:
         """The stations of a route, with their `km` along it and their `place` in the diagram."""
         numbers = [self.number[name] for name in route]
         steps = self.sections.set_index(["a", "b"]).loc[[(min(pair), max(pair)) for pair in pairwise(numbers)]]
@@ -108,7 +108,7 @@ class Track:
         return pd.DataFrame({"station": numbers, "order": range(len(route)), **along})
 
 
-def _without_loops(stations: Sequence[str]) -> list[Route]:
+def _without_loops(stations: Sequence[str]) -> list[StationSequence]:
     """Cut wherever a station comes again, because a diagram has one place for each."""
     pieces = [[stations[0]]]
     for name in stations[1:]:

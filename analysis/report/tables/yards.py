@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from railhorizon.analysis.report.tables.day import Day, Link, parts
+from railhorizon.analysis.report.tables.day import ReportDay, TripPair, parts
 from railhorizon.analysis.report.tables.loads import PLANNED, REALISED
 from railhorizon.analysis.report.tables.times import clock
 
 _LEAVING, _ARRIVING = ("origin", "departure", "destination"), ("destination", "arrival", "origin")
 
 
-class Shunt(NamedTuple):
+class ShuntingMove(NamedTuple):
     """Units that join a train before a trip, or leave it after one."""
 
     station: str
@@ -35,7 +35,7 @@ class Shunt(NamedTuple):
         return f"couple {types} at the {self.side}" if self.joins else f"uncouple {types} from the {self.side}"
 
 
-class Order(NamedTuple):
+class ShuntingOrder(NamedTuple):
     """A line on a local dispatcher's list."""
 
     station: str
@@ -47,8 +47,8 @@ class Order(NamedTuple):
     remark: str = ""
 
 
-class Yards:
-    def __init__(self, day: Day) -> None:
+class YardWork:
+    def __init__(self, day: ReportDay) -> None:
         self._day, trips = day, day.trips
         planned = trips.assign(
             units=trips["planned_units"],
@@ -60,9 +60,9 @@ class Yards:
         self._realised = dict(_shunts(trips, day.links))
 
     @cached_property
-    def orders(self) -> dict[str, list[Order]]:
+    def orders(self) -> dict[str, list[ShuntingOrder]]:
         """By station, in the order of time."""
-        stations: dict[str, list[Order]] = {}
+        stations: dict[str, list[ShuntingOrder]] = {}
         for order in sorted([*self._shunting(), *self._turning()], key=lambda order: order.minute):
             stations.setdefault(order.station, []).append(order)
         return stations
@@ -95,23 +95,23 @@ class Yards:
         night = night.reindex(columns=[PLANNED, REALISED], fill_value=0)
         return night[night[PLANNED] != night[REALISED]].reset_index()
 
-    def _shunting(self) -> Iterator[Order]:
+    def _shunting(self) -> Iterator[ShuntingOrder]:
         running = self._day.trips["status"] == "run"
         for key in {**self._planned, **self._realised}:
             planned, shunt = self._planned.get(key), self._realised.get(key)
             if planned and not shunt:
                 remark = "" if running[key[0]] else "this trip does not run"
-                yield Order(*self._about(planned), "dropped", f"do not {planned.work}", (), remark)
+                yield ShuntingOrder(*self._about(planned), "dropped", f"do not {planned.work}", (), remark)
             elif shunt and not planned:
-                yield Order(*self._about(shunt), "new", shunt.work, shunt.units)
+                yield ShuntingOrder(*self._about(shunt), "new", shunt.work, shunt.units)
             elif shunt and planned and shunt.work != planned.work:
-                yield Order(*self._about(shunt), "changed", shunt.work, shunt.units, f"was: {planned.work}")
+                yield ShuntingOrder(*self._about(shunt), "changed", shunt.work, shunt.units, f"was: {planned.work}")
 
-    def _about(self, shunt: Shunt) -> tuple[str, float, str]:
+    def _about(self, shunt: ShuntingMove) -> tuple[str, float, str]:
         way = "leaving for" if shunt.joins else "arriving from"
         return shunt.station, shunt.minute, f"{shunt.train} {way} {self._day.names[shunt.other_end]}"
 
-    def _turning(self) -> Iterator[Order]:
+    def _turning(self) -> Iterator[ShuntingOrder]:
         """Units that go on with another trip than planned."""
         trips, names, new = self._day.trips, self._day.names, self._day.new_links
         for one, other in zip(
@@ -120,16 +120,16 @@ class Yards:
             if staying := tuple(unit for unit in parts(one["units"]) if unit in parts(other["units"])):
                 train = f"{one['train']} arriving from {names[one['origin']]}"
                 work = f"go on as {other['train']} to {names[other['destination']]} at {clock(other['departure'])}"
-                yield Order(one["destination"], one["arrival"], train, "changed", work, staying)
+                yield ShuntingOrder(one["destination"], one["arrival"], train, "changed", work, staying)
 
 
-def fullest_yards(day: Day) -> pd.DataFrame:
+def fullest_yards(day: ReportDay) -> pd.DataFrame:
     """For each yard that has a capacity, the first time at which it was fullest."""
     stays = day.result.tables.get("yards", pd.DataFrame(columns=["station", "carriages"]))
     return stays.sort_values("carriages", ascending=False, kind="stable").drop_duplicates("station")
 
 
-def _shunts(trips: pd.DataFrame, links: Iterable[Link]) -> Iterator[tuple[tuple[str, bool], Shunt]]:
+def _shunts(trips: pd.DataFrame, links: Iterable[TripPair]) -> Iterator[tuple[tuple[str, bool], ShuntingMove]]:
     """By trip, and whether the units join before it."""
     consists = dict(zip(trips["trip"].tolist(), trips["units"].tolist(), strict=True))
     before: dict[str, str] = {}
@@ -146,4 +146,4 @@ def _shunts(trips: pd.DataFrame, links: Iterable[Link]) -> Iterator[tuple[tuple[
             if moved := [at for at, unit in enumerate(units) if unit not in others]:
                 side = "" if len(moved) == len(units) else "front" if moved[0] == 0 else "rear"
                 types, names = tuple(parts(composition)[at] for at in moved), tuple(units[at] for at in moved)
-                yield (name, joins), Shunt(here, minute, train, there, joins, side, types, names)
+                yield (name, joins), ShuntingMove(here, minute, train, there, joins, side, types, names)

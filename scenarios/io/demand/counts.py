@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from railhorizon.scenarios.io.tables.columns import number
 from railhorizon.scenarios.railway.clock import HOUR
 
-Report = Callable[[str], None]  # is told each thing that was assumed or left out
+Reporter = Callable[[str], None]  # is told each thing that was assumed or left out
 
 DAY_START = 3 * HOUR  # by the clock, earlier hours belong to the evening before
 PASSENGERS = number(0, 10_000_000, counts=True)

@@ -13,11 +13,11 @@ from railhorizon.scenarios.io.demand.counts import (
     ORIGIN_WORDS,
     PASSENGERS,
     Counts,
-    Report,
+    Reporter,
 )
 from railhorizon.scenarios.io.demand.periods import PERIOD_COLUMNS, periods
 from railhorizon.scenarios.io.tables import Table, dates, times
-from railhorizon.scenarios.io.tables.columns import TEXT, Column, Layout
+from railhorizon.scenarios.io.tables.columns import TEXT, Column, TableLayout
 from railhorizon.scenarios.io.tables.sheet import Sheet, folded
 from railhorizon.scenarios.railway.clock import DAY, format_time
 
@@ -25,7 +25,7 @@ _ENDINGS = ("", "_station", "_stop", "_id", "_code", "_station_id", "_stop_id")
 _ORIGIN = Column("origin", TEXT, aliases=tuple(word + end for word in ORIGIN_WORDS for end in _ENDINGS))
 _DESTINATION = Column("destination", TEXT, aliases=tuple(word + end for word in DESTINATION_WORDS for end in _ENDINGS))
 _COUNT = Column("passengers", PASSENGERS, aliases=(*COUNT_WORDS, "trip_count", "passenger_count", "number_of_trips"))
-_LIST = Layout("demand", (_ORIGIN, _DESTINATION, _COUNT, *PERIOD_COLUMNS, Column("date", TEXT, "nothing")))
+_LIST = TableLayout("demand", (_ORIGIN, _DESTINATION, _COUNT, *PERIOD_COLUMNS, Column("date", TEXT, "nothing")))
 HEADERS = {folded(name): column.name for column in _LIST.columns for name in (column.name, *column.aliases)}
 
 
@@ -34,7 +34,7 @@ def is_list(sheet: Sheet) -> bool:
     return any(len({HEADERS.get(folded(cell)) for cell in record} - {None, "date"}) > 2 for record in sheet.head())
 
 
-def read_list(sheet: Sheet, date: datetime.date | None, report: Report) -> Counts:
+def read_list(sheet: Sheet, date: datetime.date | None, report: Reporter) -> Counts:
     try:
         values = _LIST.read(sheet)
     except InputError as error:
@@ -73,7 +73,7 @@ def _by_clock(table: Table, spans: NDArray[np.int64]) -> bool:
 
 
 def _on_one_day(
-    table: Table, at_night: NDArray[np.bool_], date: datetime.date | None, report: Report
+    table: Table, at_night: NDArray[np.bool_], date: datetime.date | None, report: Reporter
 ) -> NDArray[np.bool_]:
     """The rows of one service day. Its small hours come from the next date if the table has that, else its own."""
     found = dates(table, "date")

@@ -8,7 +8,7 @@ import numpy as np
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io import limits
-from railhorizon.scenarios.io.demand.counts import DESTINATION_WORDS, ORIGIN_WORDS, PASSENGERS, Counts, Report
+from railhorizon.scenarios.io.demand.counts import DESTINATION_WORDS, ORIGIN_WORDS, PASSENGERS, Counts, Reporter
 from railhorizon.scenarios.io.tables import Table
 from railhorizon.scenarios.io.tables.escaping import unescaped
 from railhorizon.scenarios.io.tables.sheet import Sheet, is_total, trimmed
@@ -30,7 +30,7 @@ def find_matrix(sheet: Sheet) -> tuple[int, int] | None:
     return None
 
 
-def read_matrix(sheet: Sheet, top: int, left: int, report: Report) -> Counts:
+def read_matrix(sheet: Sheet, top: int, left: int, report: Reporter) -> Counts:
     records = ([unescaped(trimmed(cell)) for cell in record[left:]] or [""] for record in sheet.records())
     *above, header = islice(records, top + 1)
     across = {position: label for position, label in enumerate(header) if position and _is_station(label)}
@@ -100,7 +100,7 @@ def _numbers(table: Table, place: Callable[[int], str]) -> list[float]:
     return [values[cell] for cell in table[""]]
 
 
-def _rows_are_origins(hints: list[str], name: str, report: Report) -> bool:
+def _rows_are_origins(hints: list[str], name: str, report: Reporter) -> bool:
     """The first word that tells: the header of the rows' totals, the corner, or the cell above the corner."""
     for hint in hints:
         for word in re.findall(r"[a-z]{2,}", hint.casefold()):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.demand.counts import COUNT_WORDS, DAY_START, PASSENGERS
 from railhorizon.scenarios.io.tables import Table
-from railhorizon.scenarios.io.tables.columns import TEXT, Column, Layout
+from railhorizon.scenarios.io.tables.columns import TEXT, Column, TableLayout
 from railhorizon.scenarios.io.tables.reading import Source
 from railhorizon.scenarios.io.tables.sheet import Sheet
 from railhorizon.scenarios.io.tables.table import shown
@@ -23,7 +23,7 @@ PERIOD_COLUMNS = (
     Column("hour", TEXT, "nothing", aliases=("hr", "hour_of_day", "time", "period", "uur", "stunde")),
 )
 _SHARE = replace(PASSENGERS, parser=lambda table, column: _without_percent_sign(table, column))
-_PROFILE = Layout(
+_PROFILE = TableLayout(
     "demand_profile",
     (*PERIOD_COLUMNS, Column("share", _SHARE, aliases=("percent", "percentage", "weight", "passengers", *COUNT_WORDS))),
 )

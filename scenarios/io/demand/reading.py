@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io import limits
-from railhorizon.scenarios.io.demand.counts import Counts, Report
+from railhorizon.scenarios.io.demand.counts import Counts, Reporter
 from railhorizon.scenarios.io.demand.lists import HEADERS, is_list, read_list
 from railhorizon.scenarios.io.demand.matrix import find_matrix, read_matrix
 from railhorizon.scenarios.io.demand.periods import WEEKDAY, Profile, read_profile
@@ -32,7 +32,7 @@ def read_demand(
     aliases: Mapping[str, str] | None = None,
     date: datetime.date | None = None,
     strict: bool = False,
-    report: Report = logger.warning,
+    report: Reporter = logger.warning,
 ) -> Demand:
     """Demand between `stations`, from a list by period, by hour or by day, or from a matrix.
 
@@ -117,7 +117,7 @@ def _journeys(
     problem: Callable[[str], str],
     name: str,
     strict: bool,
-    report: Report,
+    report: Reporter,
 ) -> NDArray[np.bool_]:
     """Which entries are journeys between two of the railway's stations; the others are reported or refused."""
     travelled = counts.passengers > 0

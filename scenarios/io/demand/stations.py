@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.io.demand.counts import Report
+from railhorizon.scenarios.io.demand.counts import Reporter
 from railhorizon.scenarios.io.tables import read_table
 from railhorizon.scenarios.io.tables.reading import Source
 from railhorizon.scenarios.io.tables.sheet import Sheet, folded
@@ -58,7 +58,7 @@ def recognised(labels: Iterable[str], stations: Mapping[str, Station], names: Ma
     return found
 
 
-def shortened(names: Mapping[str, str], free: Iterable[Station], where: str, report: Report) -> dict[str, str]:
+def shortened(names: Mapping[str, str], free: Iterable[Station], where: str, report: Reporter) -> dict[str, str]:
     """The station of each label whose name is part of just one `free` station's name, which no other label's is."""
     free = list(free)
     having: dict[str, set[int]] = {}

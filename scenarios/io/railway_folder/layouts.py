@@ -9,13 +9,13 @@ from railhorizon.scenarios.io.tables.columns import (
     NAME,
     TEXT,
     Column,
-    Layout,
+    TableLayout,
     choice,
+    integer,
     joined,
     name,
     number,
     time,
-    whole,
 )
 from railhorizon.scenarios.railway import Composition, Line, Station, UnitType
 from railhorizon.scenarios.railway.timetable import Transition, Trip
@@ -35,11 +35,11 @@ class Stock:
 
 
 _SIDE = choice("front", "rear", "both", "none")
-_PLACES = whole(0, 20_000)
+_PLACES = integer(0, 20_000)
 _LOAD = number(0, 1_000_000, counts=True)
 _TIME = time("departure", "arrival")
 
-STATIONS = Layout(
+STATIONS = TableLayout(
     "stations",
     (
         Column("station", name("|"), field="id"),
@@ -52,21 +52,21 @@ STATIONS = Layout(
         Column("shunt_minutes", MINUTES, "nothing", field="shunt_seconds"),
         Column("couple", _SIDE, "nothing"),
         Column("uncouple", _SIDE, "nothing"),
-        Column("shunt_units", whole(0, 100), "nothing"),
-        Column("yard_carriages", whole(0, 100_000), "nothing"),
+        Column("shunt_units", integer(0, 100), "nothing"),
+        Column("yard_carriages", integer(0, 100_000), "nothing"),
     ),
     Station,
     key=("station",),
-    most_rows=limits.MAX_STATIONS,
+    max_rows=limits.MAX_STATIONS,
 )
-UNIT_TYPES = Layout(
+UNIT_TYPES = TableLayout(
     "unit_types",
     (
         Column("unit_type", name("+"), field="id"),
         Column("family", NAME),
-        Column("carriages", whole(1, 100)),
+        Column("carriages", integer(1, 100)),
         Column("seats", _PLACES),
-        Column("count", whole(0, limits.MAX_UNITS), "header"),
+        Column("count", integer(0, limits.MAX_UNITS), "header"),
         Column("length_m", number(0, 999), "nothing", aliases=("length",)),
         Column("first_seats", _PLACES, "nothing"),
         Column("standing", _PLACES, "nothing"),
@@ -74,9 +74,9 @@ UNIT_TYPES = Layout(
     ),
     UnitType,
     key=("unit_type",),
-    most_rows=limits.MAX_UNIT_TYPES,
+    max_rows=limits.MAX_UNIT_TYPES,
 )
-TRIPS = Layout(
+TRIPS = TableLayout(
     "trips",
     (
         Column("trip", NAME, field="id"),
@@ -87,7 +87,7 @@ TRIPS = Layout(
         Column("destination", NAME, names="stations"),
         Column("arrival", _TIME),
         Column("km", number(0, 5000)),
-        Column("max_carriages", whole(1, 999)),
+        Column("max_carriages", integer(1, 999)),
         Column("passengers", _LOAD, "nothing"),
         Column("first_passengers", _LOAD, "nothing"),
         Column("via", joined("|"), "nothing", names="stations"),
@@ -98,23 +98,23 @@ TRIPS = Layout(
     ),
     Trip,
     key=("trip",),
-    most_rows=limits.MAX_TRIPS,
+    max_rows=limits.MAX_TRIPS,
 )
-TRANSITIONS = Layout(
+TRANSITIONS = TableLayout(
     "transitions",
     (
         Column("arriving", NAME, names="trips"),
         Column("departing", NAME, names="trips"),
         Column("reverses", FLAG),
         Column("shunting", FLAG),
-        Column("position", whole(0, 2), "nothing"),
+        Column("position", integer(0, 2), "nothing"),
         Column("fork", choice("split", "combined"), "nothing"),
     ),
     Transition,
     key=("arriving", "departing"),
-    most_rows=limits.MAX_TRIPS,
+    max_rows=limits.MAX_TRIPS,
 )
-LINES = Layout(
+LINES = TableLayout(
     "lines",
     (
         Column("line", NAME, field="id"),
@@ -125,27 +125,27 @@ LINES = Layout(
     Line,
     key=("line",),
     optional=True,
-    most_rows=limits.MAX_TRIPS,
+    max_rows=limits.MAX_TRIPS,
 )
-CIRCULATION = Layout(
+CIRCULATION = TableLayout(
     "circulation",
     (Column("trip", NAME, names="trips"), Column("composition", joined("+"), "header", names="unit_types")),
     Assignment,
     key=("trip",),
     optional=True,
-    most_rows=limits.MAX_TRIPS,
+    max_rows=limits.MAX_TRIPS,
 )
-INVENTORY = Layout(
+INVENTORY = TableLayout(
     "inventory",
     (
         Column("station", NAME, names="stations"),
         Column("unit_type", NAME, names="unit_types"),
-        Column("units", whole(0, limits.MAX_UNITS)),
+        Column("units", integer(0, limits.MAX_UNITS)),
     ),
     Stock,
     key=("station", "unit_type"),
     optional=True,
-    most_rows=limits.MAX_TRIPS,
+    max_rows=limits.MAX_TRIPS,
 )
 
 PLAN = (CIRCULATION, INVENTORY)

@@ -21,15 +21,15 @@ from railhorizon.scenarios.io.railway_folder.checks import (
     warn_of_idle_lines,
     warn_of_shunting_without_yard,
 )
-from railhorizon.scenarios.io.railway_folder.finding import find_tables
 from railhorizon.scenarios.io.railway_folder.layouts import LAYOUTS, PLAN, UNIT_TYPES
 from railhorizon.scenarios.io.railway_folder.midnight import unwrapped
-from railhorizon.scenarios.io.tables.columns import Layout, Values
+from railhorizon.scenarios.io.railway_folder.sources import find_tables
+from railhorizon.scenarios.io.tables.columns import TableLayout, Values
 from railhorizon.scenarios.io.tables.sheet import Sheet
 from railhorizon.scenarios.railway import Demand, Plan, Railway, Station, UnitType
 from railhorizon.scenarios.railway.timetable import Timetable
 
-Records = Mapping[str, Mapping[int, Any]]  # by table and row
+RecordsByTable = Mapping[str, Mapping[int, Any]]  # by table and row
 
 _ID_COLUMNS = {layout.name: layout.key[0] for layout in LAYOUTS}
 _NEVER_EMPTY = ("stations", "unit_types", "trips")
@@ -90,7 +90,7 @@ def _by_id(records: Mapping[int, Any]) -> dict[str, Any]:
     return {record.id: record for record in records.values()}
 
 
-def _table_faults(layout: Layout, values: Values) -> Iterator[str]:
+def _table_faults(layout: TableLayout, values: Values) -> Iterator[str]:
     yield from values.faults
     yield from repeated_keys(values.table, layout.key)
     if layout.name in _NEVER_EMPTY and not len(values.table):
@@ -111,7 +111,7 @@ def _reference_faults(tables: Mapping[str, Values]) -> Iterator[str]:
         yield from unknown_names(tables["lines"], "family", tables["unit_types"].table["family"], "family")
 
 
-def _timetable_faults(tables: Mapping[str, Values], records: Records) -> Iterator[str]:
+def _timetable_faults(tables: Mapping[str, Values], records: RecordsByTable) -> Iterator[str]:
     if "trips" in tables:
         yield from trips_run_forward(tables["trips"].table, records["trips"])
         yield from empty_runs_are_empty(tables["trips"].table, records["trips"])
@@ -128,7 +128,7 @@ def _timetable_faults(tables: Mapping[str, Values], records: Records) -> Iterato
         yield from no_circles(table, transitions)
 
 
-def _plan_faults(tables: Mapping[str, Values], records: Records) -> Iterator[str]:
+def _plan_faults(tables: Mapping[str, Values], records: RecordsByTable) -> Iterator[str]:
     if "circulation" in tables and "trips" in tables:
         yield from plan_is_complete(tables["circulation"].table, tables["trips"].table)
     if "inventory" in tables:
@@ -136,7 +136,9 @@ def _plan_faults(tables: Mapping[str, Values], records: Records) -> Iterator[str
         yield from inventory_fits_fleet(tables["inventory"].table, stock, fleet)
 
 
-def _demand(sources: Mapping[str, Path | Sheet], tables: Mapping[str, Values], records: Records) -> Demand | None:
+def _demand(
+    sources: Mapping[str, Path | Sheet], tables: Mapping[str, Values], records: RecordsByTable
+) -> Demand | None:
     if "demand" not in sources or "stations" not in tables:
         return None
     stations = {each: Station(each, each, False) for each in tables["stations"].table["station"] if each}
@@ -149,7 +151,7 @@ def _demand(sources: Mapping[str, Path | Sheet], tables: Mapping[str, Values], r
     )
 
 
-def _railway(tables: Mapping[str, Values], records: Records, demand: Demand | None) -> Railway:
+def _railway(tables: Mapping[str, Values], records: RecordsByTable, demand: Demand | None) -> Railway:
     stations, trips, lines = (_by_id(records[name]) for name in ("stations", "trips", "lines"))
     transitions = tuple(records["transitions"].values())
     warn_of_shunting_without_yard(tables["transitions"].table, transitions, trips, stations)

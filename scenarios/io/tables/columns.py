@@ -27,7 +27,7 @@ def _same(value: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Kind:
+class ColumnKind:
     """What a column holds. A cell is parsed, checked by pydantic against `rule`, and stored; `written` undoes that."""
 
     expected: str
@@ -54,34 +54,34 @@ class Kind:
         return read
 
 
-def number(least: float, most: float, *, counts: bool = False) -> Kind:
-    return Kind(
-        f"a number from {least:,} to {most:,}",
-        lambda table, column: number_parser(table, column, counts=counts, largest=most),
-        Annotated[float, Field(ge=least, le=most)],
+def number(minimum: float, maximum: float, *, counts: bool = False) -> ColumnKind:
+    return ColumnKind(
+        f"a number from {minimum:,} to {maximum:,}",
+        lambda table, column: number_parser(table, column, counts=counts, largest=maximum),
+        Annotated[float, Field(ge=minimum, le=maximum)],
         dtype="float64",
     )
 
 
-def whole(least: int, most: int) -> Kind:
-    return Kind(
-        f"a whole number from {least:,} to {most:,}",
-        lambda table, column: number_parser(table, column, counts=True, whole=True, largest=most),
-        Annotated[int, Field(ge=least, le=most)],
+def integer(minimum: int, maximum: int) -> ColumnKind:
+    return ColumnKind(
+        f"a whole number from {minimum:,} to {maximum:,}",
+        lambda table, column: number_parser(table, column, counts=True, integer=True, largest=maximum),
+        Annotated[int, Field(ge=minimum, le=maximum)],
         dtype="Int64",
     )
 
 
-def name(separator: str = "") -> Kind:
+def name(separator: str = "") -> ColumnKind:
     """An id. One that is joined to others somewhere cannot hold the `separator` that joins them."""
-    return Kind(
+    return ColumnKind(
         "an id of at most 200 letters on one line" + (f", without {separator}" if separator else ""),
         rule=Annotated[str, Field(max_length=200, pattern=rf"^[^\x00-\x1f{separator}]+$")],
     )
 
 
-def joined(separator: str) -> Kind:
-    return Kind(
+def joined(separator: str) -> ColumnKind:
+    return ColumnKind(
         f"ids joined by {separator}",
         lambda table, column: lambda cell: tuple(part.strip() for part in cell.split(separator)),
         tuple[Annotated[str, Field(min_length=1)], ...],
@@ -89,19 +89,19 @@ def joined(separator: str) -> Kind:
     )
 
 
-def choice(*words: str) -> Kind:
-    return Kind(f"one of {', '.join(words)}", lambda table, column: str.casefold, Literal[words])
+def choice(*words: str) -> ColumnKind:
+    return ColumnKind(f"one of {', '.join(words)}", lambda table, column: str.casefold, Literal[words])
 
 
-def time(*columns: str) -> Kind:
+def time(*columns: str) -> ColumnKind:
     """A time, in a table whose time columns are `columns`."""
-    return Kind("a time", lambda table, column: time_parser(table, *columns), written=format_time)
+    return ColumnKind("a time", lambda table, column: time_parser(table, *columns), written=format_time)
 
 
-TEXT = Kind("text")
+TEXT = ColumnKind("text")
 NAME = name()
-FLAG = Kind("1 or 0", lambda table, column: parse_flag, dtype="bool")
-MINUTES = Kind(
+FLAG = ColumnKind("1 or 0", lambda table, column: parse_flag, dtype="bool")
+MINUTES = ColumnKind(
     "minutes from 0 to 1,440",
     lambda table, column: number_parser(table, column, largest=1440),
     Annotated[float, Field(ge=0, le=1440)],
@@ -114,7 +114,7 @@ MINUTES = Kind(
 @dataclass(frozen=True)
 class Column:
     name: str
-    kind: Kind
+    kind: ColumnKind
     need: Literal["value", "header", "nothing"] = "value"  # "header": the column must be there, but a cell may be empty
     field: str = ""  # of the record, where that is not the column's name
     aliases: tuple[str, ...] = ()
@@ -132,7 +132,7 @@ class Values:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """A table's columns. An empty cell leaves the field of the `record` at its default."""
 
     name: str
@@ -140,7 +140,7 @@ class Layout:
     record: Callable[..., Any] = dict
     key: tuple[str, ...] = ()  # the columns that no two rows share
     optional: bool = False
-    most_rows: int = MAX_ROWS
+    max_rows: int = MAX_ROWS
 
     def read(self, source: Source | Sheet, *, strict: bool = True) -> Values:
         table = read_table(
@@ -149,7 +149,7 @@ class Layout:
             [column.name for column in self.columns if column.need == "nothing"],
             aliases={column.name: column.aliases for column in self.columns},
             strict=strict,
-            most_rows=self.most_rows,
+            max_rows=self.max_rows,
         )
         columns: dict[str, list[Any]] = {}
         faults: list[str] = []

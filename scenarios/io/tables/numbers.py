@@ -38,12 +38,12 @@ def numbers(table: Table, column: str, *, counts: bool = False, largest: float =
 
 
 def number_parser(
-    table: Table, column: str, *, counts: bool = False, whole: bool = False, largest: float = math.inf
+    table: Table, column: str, *, counts: bool = False, integer: bool = False, largest: float = math.inf
 ) -> Callable[[str], float]:
     """A parser for this column's cells.
 
     The mark in `1,234` or `1.234` is settled by the first of these that has an answer: the column's other cells; the
-    `largest` value that makes sense; that the numbers are `whole`; the kind of file, whose usual decimal mark is
+    `largest` value that makes sense; that the numbers are `integer`; the kind of file, whose usual decimal mark is
     believed; and that `counts` beside whole numbers below 1000 are in thousands. If none has, the cell is refused.
     """
     cells = [_plain(cell) for cell in dict.fromkeys(table[column]) if cell]
@@ -54,7 +54,7 @@ def number_parser(
             each[1] for each in unsure if abs(int(each[0].replace(each[1], ""))) > largest
         }
         written = {each[1] for each in unsure}
-        if not marks and whole and any(not each[0].endswith("000") for each in unsure):
+        if not marks and integer and any(not each[0].endswith("000") for each in unsure):
             marks = {_OTHER[each] for each in written}
         if not marks and table.decimal_mark in written:
             marks = {table.decimal_mark}

@@ -36,7 +36,7 @@ def read_table(
     name: str | None = None,
     strict: bool = False,
     where: Filter | None = None,
-    most_rows: int = limits.MAX_ROWS,
+    max_rows: int = limits.MAX_ROWS,
 ) -> Table:
     """The `required` and `optional` columns of a text file or a workbook; all its columns if none is named.
 
@@ -58,7 +58,7 @@ def read_table(
         header = [unescaped(trimmed(cell)) for cell in head[top]]
         positions = _positions(header, known or {folded(cell): cell for cell in header if cell}, sheet.name)
         _check_header(header, positions, required, wanted, f"{sheet.name}, row {top + 1}", strict)
-        return _body(sheet, top, head[top], positions, where, most_rows)
+        return _body(sheet, top, head[top], positions, where, max_rows)
 
 
 def open_sheets(
@@ -179,7 +179,7 @@ class _Cleaned(dict[str, str]):
 
 
 def _body(
-    sheet: Sheet, top: int, header: list[str], positions: Mapping[str, int], where: Filter | None, most_rows: int
+    sheet: Sheet, top: int, header: list[str], positions: Mapping[str, int], where: Filter | None, max_rows: int
 ) -> Table:
     columns: dict[str, list[str]] = {column: [] for column in positions}
     rows = array("q")
@@ -187,7 +187,7 @@ def _body(
     kept = _kept(sheet, top, header, (positions[where[0]], where[1]) if where and where[0] in positions else None)
     while batch := list(islice(kept, 500)):
         rows.extend([row for row, _ in batch])
-        limits.check_limit(len(rows), most_rows, "rows", sheet.name)
+        limits.check_limit(len(rows), max_rows, "rows", sheet.name)
         for column, position in positions.items():
             columns[column] += [cleaned[record[position]] for _, record in batch]
     return Table(sheet.name, columns, rows, sheet.decimal_mark)

@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 
 from railhorizon.analysis.report import write_report
-from railhorizon.analysis.report.tables import runs
-from railhorizon.analysis.report.tables.day import Day
+from railhorizon.analysis.report.tables import train_paths
+from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.loads import PERIOD, standing_table
 from railhorizon.analysis.report.tables.story import story
-from railhorizon.analysis.report.tables.yards import Yards
+from railhorizon.analysis.report.tables.yards import YardWork
 from railhorizon.scenarios.railway import Plan
 from railhorizon.scenarios.railway.timetable import Transition
 from support.miniatures import SMALL, railway, train, with_plan
@@ -18,7 +18,7 @@ from support.ruled import decided, with_station, with_transitions
 
 
 def final(result, *columns):
-    legs = runs.leg_table(Day(result))
+    legs = train_paths.leg_table(ReportDay(result))
     return sorted(legs.loc[legs["last"] == legs["last"].max(), list(columns)].to_numpy().tolist())
 
 
@@ -31,16 +31,20 @@ def test_an_empty_run_is_drawn_only_if_it_is_used(passengers, used):
     home, empty = train("t", "B 10:00, A 11:00", passengers=passengers), train("e", "A 08:00, B 08:30", empty=True)
     plan = Plan({"t-B": ("S",), "e-A": ()}, {("A", "S"): 1, ("B", "S"): 1})
     result = decided(replace(railway(home, empty, yards="A B"), plan=plan))
-    with_it = [["e", runs.EMPTY, runs.ADDED], ["t", "nearly full", runs.LONGER]]
+    with_it = [["e", train_paths.EMPTY, train_paths.ADDED], ["t", "nearly full", train_paths.LONGER]]
     assert final(result, "train", "kind", "change") == (with_it if used else [["t", "nearly full", ""]])
-    assert ("1 empty run" in story(Day(result))[1]) == used
+    assert ("1 empty run" in story(ReportDay(result))[1]) == used
 
 
 def test_a_full_first_class_makes_a_crowded_train():
     trip = train("t", "A 08:00, B 09:00", passengers=10, first_passengers=30.0)
     result = decided(with_plan(railway(trip, unit_types=[replace(SMALL, first_seats=20)]), {"t": "S"}, {"A": "S"}))
     assert final(result, "kind") == [["many stand"]]
-    assert (standing_table(Day(result)).groupby("series")["standing"].sum() * PERIOD / 60).tolist() == [10, 10, 10]
+    assert (standing_table(ReportDay(result)).groupby("series")["standing"].sum() * PERIOD / 60).tolist() == [
+        10,
+        10,
+        10,
+    ]
 
 
 def test_a_split_is_marked_and_is_no_shunting():
@@ -49,8 +53,12 @@ def test_a_split_is_marked_and_is_no_shunting():
         given, Transition("j-A", "g-Z", False, False, 1), Transition("j-A", "w-Z", False, False, 2)
     )
     result = decided(with_plan(given, {"j": "S+L", "g": "S", "w": "L"}, {"A": "S L"}))
-    assert final(result, "train", "turn", "onward") == [["g", "", ""], ["j", runs.FORK, "g and w"], ["w", "", ""]]
-    assert "Z" not in Yards(Day(result)).stations
+    assert final(result, "train", "turn", "onward") == [
+        ["g", "", ""],
+        ["j", train_paths.FORK, "g and w"],
+        ["w", "", ""],
+    ]
+    assert "Z" not in YardWork(ReportDay(result)).stations
 
 
 def test_changed_turnings_are_on_the_stations_list():
@@ -61,11 +69,11 @@ def test_changed_turnings_are_on_the_stations_list():
     result = decided(
         with_plan(given, {"a": "L", "b": "S", "c": "L", "d": "S"}, {"A": "S L"}), turning=[{"station": "B"}]
     )
-    assert [(order.work, order.units) for order in Yards(Day(result)).orders["B"]] == [
+    assert [(order.work, order.units) for order in YardWork(ReportDay(result)).orders["B"]] == [
         ("go on as d to A at 09:25", ("L/01",)),
         ("go on as c to A at 09:20", ("S/01",)),
     ]
-    assert final(result, "train", "turn")[:2] == [["a", runs.OTHER_TURN], ["b", runs.OTHER_TURN]]
+    assert final(result, "train", "turn")[:2] == [["a", train_paths.OTHER_TURN], ["b", train_paths.OTHER_TURN]]
 
 
 def test_night_moves_yards_and_instructions_are_listed(tmp_path):

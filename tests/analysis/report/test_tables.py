@@ -7,14 +7,14 @@ from itertools import combinations
 import pytest
 
 from railhorizon.analysis.report import write_report
-from railhorizon.analysis.report.tables import runs
+from railhorizon.analysis.report.tables import train_paths
 from railhorizon.analysis.report.tables.corridors import corridors, opening_window
-from railhorizon.analysis.report.tables.day import Day
+from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.duties import PLANNED_DUTY, duty_pages, duty_table
 from railhorizon.analysis.report.tables.layout import has_coordinates, map_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, PERIOD, flow_table, standing_table
 from railhorizon.analysis.report.tables.story import story
-from railhorizon.analysis.report.tables.yards import Yards
+from railhorizon.analysis.report.tables.yards import YardWork
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.sim import simulate
 from support.corridor import scenario
@@ -26,7 +26,7 @@ from support.reports import blocked_day, quiet_day
 @pytest.fixture(scope="module", params=range(4))
 def day(request):
     given = random_railway(request.param, hours=3)
-    return Day(simulate(given, random_scenario(given, request.param, events=3)))
+    return ReportDay(simulate(given, random_scenario(given, request.param, events=3)))
 
 
 def planned_day(*trains, **settings):
@@ -34,7 +34,7 @@ def planned_day(*trains, **settings):
     origins = Counter(trips[0].origin for trips in trains)
     given = railway(*trains, **settings)
     plan = dict.fromkeys(given.timetable.trains, "S"), {name: "S " * count for name, count in origins.items()}
-    return Day(simulate(with_plan(given, *plan), Scenario()))
+    return ReportDay(simulate(with_plan(given, *plan), Scenario()))
 
 
 def test_the_area_under_the_standing_is_the_standing_hours(day):
@@ -44,7 +44,7 @@ def test_the_area_under_the_standing_is_the_standing_hours(day):
 
 
 def test_the_yards_never_run_short_and_end_with_the_off_balances(day):
-    yards = Yards(day)
+    yards = YardWork(day)
     moves = yards.movements.groupby(["station", "unit_type", "series", "minute"])["change"].sum()
     assert moves.groupby(level=[0, 1, 2]).cumsum().min() >= 0
     off = yards.off_balances
@@ -52,14 +52,14 @@ def test_the_yards_never_run_short_and_end_with_the_off_balances(day):
 
 
 def test_each_step_has_each_trip_once_and_the_last_is_the_day(day):
-    legs, summary = runs.leg_table(day), day.result.summary
+    legs, summary = train_paths.leg_table(day), day.result.summary
     starts = legs[legs["t0"] == legs["departure"]]
     for step in range(len(day.moments) + 1):
         shown = starts[(starts["first"] <= step) & (step <= starts["last"])]
         assert len(shown) == len(day.trips)
-    assert (shown["kind"] == runs.REMOVED).sum() == summary["blocked_trips"]
-    assert (shown["kind"] == runs.CANCELLED).sum() == summary["cancelled_trips"]
-    assert (~shown["change"].isin(["", runs.LATE])).sum() == summary["different_compositions"]
+    assert (shown["kind"] == train_paths.REMOVED).sum() == summary["blocked_trips"]
+    assert (shown["kind"] == train_paths.CANCELLED).sum() == summary["cancelled_trips"]
+    assert (~shown["change"].isin(["", train_paths.LATE])).sum() == summary["different_compositions"]
 
 
 def test_a_unit_is_in_one_train_at_a_time_and_on_one_page(day):
@@ -74,21 +74,21 @@ def test_a_unit_is_in_one_train_at_a_time_and_on_one_page(day):
 def test_any_day_gets_a_report_with_every_stations_list(day, tmp_path):
     write_report(day.result, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert page.count('<span class="status">') == sum(map(len, Yards(day).orders.values()))
+    assert page.count('<span class="status">') == sum(map(len, YardWork(day).orders.values()))
 
 
 def test_the_story():
-    assert story(Day(blocked_day())) == [
+    assert story(ReportDay(blocked_day())) == [
         "B \N{EN DASH} C was blocked from 08:00 to 09:30 (signal failure). "
         "The end was announced as 09:00 (at 08:00), then 10:00 (at 08:50).",
         "Of 60 planned trips, 6 were removed by the disruption. At night every yard is as planned.",
         "Passengers stood for 15 hours, as planned.",  # 30 on e1100, for half an hour
     ]
-    assert story(Day(quiet_day()))[0] == "Nothing disrupted this day."
+    assert story(ReportDay(quiet_day()))[0] == "Nothing disrupted this day."
 
 
 def test_the_diagram_opens_around_the_blockage_and_before_it():
-    day = Day(blocked_day())
+    day = ReportDay(blocked_day())
     opening = corridors(day)[0]
     assert (opening.route, opening_window(day, opening)) == (tuple("ABCD"), (7 * 60 + 15, 180))
 
@@ -97,16 +97,16 @@ def test_a_step_shows_no_turn_that_was_decided_later():
     # e0800 is under way at 08:01, when only a delay is known. It is told to turn at 08:05.
     blockage = 'between = ["B", "C"], start = "08:05", end = "08:30"'
     events = scenario(delay='train = "e1130", minutes = 1, known_at = "08:01"', blockage=blockage)
-    legs = runs.leg_table(Day(simulate(quiet_day().railway, events)))
+    legs = train_paths.leg_table(ReportDay(simulate(quiet_day().railway, events)))
     first = legs[(legs["train"] == "e0800") & (legs["origin"] == "A")]
-    assert first[["first", "turn"]].to_numpy().tolist() == [[0, ""], [1, runs.SHORT_TURN]]
+    assert first[["first", "turn"]].to_numpy().tolist() == [[0, ""], [1, train_paths.SHORT_TURN]]
 
 
 def test_a_dispatchers_list():
     # The plan: t1 brings S+L to B and leaves L there; t2 takes S back. At A a large unit fails before t1 leaves.
     out, back = train("t1", "A 08:00, B 08:20"), train("t2", "B 08:40, A 09:00")
     given = with_plan(railway(out, back, yards="A B", turns=[("t1", "t2")]), {"t1": "S+L", "t2": "S"}, {"A": "S L"})
-    yards = Yards(Day(simulate(given, scenario(defect='unit = "L/01", at = "07:00"'))))
+    yards = YardWork(ReportDay(simulate(given, scenario(defect='unit = "L/01", at = "07:00"'))))
     assert {station: [order[2:] for order in orders] for station, orders in yards.orders.items()} == {
         "A": [("t1 leaving for B", "changed", "take out S", ("S/01",), "was: take out S+L")],
         "B": [("t1 arriving from A", "dropped", "do not uncouple L from the rear", (), "")],
@@ -118,7 +118,7 @@ def test_a_train_that_passes_a_station_is_timed_and_counted_on_both_sections():
     # B lies 10 km from A and 30 from C, so the fast train passes it after a quarter of its 20 minutes.
     slow = train("slow", "A 08:00, B 08:10", passengers=10), train("on", "B 08:12, C 08:42", km=30.0, passengers=20)
     day = planned_day(*slow, train("fast", "A 08:50, C 09:10", km=40.0, via=("B",), passengers=100))
-    legs = runs.leg_table(day)
+    legs = train_paths.leg_table(day)
     assert legs.loc[legs["train"] == "fast", ["t0", "t1"]].to_numpy().tolist() == [[530, 535], [535, 550]]
     assert flow_table(day).query(f"hour == {ALL_DAY}")["passengers"].tolist() == [110, 120]
 
@@ -139,5 +139,7 @@ def test_the_map_has_north_up_and_places_a_station_without_coordinates_between_i
     stations = dict(result.railway.stations)
     # At 60 degrees north, a degree east is half as far as a degree north.
     stations |= {"A": replace(stations["A"], lat=59.5, lon=5.0), "C": replace(stations["C"], lat=60.5, lon=6.0)}
-    table = map_table(Day(replace(result, railway=replace(result.railway, stations=stations)))).sort_values("name")
+    table = map_table(ReportDay(replace(result, railway=replace(result.railway, stations=stations)))).sort_values(
+        "name"
+    )
     assert table[["x", "y"]].to_numpy().round(3).tolist() == [[0.25, 1], [0.5, 0.5], [0.75, 0]]

@@ -4,7 +4,7 @@ import pytest
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from railhorizon.scenarios import InputError, Scenario
-from railhorizon.scenarios.history.realtime import Realtime
+from railhorizon.scenarios.history.realtime import RealtimeArchive
 from railhorizon.scenarios.information.announcements import announcements
 from railhorizon.scenarios.railway.clock import parse_time
 from railhorizon.solver.timetable import adjust
@@ -41,7 +41,7 @@ def heard(folder, snapshots, feed=None, timezone="Europe/Amsterdam"):
         header = {"gtfs_realtime_version": "2.0", "timestamp": stamp(clock)}
         message = FeedMessage(header=header, entity=[{"id": "e", **each} for each in entities])
         (folder / "live" / f"{9 - number}.pb").write_bytes(message.SerializeToString())  # names say nothing of order
-    day = Realtime(LINE, folder / "live", feed, timezone).day(DAY)
+    day = RealtimeArchive(LINE, folder / "live", feed, timezone).day(DAY)
     return day, announcements(LINE, Scenario.model_validate(day.events))
 
 
@@ -110,7 +110,7 @@ def test_the_feed_settles_platforms_sequences_and_the_zone(tmp_path, names):
 
 def test_refusals(tmp_path):
     with pytest.raises(InputError, match="folder of GTFS Realtime snapshots"):
-        Realtime(LINE, tmp_path, None, None)
+        RealtimeArchive(LINE, tmp_path, None, None)
     with pytest.raises(InputError, match="name the --feed or the --timezone"):
         heard(tmp_path, {"08:10": [update("t", late("B", 5))]}, timezone=None)
     with pytest.raises(InputError, match="unknown time zone"):

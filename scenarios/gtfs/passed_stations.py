@@ -13,7 +13,7 @@ import networkx as nx
 
 from railhorizon.scenarios.gtfs.geometry import Points, angle, straight_km
 from railhorizon.scenarios.gtfs.notes import Notes, counted
-from railhorizon.scenarios.gtfs.trains import Hop, Train
+from railhorizon.scenarios.gtfs.trains import FeedTrain, Hop
 
 TRACK_TOLERANCE = 0.05  # between two lengths measured along the track
 DETOUR = 1.4  # a way by its stations over the straight line, if some train runs between its ends with calls
@@ -24,8 +24,8 @@ ROUNDING_SECONDS = 60
 QUICKEST = 0.8  # a train that takes less than this share of a way's time has a faster line of its own
 OPPOSITE = 150  # degrees; two stations this far apart, as seen from a third, lie on its two sides
 
-Ends = tuple[str, str]
-Beyond = dict[Ends, set[str]]  # for a train from one station to another, its next calls
+StationPair = tuple[str, str]
+NextCalls = dict[StationPair, set[str]]  # for a train from one station to another, its next calls
 
 
 @dataclass
@@ -36,7 +36,7 @@ class _Link:
     detour: float = UNSEEN_DETOUR
 
 
-def with_passed_stations(trains: Sequence[Train], points: Points, notes: Notes) -> list[Train]:
+def with_passed_stations(trains: Sequence[FeedTrain], points: Points, notes: Notes) -> list[FeedTrain]:
     ways = _ways(_links(trains, points), _beyond(trains), points)
     known: dict[tuple[str, str, Hop], Hop] = {}
     routed = []
@@ -54,7 +54,7 @@ def with_passed_stations(trains: Sequence[Train], points: Points, notes: Notes) 
     return routed
 
 
-def _routed(origin: str, destination: str, hop: Hop, ways: dict[Ends, list[str]], points: Points) -> Hop:
+def _routed(origin: str, destination: str, hop: Hop, ways: dict[StationPair, list[str]], points: Points) -> Hop:
     way = [origin]
     for link in pairwise((origin, *hop.via, destination)):
         for station in ways[link][1:]:
@@ -67,13 +67,13 @@ def _routed(origin: str, destination: str, hop: Hop, ways: dict[Ends, list[str]]
     )
 
 
-def _links(trains: Sequence[Train], points: Points) -> dict[Ends, _Link]:
+def _links(trains: Sequence[FeedTrain], points: Points) -> dict[StationPair, _Link]:
     quickest: dict[tuple[str, str, Hop], int] = {}
     for train in trains:
         for (one, other), hop in zip(pairwise(train.calls), train.hops, strict=True):
             key, seconds = (one.station, other.station, hop), other.arrival - one.departure
             quickest[key] = min(seconds, quickest.get(key, seconds))
-    links: dict[Ends, _Link] = {}
+    links: dict[StationPair, _Link] = {}
     for (origin, destination, hop), seconds in quickest.items():
         for (start, end), share in _shares((origin, *hop.via, destination), points):
             part = _Link(hop.km * share, seconds * share, hop.measured)
@@ -86,12 +86,12 @@ def _links(trains: Sequence[Train], points: Points) -> dict[Ends, _Link]:
     return links
 
 
-def _patterns(trains: Sequence[Train]) -> Iterable[tuple[str, ...]]:
+def _patterns(trains: Sequence[FeedTrain]) -> Iterable[tuple[str, ...]]:
     return dict.fromkeys(tuple(call.station for call in train.calls) for train in trains)
 
 
-def _beyond(trains: Sequence[Train]) -> Beyond:
-    beyond: Beyond = defaultdict(set)
+def _beyond(trains: Sequence[FeedTrain]) -> NextCalls:
+    beyond: NextCalls = defaultdict(set)
     for stations in _patterns(trains):
         for (one, middle), (_, other) in pairwise(pairwise(stations)):
             beyond[one, middle].add(other)
@@ -99,7 +99,7 @@ def _beyond(trains: Sequence[Train]) -> Beyond:
     return beyond
 
 
-def _doubles_back(way: Sequence[str], beyond: Beyond, points: Points) -> bool:
+def _doubles_back(way: Sequence[str], beyond: NextCalls, points: Points) -> bool:
     """Two stations from which trains run through a third to the same place lie on one side of it, if the map agrees."""
     return any(
         other not in beyond[one, middle]
@@ -109,7 +109,7 @@ def _doubles_back(way: Sequence[str], beyond: Beyond, points: Points) -> bool:
     )
 
 
-def _joined_with_calls(trains: Sequence[Train], links: Iterable[Ends]) -> Iterator[Ends]:
+def _joined_with_calls(trains: Sequence[FeedTrain], links: Iterable[StationPair]) -> Iterator[StationPair]:
     """The links at whose ends some train calls, and also between them."""
     places: dict[str, dict[int, int]] = defaultdict(dict)  # by station and stopping pattern
     for pattern, stations in enumerate(_patterns(trains)):
@@ -120,18 +120,18 @@ def _joined_with_calls(trains: Sequence[Train], links: Iterable[Ends]) -> Iterat
             yield one, other
 
 
-def _shares(stations: Sequence[str], points: Points) -> Iterator[tuple[Ends, float]]:
+def _shares(stations: Sequence[str], points: Points) -> Iterator[tuple[StationPair, float]]:
     """The links of a hop that its shape has already cut up, each with its share of the whole."""
     lengths = {pair: straight_km(points, *pair) or SLACK_KM for pair in pairwise(stations)}
     total = sum(lengths.values())
     return ((pair, km / total) for pair, km in lengths.items())
 
 
-def _ways(links: dict[Ends, _Link], beyond: Beyond, points: Points) -> dict[Ends, list[str]]:
+def _ways(links: dict[StationPair, _Link], beyond: NextCalls, points: Points) -> dict[StationPair, list[str]]:
     """All the stations along each link, in both directions."""
     sections: nx.Graph[str] = nx.Graph()
     sections.add_nodes_from(station for ends in links for station in ends)
-    ways: dict[Ends, list[str]] = {}
+    ways: dict[StationPair, list[str]] = {}
     for (one, other), link in sorted(links.items(), key=lambda each: (each[1].km, each[0])):
         way = _covering(sections, one, other, link, beyond, points)
         if way is None:
@@ -143,7 +143,7 @@ def _ways(links: dict[Ends, _Link], beyond: Beyond, points: Points) -> dict[Ends
 
 
 def _covering(
-    sections: "nx.Graph[str]", one: str, other: str, link: _Link, beyond: Beyond, points: Points
+    sections: "nx.Graph[str]", one: str, other: str, link: _Link, beyond: NextCalls, points: Points
 ) -> list[str] | None:
     """The quickest way over the sections, or else the shortest, if the link's trains can be taking it."""
     placed = one in points and other in points

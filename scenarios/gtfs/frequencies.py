@@ -7,7 +7,7 @@ from dataclasses import replace
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.feed import Feed, figures, require
 from railhorizon.scenarios.gtfs.notes import Notes, counted
-from railhorizon.scenarios.gtfs.trains import Train
+from railhorizon.scenarios.gtfs.trains import FeedTrain
 from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.io.tables import times
 from railhorizon.scenarios.railway.clock import HOUR, format_time
@@ -15,7 +15,7 @@ from railhorizon.scenarios.railway.clock import HOUR, format_time
 LATEST = 1000 * HOUR  # cannot be written as a time
 
 
-def at_frequencies(feed: Feed, trains: Sequence[Train], notes: Notes) -> list[Train]:
+def at_frequencies(feed: Feed, trains: Sequence[FeedTrain], notes: Notes) -> list[FeedTrain]:
     """A train in frequencies.txt becomes a run for each departure, such as `shuttle@06:20`."""
     periods = _periods(feed, trains)
     runs = {name: sum(map(len, ranges)) for name, ranges in periods.items()}
@@ -30,7 +30,7 @@ def at_frequencies(feed: Feed, trains: Sequence[Train], notes: Notes) -> list[Tr
     return expanded
 
 
-def _periods(feed: Feed, trains: Sequence[Train]) -> dict[str, list[range]]:
+def _periods(feed: Feed, trains: Sequence[FeedTrain]) -> dict[str, list[range]]:
     columns = "trip_id", "start_time", "end_time", "headway_secs"
     table = feed.table("frequencies", columns, where=("trip_id", {train.id for train in trains}), needed=False)
     require(table, *columns)
@@ -46,15 +46,15 @@ def _periods(feed: Feed, trains: Sequence[Train]) -> dict[str, list[range]]:
     return periods
 
 
-def _run(train: Train, start: int) -> Train:
+def _run(train: FeedTrain, start: int) -> FeedTrain:
     shift = start - train.departure
     calls = tuple(call._replace(arrival=call.arrival + shift, departure=call.departure + shift) for call in train.calls)
     return replace(train, id=f"{train.id}@{format_time(start)}", block="", calls=calls)  # its runs share no vehicle
 
 
-def distinct(trains: Sequence[Train], notes: Notes) -> list[Train]:
+def distinct(trains: Sequence[FeedTrain], notes: Notes) -> list[FeedTrain]:
     """Without the trains that repeat an earlier one or go nowhere."""
-    kept: dict[object, Train] = {}
+    kept: dict[object, FeedTrain] = {}
     names: set[str] = set()
     for train in trains:
         course = tuple((call.station, call.arrival, call.departure) for call in train.calls[1:-1])

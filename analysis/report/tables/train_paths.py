@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from railhorizon.analysis.report.tables.day import Day
+from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import minutes
 
 CROWDING = "seats free", "nearly full", "some stand", "many stand"
@@ -29,7 +29,7 @@ class _State(NamedTuple):
     departing: str  # the trip that its units go on with, if that was not planned
 
 
-def seats_taken(day: Day, trips: pd.DataFrame) -> "pd.Series[float]":
+def seats_taken(day: ReportDay, trips: pd.DataFrame) -> "pd.Series[float]":
     """Passengers for each seat, in the fuller class."""
     second, first = (day.total(trips["composition"], what).clip(lower=1) for what in ("seats", "first_seats"))
     return pd.concat([trips["passengers"] / second, trips["first_passengers"] / first], axis=1).max(axis=1)
@@ -39,7 +39,7 @@ def crowding(taken: "pd.Series[float]") -> "pd.Series[str]":
     return pd.Series(np.array(CROWDING)[np.searchsorted(CROWDING_FROM, taken.to_numpy())], index=taken.index)
 
 
-def leg_table(day: Day) -> pd.DataFrame:
+def leg_table(day: ReportDay) -> pd.DataFrame:
     """A row holds from step `first` to step `last`. The steps are the day's moments, and then the day as it was."""
     runs = _versions(day).join(day.trips[[*_WAY, *_PLAN]], on="trip")
     runs = runs[(runs["composition"] != "") | (runs["planned_composition"] != "") | (runs["status"] == "cancelled")]
@@ -60,7 +60,7 @@ def kinds_in(*tables: pd.DataFrame) -> set[str]:
     return {kind for legs in tables for column in ("kind", "change", "turn") for kind in legs[column].unique()}
 
 
-def band_table(day: Day) -> pd.DataFrame:
+def band_table(day: ReportDay) -> pd.DataFrame:
     """Each outage on each of its sections, or at its station, as told at `time` and until the `next` news."""
     outages, number = day.outages, day.track.number
     later = dict(zip(times := outages["time"].unique(), [*times[1:], 10**6], strict=False))
@@ -74,7 +74,7 @@ def band_table(day: Day) -> pd.DataFrame:
     return table.assign(repeated=table.duplicated(["a", "b", "what", "start", "until"]))
 
 
-def _versions(day: Day) -> pd.DataFrame:
+def _versions(day: ReportDay) -> pd.DataFrame:
     trips, intentions, moments = day.trips, day.result.intentions, list(day.moments["minute"])
     as_planned = trips.assign(
         status="run",
@@ -120,7 +120,7 @@ def _states(trips: pd.DataFrame) -> list[_State]:
     return [_State(*row) for row in whole[list(_State._fields)].to_numpy().tolist()]
 
 
-def _change(day: Day, runs: pd.DataFrame) -> "pd.Series[str]":
+def _change(day: ReportDay, runs: pd.DataFrame) -> "pd.Series[str]":
     planned = day.total(runs["planned_composition"], "carriages")
     same = (runs["status"] != "run") | (runs["composition"] == runs["planned_composition"])
     late = (runs["status"] == "run") & (runs["departure"] > runs["planned_departure"])
@@ -128,7 +128,7 @@ def _change(day: Day, runs: pd.DataFrame) -> "pd.Series[str]":
     return pd.Series(np.select(cases, [LATE, "", ADDED, LONGER, SHORTER], OTHER), index=runs.index)
 
 
-def _turns(day: Day, runs: pd.DataFrame) -> pd.DataFrame:
+def _turns(day: ReportDay, runs: pd.DataFrame) -> pd.DataFrame:
     """Where units go on otherwise than planned, or split or combine: the kind of `turn`, and the `onward` train."""
     train, transitions = day.trips["train"].to_dict(), day.result.transitions
     midway = {arriving for arriving, departing in day.planned_links if train[arriving] == train[departing]}

@@ -5,14 +5,14 @@ from itertools import pairwise
 
 from railhorizon.scenarios.gtfs.geometry import Points
 from railhorizon.scenarios.gtfs.notes import Notes, counted
-from railhorizon.scenarios.gtfs.trains import SHORTEST_TURN, Train, Turn
+from railhorizon.scenarios.gtfs.trains import SHORTEST_TURN, FeedTrain, FeedTurn
 from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
 
 SHORTEST_KM = 0.01
 
 
 def timetable_of(
-    trains: Sequence[Train], turns: Sequence[Turn], points: Points, max_carriages: int, notes: Notes
+    trains: Sequence[FeedTrain], turns: Sequence[FeedTurn], points: Points, max_carriages: int, notes: Notes
 ) -> Timetable:
     trips = {trip.id: trip for train in trains for trip in _trips(train, max_carriages)}
     transitions = [
@@ -28,12 +28,12 @@ def timetable_of(
     return Timetable(trips, tuple(transitions))
 
 
-def _trip_id(train: Train, call: int) -> str:
+def _trip_id(train: FeedTrain, call: int) -> str:
     """Of the trip that leaves a call. Numbered, because a loop leaves one station twice."""
     return f"{train.id}-{call + 1}"
 
 
-def _trips(train: Train, max_carriages: int) -> Iterator[Trip]:
+def _trips(train: FeedTrain, max_carriages: int) -> Iterator[Trip]:
     for index, ((one, other), hop) in enumerate(zip(pairwise(train.calls), train.hops, strict=True)):
         yield Trip(
             id=_trip_id(train, index),
@@ -51,7 +51,7 @@ def _trips(train: Train, max_carriages: int) -> Iterator[Trip]:
         )
 
 
-def _between_trains(turn: Turn, points: Points) -> Transition:
+def _between_trains(turn: FeedTurn, points: Points) -> Transition:
     return Transition(
         arriving=_trip_id(turn.arriving, len(turn.arriving.hops) - 1),
         departing=_trip_id(turn.departing, 0),

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.history.log import Row, read_log
-from railhorizon.scenarios.history.past import PastDay, Verdict
+from railhorizon.scenarios.history.log import LogRow, read_log
 from railhorizon.scenarios.history.places import Places
-from railhorizon.scenarios.history.severity import LAYOUT, Rule, read_severity, rule_for
+from railhorizon.scenarios.history.record import PastDay, Verdict
+from railhorizon.scenarios.history.severity import LAYOUT, SeverityRule, read_severity, rule_for
 from railhorizon.scenarios.io.output import csv_text
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.railway.clock import DAY, format_time
@@ -18,7 +18,7 @@ ESTIMATED = "The log does not say what was estimated: estimates come from the mo
 OPEN = "A row without an end is taken to last to the end of the day on which it began."
 
 
-class Logged:
+class DisruptionLog:
     """A log, laid over a railway."""
 
     def __init__(self, railway: Railway, path: Path | str, severity: Path | str | None = None) -> None:
@@ -52,7 +52,7 @@ class Logged:
         alone = (self._day(date, [row]) for row in self.rows if row.start.date() == date)
         return [day for day in alone if "blockage" in day.events]
 
-    def _rows(self, date: datetime.date) -> Iterator[Row]:
+    def _rows(self, date: datetime.date) -> Iterator[LogRow]:
         """Those that touch the service day."""
         midnight = datetime.datetime.combine(date, datetime.time())
         closing = midnight + datetime.timedelta(seconds=self.closing)
@@ -60,7 +60,7 @@ class Logged:
             row for row in self.rows if row.start < closing and (row.start >= midnight or self._end(row) > midnight)
         )
 
-    def _day(self, date: datetime.date, rows: Iterable[Row]) -> PastDay:
+    def _day(self, date: datetime.date, rows: Iterable[LogRow]) -> PastDay:
         events: dict[str, list[dict[str, Any]]] = {}
         verdicts, assumed = [], []
         for row in rows:
@@ -73,10 +73,10 @@ class Logged:
                 assumed.append(f"How severe each row was is assumed, from its cause and length, by {self.table}.")
         return PastDay(date, events, verdicts, sorted(set(assumed)))
 
-    def _end(self, row: Row) -> datetime.datetime:
+    def _end(self, row: LogRow) -> datetime.datetime:
         return row.end or row.start.replace(hour=0, minute=0, second=0) + datetime.timedelta(seconds=self.closing)
 
-    def _judge(self, row: Row, midnight: datetime.datetime) -> tuple[Verdict, list[dict[str, Any]]]:
+    def _judge(self, row: LogRow, midnight: datetime.datetime) -> tuple[Verdict, list[dict[str, Any]]]:
         start, end = _seconds(row.start, midnight), _seconds(self._end(row), midnight)
         sections, unknown = self.places.hit(row.places)
         stretches = list(self.places.stretches(sections))
@@ -118,12 +118,12 @@ class Logged:
         outage = self._outage(row, midnight) | ({"share": rule.share} if rule.effect == "reduction" else {})
         return verdict, [{"between": list(stretch)} | outage for stretch in stretches]
 
-    def _rule(self, row: Row, minutes: float) -> Rule:
+    def _rule(self, row: LogRow, minutes: float) -> SeverityRule:
         if row.effect or not self.rules:
-            return Rule(row.cause, row.effect or "blockage", share=row.share)
+            return SeverityRule(row.cause, row.effect or "blockage", share=row.share)
         return rule_for(self.rules, row.cause, minutes)
 
-    def _outage(self, row: Row, midnight: datetime.datetime) -> dict[str, Any]:
+    def _outage(self, row: LogRow, midnight: datetime.datetime) -> dict[str, Any]:
         def clock(moment: datetime.datetime) -> str:
             return format_time(min(max(_seconds(moment, midnight), 0), self.closing))
 

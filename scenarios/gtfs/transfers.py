@@ -6,14 +6,16 @@ from collections.abc import Sequence
 from railhorizon.scenarios.gtfs.feed import Feed
 from railhorizon.scenarios.gtfs.geometry import Points
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
-from railhorizon.scenarios.gtfs.trains import Train, Turn
+from railhorizon.scenarios.gtfs.trains import FeedTrain, FeedTurn
 from railhorizon.scenarios.io import limits
 
 SAME_VEHICLE = frozenset({"4", "5", "4.0", "5.0"})
 FRONT, REAR = 1, 2
 
 
-def linked_turns(feed: Feed, trains: Sequence[Train], points: Points, splitting: bool, notes: Notes) -> list[Turn]:
+def linked_turns(
+    feed: Feed, trains: Sequence[FeedTrain], points: Points, splitting: bool, notes: Notes
+) -> list[FeedTurn]:
     links = _links(feed, trains, notes)
     forks = _forks(links)
     found = [turn for fork in forks for turn in _placed(fork, points)] if splitting else []
@@ -40,7 +42,7 @@ def linked_turns(feed: Feed, trains: Sequence[Train], points: Points, splitting:
     return found
 
 
-def _links(feed: Feed, trains: Sequence[Train], notes: Notes) -> list[Turn]:
+def _links(feed: Feed, trains: Sequence[FeedTrain], notes: Notes) -> list[FeedTurn]:
     """Those between two of the day's trains, where the second can take over from the first."""
     columns = "transfer_type", "from_trip_id", "to_trip_id"
     table = feed.table("transfers", (), columns, where=("transfer_type", SAME_VEHICLE), needed=False)
@@ -52,7 +54,7 @@ def _links(feed: Feed, trains: Sequence[Train], notes: Notes) -> list[Turn]:
     )
     limits.check_limit(len(pairs), limits.MAX_TRIPS, "links between the day's trains", table.name)
     links = []
-    for link in (Turn(by_id[one], by_id[other]) for one, other in pairs):
+    for link in (FeedTurn(by_id[one], by_id[other]) for one, other in pairs):
         if link.arriving.destination != link.departing.origin:
             notes.leave_out("link", link.name, "to a train that does not start where the first ends")
         elif link.wait < 0 or link.departing.order <= link.arriving.order:
@@ -62,11 +64,11 @@ def _links(feed: Feed, trains: Sequence[Train], notes: Notes) -> list[Turn]:
     return links
 
 
-def _forks(links: Sequence[Turn]) -> list[list[Turn]]:
+def _forks(links: Sequence[FeedTurn]) -> list[list[FeedTurn]]:
     """The pairs of links that join one train to two, where none of the three has another link at that end."""
     onward = Counter(link.arriving.id for link in links)
     back = Counter(link.departing.id for link in links)
-    forks: dict[tuple[str, str], list[Turn]] = defaultdict(list)
+    forks: dict[tuple[str, str], list[FeedTurn]] = defaultdict(list)
     for link in links:
         match onward[link.arriving.id], back[link.departing.id]:
             case 2, 1:
@@ -76,11 +78,11 @@ def _forks(links: Sequence[Turn]) -> list[list[Turn]]:
     return [fork for fork in forks.values() if len(fork) == 2]
 
 
-def _placed(fork: list[Turn], points: Points) -> list[Turn]:
+def _placed(fork: list[FeedTurn], points: Points) -> list[FeedTurn]:
     """The two links with their positions, such that neither part stands in the other's way."""
     splits = fork[0].arriving is fork[1].arriving
 
-    def depth(link: Turn) -> tuple[int, int, str]:
+    def depth(link: FeedTurn) -> tuple[int, int, str]:
         """Sorts from the front of the joined train to its rear."""
         reverses = link.reverses(points)
         time = link.departing.departure if splits else link.arriving.arrival

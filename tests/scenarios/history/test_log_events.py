@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from railhorizon.scenarios import InputError, Scenario
-from railhorizon.scenarios.history.logged import Logged
-from railhorizon.scenarios.history.past import dates_of
+from railhorizon.scenarios.history.log_events import DisruptionLog
 from railhorizon.scenarios.history.places import Places
+from railhorizon.scenarios.history.record import dates_of
 from railhorizon.scenarios.information.announcements import announcements
 from railhorizon.scenarios.railway.track import sections_between
 from support.miniatures import railway, train
@@ -33,7 +33,7 @@ def archive(path, *rows):
 
 def plain(path, text, severity=None, encoding="utf-8"):
     (path / "log.csv").write_text(text, encoding=encoding)
-    return Logged(LINE, path / "log.csv", severity).day(DAY)
+    return DisruptionLog(LINE, path / "log.csv", severity).day(DAY)
 
 
 def test_every_row_of_the_day_is_used_or_skipped(tmp_path):
@@ -54,7 +54,7 @@ def test_every_row_of_the_day_is_used_or_skipped(tmp_path):
         (("CC, DD", "collision", "15 00:30", "15 03:00"), "", "after the last train"),
     ]
     elsewhere = [("AA, BB", "collision", "13 08:00", "13 10:00"), ("AA, BB", "collision", "10 08:00", "")]
-    day = Logged(LINE, archive(tmp_path, *(row for row, _, _ in cases), *elsewhere)).day(DAY)
+    day = DisruptionLog(LINE, archive(tmp_path, *(row for row, _, _ in cases), *elsewhere)).day(DAY)
     for verdict, (_, effect, reason) in zip(day.verdicts, cases, strict=True):
         assert (verdict.status, verdict.effect) == ("used" if effect else "skipped", effect)
         assert reason in verdict.reason
@@ -127,7 +127,7 @@ def test_refusals(tmp_path, text, message):
 
 
 def test_days_outside_the_log_are_refused(tmp_path):
-    record = Logged(LINE, archive(tmp_path, ("AA", "x", "14 08:00", "16 08:00")))
+    record = DisruptionLog(LINE, archive(tmp_path, ("AA", "x", "14 08:00", "16 08:00")))
     assert len(dates_of(record, "2023-03-01", "31 March 2023")) == 31
     for first, last, message in [
         ("2022-03-14", None, "covers 2023-03-14 to 2023-03-16"),

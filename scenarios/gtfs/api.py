@@ -8,22 +8,22 @@ from pathlib import Path
 import pandas as pd
 
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.gtfs.cutting import timetable_of
 from railhorizon.scenarios.gtfs.distances import with_distances
 from railhorizon.scenarios.gtfs.feed import Feed, open_feed
+from railhorizon.scenarios.gtfs.frequencies import at_frequencies, distinct
 from railhorizon.scenarios.gtfs.geometry import points_of
-from railhorizon.scenarios.gtfs.imported import ImportedRailway
-from railhorizon.scenarios.gtfs.links import linked_turns
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
-from railhorizon.scenarios.gtfs.passing import with_passed_stations
+from railhorizon.scenarios.gtfs.passed_stations import with_passed_stations
 from railhorizon.scenarios.gtfs.references import report_loose_ids
-from railhorizon.scenarios.gtfs.routes import Choice
-from railhorizon.scenarios.gtfs.runs import at_frequencies, distinct
+from railhorizon.scenarios.gtfs.result import ImportedRailway
+from railhorizon.scenarios.gtfs.routes import RouteFilter
 from railhorizon.scenarios.gtfs.service_day import service_day
 from railhorizon.scenarios.gtfs.shapes import hops_on_shapes
 from railhorizon.scenarios.gtfs.stop_times import read_calls, with_calls
 from railhorizon.scenarios.gtfs.stops import merge_stations, read_stations
-from railhorizon.scenarios.gtfs.trains import Train
+from railhorizon.scenarios.gtfs.timetable import timetable_of
+from railhorizon.scenarios.gtfs.trains import FeedTrain
+from railhorizon.scenarios.gtfs.transfers import linked_turns
 from railhorizon.scenarios.gtfs.trips import chosen_trains
 from railhorizon.scenarios.gtfs.turning import turns
 from railhorizon.scenarios.io.demand import read_demand
@@ -66,7 +66,7 @@ def import_gtfs(
         raise InputError("--demand-names and --demand-profile describe a demand file; give that with --demand")
     day, notes, fleet_notes = _date(date), Notes(), Notes()
     unit_types, longest = _fleet(fleet, max_carriages, fleet_notes)
-    choice = Choice(_listed(routes), _listed(without_routes), route_types, _listed(agencies))
+    choice = RouteFilter(_listed(routes), _listed(without_routes), route_types, _listed(agencies))
     with open_feed(Path(feed)) as source:
         progress(0.0, "reading the calendar and the routes")
         trains, lines = chosen_trains(source, service_day(source, day), choice, notes)
@@ -138,8 +138,8 @@ def _fleet(path: Path | str | None, longest: int | None, notes: Notes) -> tuple[
 
 
 def _trains_at_stations(
-    feed: Feed, trains: list[Train], notes: Notes
-) -> tuple[list[Train], dict[str, Station], dict[str, str]]:
+    feed: Feed, trains: list[FeedTrain], notes: Notes
+) -> tuple[list[FeedTrain], dict[str, Station], dict[str, str]]:
     """The trains that can run, the stations at which they call, and the other ids of those stations."""
     calls = read_calls(feed, trains)
     of_stop = read_stations(feed, {call.station for each in calls.values() for _, call in each}, notes)
@@ -156,7 +156,7 @@ def _trains_at_stations(
     return sorted(trains, key=lambda train: (train.departure, train.id)), served, aliases
 
 
-def _with_yards(stations: Mapping[str, Station], trains: Sequence[Train], notes: Notes) -> dict[str, Station]:
+def _with_yards(stations: Mapping[str, Station], trains: Sequence[FeedTrain], notes: Notes) -> dict[str, Station]:
     yards = {station for train in trains for station in (train.origin, train.destination)}
     notes.assume(
         f"Yards are where trains start or end: {counted(len(yards), 'station')}. "

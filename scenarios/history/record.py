@@ -34,7 +34,7 @@ class PastDay:
     assumed: list[str]  # a sentence each
 
 
-class Record(Protocol):
+class DisruptionRecord(Protocol):
     name: str
 
     @property
@@ -48,7 +48,9 @@ class Record(Protocol):
     def day(self, date: datetime.date) -> PastDay: ...
 
 
-def dates_of(record: Record, first: datetime.date | str, last: datetime.date | str | None) -> list[datetime.date]:
+def dates_of(
+    record: DisruptionRecord, first: datetime.date | str, last: datetime.date | str | None
+) -> list[datetime.date]:
     """The days from `first` to `last`, which must not lie wholly outside the record."""
     try:
         begin, end = parse_date(str(first)), parse_date(str(last or first))

@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from railhorizon.analysis.report.tables.day import Day
+from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import clock
 from railhorizon.scenarios.schema.scenario import Scenario
 
 _TABLES_OF_SETTINGS = "control", "passengers", "durations"
 
 
-def differing_trips(days: Sequence[Day]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def differing_trips(days: Sequence[ReportDay]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The trips that did not run alike in all, in the order of time; and a column of what each day did."""
     outcomes = pd.concat([_outcomes(day) for day in days], axis=1, keys=range(len(days))).fillna("no such trip")
     outcomes = outcomes[outcomes.ne(outcomes[0], axis=0).any(axis=1)]
@@ -33,7 +33,7 @@ def differing_trips(days: Sequence[Day]) -> tuple[pd.DataFrame, pd.DataFrame]:
     return table, outcomes.loc[table.index]
 
 
-def _outcomes(day: Day) -> "pd.Series[str]":
+def _outcomes(day: ReportDay) -> "pd.Series[str]":
     trips = day.trips
     late = trips["delay_minutes"].map(lambda delay: f", {delay:g} min late" if delay else "")
     return (
