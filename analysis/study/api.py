@@ -61,9 +61,9 @@ def run_study(
             if regret:
                 hindsight_runs.append(run_of(_hindsight(day.scenario, scenario)))
     outcomes = engine.do(runs + hindsight_runs, progress)
-    own, best = outcomes[: len(runs)], outcomes[len(runs) :]
+    of_variants, of_hindsight = outcomes[: len(runs)], outcomes[len(runs) :]
     settings = _settings(variants)
-    found = pd.DataFrame(map(_with_regret, own, best) if regret else map(figures, own))
+    found = pd.DataFrame(map(_with_regret, of_variants, of_hindsight) if regret else map(figures, of_variants))
     table = pd.DataFrame(rows).join(settings, on="variant").join(found)
     if results and out:
         table["result"] = [run.folder for run in runs]
@@ -83,7 +83,7 @@ def run_study(
         table,
         differences(table.drop(columns=about["settings"]), about["variants"], about["baselines"], design.confidence),
         pd.DataFrame(map(_described, days)),
-        pd.DataFrame([row | times(outcome) for row, outcome in zip(rows, own, strict=True)]),
+        pd.DataFrame([row | times(outcome) for row, outcome in zip(rows, of_variants, strict=True)]),
     )
     if folder := engine.claim_folder():
         write_folder(result, folder, {})
@@ -92,8 +92,8 @@ def run_study(
 
 def _hindsight(day: Scenario, variant: Scenario) -> Scenario:
     """The variant's world and costs under one controller for all: that of the day, with hindsight."""
-    own = tables_of(variant).get("control", {})
-    control = tables_of(day).get("control", {}) | {key: own[key] for key in CIRCUMSTANCES if key in own}
+    of_variant = tables_of(variant).get("control", {})
+    control = tables_of(day).get("control", {}) | {key: of_variant[key] for key in CIRCUMSTANCES if key in of_variant}
     return changed(variant, {"control": control | {"policy": "hindsight"}})
 
 

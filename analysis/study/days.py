@@ -64,14 +64,14 @@ def _random_stream(seed: int, purpose: str) -> np.random.Generator:
 def _written(railway: Railway, base: Scenario, tables: ScenarioKeys, number: int, path: Path) -> StudyDay:
     source = f"{path}: day.{number}"
     if "file" not in tables:
-        own = validated(Scenario, tables, source).read_from(source)
+        given = validated(Scenario, tables, source).read_from(source)
     elif len(tables) > 1:
         raise InputError(f"{source}: expected either file or a scenario's keys")
     else:
-        own = read_scenario(file := path.parent / str(tables["file"]))
-        if own.durations.file:
-            own = changed(own, {"durations.file": str((file.parent / own.durations.file).resolve())})
-    scenario = merged(base, tables_of(own))
+        given = read_scenario(file := path.parent / str(tables["file"]))
+        if given.durations.file:
+            given = changed(given, {"durations.file": str((file.parent / given.durations.file).resolve())})
+    scenario = merged(base, tables_of(given))
     announcements(railway, scenario)
     return StudyDay(str(number), scenario)
 

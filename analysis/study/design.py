@@ -3,7 +3,7 @@
 import datetime
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from railhorizon.analysis.batch.run import RunMode
+from railhorizon.analysis.dotted_keys import dotted_items
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.io.limits import MAX_STUDY_RUNS, check_limit
 from railhorizon.scenarios.io.tables.dates import parse_date
@@ -77,28 +78,28 @@ class StudyDesign(Settings):
             raise ValueError('expected regret only with mode "simulate": reschedule knows the truth')
         if "seed" in self.scenario:
             raise ValueError("expected seed at the top of the file; each day gets its own from that")
-        for key, values in _dotted(self.grid):
+        for key, values in dotted_items(self.grid):
             if not isinstance(values, list | tuple) or not values:
                 raise ValueError(f"grid.{key}: expected a list of values in square brackets")
         return self
 
     @property
     def variant_count(self) -> int:
-        return max(len(self.variant), 1) * math.prod(len(values) for _, values in _dotted(self.grid))
+        return max(len(self.variant), 1) * math.prod(len(values) for _, values in dotted_items(self.grid))
 
     def variants(self, source: str) -> dict[str, ScenarioKeys]:
         """The dotted keys that each variant sets, by its label: every `[[variant]]` with every point of the grid."""
         check_limit(self.variant_count, MAX_STUDY_RUNS, "runs", source)
-        grid, found = dict(_dotted(self.grid)), {}
+        grid, found = dict(dotted_items(self.grid)), {}
         for variant, values in product(self.variant or ({},), product(*grid.values())):
-            own, point = dict(_dotted(variant)), dict(zip(grid, values, strict=True))
-            name = str(own.pop("name", ""))
-            if both := own.keys() & point.keys():
+            settings, point = dict(dotted_items(variant)), dict(zip(grid, values, strict=True))
+            name = str(settings.pop("name", ""))
+            if both := settings.keys() & point.keys():
                 raise InputError(f"{source}: {min(both)} is set by both a variant and the grid")
-            label = ", ".join(filter(None, (name or _label(own), _label(point)))) or "base"
+            label = ", ".join(filter(None, (name or _label(settings), _label(point)))) or "base"
             if label in found:
                 raise InputError(f"{source}: two variants are both {label!r}")
-            found[label] = own | point
+            found[label] = settings | point
         for label in self.baselines:
             if label not in found:
                 hint = suggestion(label, found) or f"; the first is {next(iter(found))!r}"
@@ -124,12 +125,3 @@ def as_text(value: object) -> str:
 
 def _label(keys: ScenarioKeys) -> str:
     return ", ".join(f"{key.rpartition('.')[2]}={as_text(value)}" for key, value in keys.items())
-
-
-def _dotted(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """TOML makes nested tables of `control.gap` unless it stands in quotes."""
-    for key, value in tables.items():
-        if isinstance(value, Mapping):
-            yield from _dotted(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value

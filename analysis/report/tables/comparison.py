@@ -1,10 +1,11 @@
 """Where several results of one railway differ."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
+from railhorizon.analysis.dotted_keys import dotted_items
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import clock
 from railhorizon.scenarios.schema.scenario import Scenario
@@ -47,16 +48,9 @@ def settings_of(scenario: Scenario, summary: Mapping[str, Any]) -> dict[str, obj
     """By dotted key, as `--set` takes them."""
     tables = scenario.model_dump(mode="json", include=set(_TABLES_OF_SETTINGS))
     tables["control"] |= {"solver": summary["solver"], "policy": summary["policy"]}
+    items = dotted_items(tables | {"weights": summary["weights"]})
     return {
         "command": summary["command"],
         "seed": summary["seed"],
-        **dict(_dotted(tables | {"weights": summary["weights"]})),
+        **{key: value for key, value in items if value not in (None, "", [])},
     }
-
-
-def _dotted(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
-    for key, value in tables.items():
-        if isinstance(value, Mapping):
-            yield from _dotted(value, f"{prefix}{key}.")
-        elif value not in (None, "", []):
-            yield f"{prefix}{key}", value

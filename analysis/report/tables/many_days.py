@@ -8,7 +8,7 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.measures import MEASURES
 from railhorizon.analysis.results.replay import Replay
-from railhorizon.analysis.results.statistics import differences
+from railhorizon.analysis.results.statistics import differences, t_quantile
 from railhorizon.analysis.results.study import Study
 
 REPLAY_CONFIDENCE = 0.95
@@ -55,11 +55,9 @@ class ManyDays:
     @cached_property
     def means(self) -> pd.DataFrame:
         """Each variant's mean `value` of each measure, with Student's interval; one day gives no interval."""
-        from scipy.special import stdtrit
-
         long = self.runs.melt("variant", self.measures, "measure").dropna().astype({"value": float})
         found = long.groupby(["variant", "measure"])["value"].agg(["mean", "sem", "size"]).reset_index()
-        margin = stdtrit(found["size"] - 1, (1 + self.confidence) / 2) * found["sem"]
+        margin = t_quantile(found["size"], self.confidence) * found["sem"]
         found = found.rename(columns={"mean": "value", "size": "days"}).drop(columns="sem")
         return self._ordered(found.assign(low=found["value"] - margin, high=found["value"] + margin))
 
