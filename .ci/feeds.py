@@ -9,7 +9,7 @@ from pathlib import Path
 
 from railhorizon.scenarios.io.railway_folder import read_railway
 from railhorizon.scenarios.io.tables import read_table
-from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.scenarios.railway import HOUR
 
 FEEDS = {  # the date, the services that run on it, and those of them that are buses or duplicates
     "bart-2016": ("2016-03-31", 1101, 0),

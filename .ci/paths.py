@@ -9,12 +9,13 @@ from time import process_time
 
 from railhorizon.analysis.checking import check
 from railhorizon.scenarios import Railway, Scenario, read_railway, read_scenario
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import format_time
 from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import Result, reschedule, simulate
 from railhorizon.sim.world.trains import planned_duties
 from railhorizon.solver import Limits, Problem, Solution, solve
-from railhorizon.solver.objective.unit_rules import Duty, morning_places
+from railhorizon.solver.model.inventory import morning_places
+from railhorizon.solver.objective.unit_rules import Duty
 
 
 def day(folder: Path, name: str) -> tuple[Railway, Scenario]:

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from railhorizon.analysis.checking import check
 from railhorizon.scenarios import changed, read_railway, read_scenario
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import format_time
 from railhorizon.sim import reschedule, simulate
 
 

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from railhorizon import scenarios  # noqa: F401 - it keeps the former import paths of all packages working
+
 if TYPE_CHECKING:
     from railhorizon.analysis.report import figures, write_report, write_workbook
 

@@ -13,7 +13,7 @@ from time import process_time
 import pandas as pd
 
 from railhorizon.scenarios import Railway, Scenario
-from railhorizon.scenarios.railway.clock import HOUR, format_time, parse_time
+from railhorizon.scenarios.railway import HOUR, format_time, parse_time
 from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import example, reschedule
 

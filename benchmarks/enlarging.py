@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railhorizon.scenarios.railway import Demand, Plan, Railway
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Demand, Plan, Railway, Timetable
 
 
 def enlarged(railway: Railway, copies: int) -> Railway:

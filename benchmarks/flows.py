@@ -13,9 +13,7 @@ import numpy as np
 
 from railhorizon.scenarios.information.announcements import revealed
 from railhorizon.scenarios.io.railway_folder import read_railway
-from railhorizon.scenarios.railway import Demand, Railway
-from railhorizon.scenarios.railway.clock import HOUR
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import HOUR, Demand, Railway, Timetable
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import read_scenario

@@ -30,7 +30,7 @@ from railhorizon.scenarios import (
     write_railway,
     write_scenario,
 )
-from railhorizon.scenarios.railway.clock import HOUR, MINUTE, format_time
+from railhorizon.scenarios.railway import HOUR, MINUTE, format_time
 from railhorizon.sim import example, example_scenario, plan, reschedule
 
 REGIONAL_LINES = (500, 600, 2000, 2800, 11700)

@@ -11,7 +11,7 @@ from random import Random
 from time import process_time
 
 from railhorizon.scenarios import Railway, Scenario, read_railway
-from railhorizon.scenarios.railway.clock import HOUR, format_time
+from railhorizon.scenarios.railway import HOUR, format_time
 from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import reschedule
 from railhorizon.solver import Limits, Problem, Solution, solve

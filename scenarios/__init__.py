@@ -3,11 +3,13 @@
 from loguru import logger
 
 from railhorizon.scenarios.errors import InputError, NoPlan
+from railhorizon.scenarios.former_paths import keep_former_paths
 from railhorizon.scenarios.io.railway_folder import railway_tables, read_railway, write_railway
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import changed, read_scenario, write_scenario
 
+keep_former_paths()
 logger.disable("railhorizon")  # a library stays silent until its user asks
 
 __all__ = [

@@ -6,12 +6,14 @@ import simpy
 
 from railhorizon.scenarios.information.knowledge import Announcement
 from railhorizon.scenarios.progress import Progress
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import Railway, format_time
 from railhorizon.scenarios.schema.scenario import Scenario
-from railhorizon.sim.control.controller import Controller, Futures
+from railhorizon.sim.control.controller import Controller
 from railhorizon.sim.control.horizon import last_arrival
+from railhorizon.sim.control.policies import policy_of
+from railhorizon.sim.control.settings import ControlSettings
 from railhorizon.sim.passengers import Travellers, with_forecast
+from railhorizon.sim.results.record import DayRecord
 from railhorizon.sim.world.defects import Defects
 from railhorizon.sim.world.fleet import Orders, Units
 from railhorizon.sim.world.trains import Moment, Phase, Process, Trains, planned_duties
@@ -27,7 +29,6 @@ class Simulation:
         scenario: Scenario,
         news: Sequence[Announcement],
         solver: Solver,
-        futures: Futures,
         period: int | None,
     ) -> None:
         self.railway, self.scenario, self.news, self._period = railway, scenario, news, period
@@ -36,7 +37,9 @@ class Simulation:
         self.forecast = {name: trip.passengers or 0.0 for name, trip in trips.items()}  # of an undisrupted day
         self.units = Units(railway, self.duties)
         self.failures = Defects(self.units)
-        self.controller = Controller(railway, scenario, solver, self.units, futures)
+        self.controller = Controller(
+            railway, ControlSettings.of(railway, scenario), policy_of(scenario, lambda: news), solver, self.units
+        )
         self.travellers = Travellers(railway, scenario.passengers, scenario.crowd, scenario.seed)
         self._env = simpy.Environment()
         self._trains = Trains(self._env, self.units, Orders(railway.timetable, self.controller.circulation))
@@ -47,6 +50,22 @@ class Simulation:
             self._env.process(self._control(progress))
         self._env.run()
         return self
+
+    @property
+    def record(self) -> DayRecord:
+        control = self.controller
+        return DayRecord(
+            self.railway,
+            self.scenario,
+            self.news,
+            control.timetable,
+            self.units,
+            self.forecast,
+            control.settings.weights,
+            control.decisions,
+            control.intentions,
+            self.failures.missed,
+        )
 
     def _control(self, progress: Progress) -> Process:
         coming, known = list(self.news), self.news[0]

@@ -6,29 +6,31 @@ from dataclasses import replace
 import numpy as np
 
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.railway import Circulation
-from railhorizon.scenarios.railway.clock import NEVER, format_time
+from railhorizon.scenarios.railway import NEVER, Circulation, format_time
 from railhorizon.solver.branch_and_price import solve_by_paths
-from railhorizon.solver.capabilities import expect_supported
-from railhorizon.solver.constraints.constrained_model import ConstrainedModel, all_yards, needs_ties, solve_tied
+from railhorizon.solver.branch_and_price.duties import with_duties
+from railhorizon.solver.building import build_network, without_trains
+from railhorizon.solver.capabilities import CUSTOM, expect_supported
+from railhorizon.solver.constraints.constrained_model import ConstrainedModel, all_yards
 from railhorizon.solver.constraints.splitting import Forks
 from railhorizon.solver.constraints.turning_options import expect_allowed
 from railhorizon.solver.constraints.yard_capacity import Stabling
+from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.delay_management import leave_unchanged
+from railhorizon.solver.delay_management.rescheduling import solve_against_delays
 from railhorizon.solver.exact import solve_exactly
 from railhorizon.solver.faults import spelt
-from railhorizon.solver.further import expect_only_compositions, solve_in_steps
 from railhorizon.solver.heuristics import solve_as_dispatcher, solve_by_descent, solve_by_vns
 from railhorizon.solver.model.composition_model import CompositionModel
-from railhorizon.solver.model.graph import build_network
-from railhorizon.solver.model.ledger import ledger
 from railhorizon.solver.model.shortest_paths import avoiding
 from railhorizon.solver.problem import Limits, Problem, Solution, Solver
 
 CustomSolver = Callable[[Problem, Limits], Solution | Circulation]
 
+FIRST_SHARE = 0.5  # of the time limit, for the schedule that ignores the named units
+
 SOLVERS: dict[str, Solver] = {
-    "exact": lambda problem, limits: (solve_tied if needs_ties(problem) else solve_exactly)(problem, limits),
+    "exact": solve_exactly,
     "dispatcher": solve_as_dispatcher,
     "heuristic": solve_by_descent,
     "vns": solve_by_vns,
@@ -40,14 +42,22 @@ SOLVERS: dict[str, Solver] = {
 def solve(problem: Problem, limits: Limits | None = None) -> Solution:
     """Solves with the method that `limits.control.solver` names."""
     limits = limits or Limits()
-    expect_supported(problem, limits.control.solver)
-    solution = solve_in_steps(SOLVERS[limits.control.solver], problem, limits)
-    if solution.circulation or solution.objective:
-        return solution
-    # No train runs, so every unit stays where it is.
-    book = ledger(problem, [])
-    cost = float(book.balance_weight * np.abs(book.floor[book.last_slot]).sum())
-    return replace(solution, objective=cost, bound=cost)
+    control, deadline = limits.control, Deadline(limits.control.time_limit)
+    expect_supported(problem, control.solver)
+    if idle := without_trains(problem):
+        return idle
+    method = SOLVERS[control.solver]
+    if problem.waiting and method is not leave_unchanged and _has_a_late_trip(problem):
+        method = solve_against_delays
+    if not problem.fleet:
+        return method(problem, limits)
+    sooner = control.model_copy(update={"time_limit": control.time_limit and FIRST_SHARE * control.time_limit})
+    return with_duties(problem, method(problem, replace(limits, control=sooner)), limits, deadline)
+
+
+def _has_a_late_trip(problem: Problem) -> bool:
+    planned = problem.railway.timetable.trips
+    return any(trip.arrival > planned.get(name, trip).arrival for name, trip in problem.timetable.trips.items())
 
 
 def evaluate(problem: Problem, circulation: Circulation) -> Solution:
@@ -57,11 +67,11 @@ def evaluate(problem: Problem, circulation: Circulation) -> Solution:
     for trip, each in circulation.items():
         if isinstance(each, str) or not isinstance(each, Iterable):
             raise InputError(f"trip {trip!r}: expected a tuple of unit types, front first; got {each!r}")
+    if idle := without_trains(problem):
+        return idle
     network = build_network(problem)
     if missing := [trip.id for stage in network.stages for trip in stage.trips if trip.id not in circulation]:
         raise InputError(f"the circulation has no composition for trip {missing[0]!r}; () cancels a trip")
-    if not network.links:
-        return Solution({}, 0.0, 0.0)
     circulation = {trip: tuple(composition) for trip, composition in circulation.items()}
     model, nearest = CompositionModel.of(network), avoiding(network, ~network.keeps_to(circulation))
     allowed = network.circulation(nearest)
@@ -81,16 +91,16 @@ def evaluate(problem: Problem, circulation: Circulation) -> Solution:
         raise InputError(
             f"the circulation leaves {station} short of {unit_type} by {format_time(book.slot_time[slot])}"
         )
-    bound = 0.0 if problem.turnings else model.relax(np.zeros(len(model.least)))[0]
+    bound = 0.0 if problem.turnings else model.relax(np.zeros(len(model.lower)))[0]
     cost = ConstrainedModel(model, all_yards(model, Stabling())).answer(nearest).cost
-    return Solution(allowed, cost, bound, cancellation_cost=model.cancellation_cost(nearest))
+    return Solution(allowed, cost, bound, cancellation_cost=network.cancellation_cost(nearest))
 
 
 def checked(solver: CustomSolver) -> Solver:
     """A user's solver whose answer is checked and costed before any train follows it."""
 
     def solve_and_check(problem: Problem, limits: Limits) -> Solution:
-        expect_only_compositions(problem)
+        expect_supported(problem, CUSTOM)
         answer = solver(problem, limits)
         if not isinstance(answer, Solution):
             return evaluate(problem, answer)

@@ -1,4 +1,4 @@
-"""Short names for the arrays that the solvers pass around."""
+"""Index ranges and sparse matrices, as the solvers use them."""
 
 from typing import Any
 
@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-Ints = NDArray[np.int64]
+from railhorizon.scenarios.arrays import Flags, Ints
+
 Indexes = NDArray[np.int32]  # for arrays with an entry for each arc, where the width shows in time and memory
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 Matrix = Any  # a scipy sparse array by rows; its own annotations cannot follow products and slices
 
 
@@ -42,3 +41,18 @@ def above(*matrices: Matrix) -> Matrix:
 
 def beside(*matrices: Matrix) -> Matrix:
     return sparse.hstack(matrices, format="csr")
+
+
+def contracted(tail: np.ndarray, head: np.ndarray, nodes: int) -> tuple[Flags, Ints, Ints]:
+    """Joins the arcs that follow each other with no choice between them into runs.
+
+    Gives the nodes that lie within a run, the first arc of each run, and the run of each arc.
+    """
+    passed = (np.bincount(tail, minlength=nodes) == 1) & (np.bincount(head, minlength=nodes) == 1)
+    arc_into = np.zeros(nodes, dtype=np.int64)
+    arc_into[head] = np.arange(len(head))
+    first = np.where(passed[tail], arc_into[tail], np.arange(len(tail)))
+    while (first != first[first]).any():
+        first = first[first]
+    firsts, run = np.unique(first, return_inverse=True)
+    return passed, firsts, run

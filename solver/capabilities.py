@@ -1,25 +1,27 @@
-"""Which rules a problem uses, and which solvers can honour them."""
+"""Which method can handle what. Every refusal of a solver or a policy comes from the two tables here."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, get_args
 
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.railway import Railway
+from railhorizon.scenarios.railway import NEVER
+from railhorizon.scenarios.schema.control import SolverName
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.solver.model.yards import limited_yards
-from railhorizon.solver.objective.instructions import instruction_weights
-from railhorizon.solver.objective.unit_rules import unit_weights
+from railhorizon.solver.objective.passenger_delay import DELAY_TERM
 from railhorizon.solver.problem import Problem
+
+CUSTOM = "custom"  # a user's own solver, which can only answer with compositions and turnings
 
 
 class Capability(NamedTuple):
     name: str
-    in_use: Callable[[Problem], object]
+    needed: Callable[[Problem], object]
     solvers: tuple[str, ...]
 
 
 def _weighs_delay(problem: Problem) -> bool:
-    return bool(problem.weights.get("late_passenger_minutes"))
+    return bool(problem.weights.get(DELAY_TERM))
 
 
 def _delay_and_more(problem: Problem) -> object:
@@ -31,16 +33,29 @@ def _delay_and_more(problem: Problem) -> object:
     )
 
 
+def _has_lost_trains(problem: Problem) -> object:
+    timetable, planned = problem.timetable, problem.railway.timetable
+    if timetable.trips.keys() != planned.trips.keys() or problem.withdrawals or problem.choices:
+        return True
+    return timetable.transitions != planned.transitions and set(timetable.transitions) != set(planned.transitions)
+
+
+_OPTIMISING = ("exact", "path", "heuristic", "vns", CUSTOM)
+_REPAIRING = (*_OPTIMISING, "dispatcher")
+
 # Rules that only change a cost or narrow a stage's options are honoured by all, and are not listed.
-RULES = (
-    Capability(
-        "a dispatcher's instructions", lambda problem: problem.instructions, ("exact", "heuristic", "vns", "path")
-    ),
-    Capability("yard capacity", lambda problem: limited_yards(problem.railway), ("exact", "path")),
-    Capability("split and combined trains", lambda problem: problem.railway.timetable.forks, ("exact", "path")),
-    Capability("flexible turning", lambda problem: problem.turnings, ("exact", "vns", "path")),
+SOLVER_CAPABILITIES = (
+    Capability("a railway without a plan", lambda problem: problem.planning, ("exact",)),
+    Capability("a dispatcher's instructions", lambda problem: problem.instructions, _OPTIMISING),
+    Capability("yard capacity", lambda problem: limited_yards(problem.railway), ("exact", "path", CUSTOM)),
+    Capability("split and combined trains", lambda problem: problem.railway.timetable.forks, ("exact", "path", CUSTOM)),
+    Capability("flexible turning", lambda problem: problem.turnings, ("exact", "vns", "path", CUSTOM)),
     Capability("the rules of named units", lambda problem: problem.fleet, ("exact", "path")),
     Capability("a weight on passenger delay", _weighs_delay, ("exact", "path", "unchanged")),
+    Capability("lost trains or units", _has_lost_trains, _REPAIRING),
+    Capability(
+        "a problem without the planned duties of a simulated day", lambda problem: not problem.waiting, _REPAIRING
+    ),
     Capability(
         "the rules of named units in split and combined trains",
         lambda problem: problem.fleet and problem.railway.timetable.forks,
@@ -49,32 +64,34 @@ RULES = (
     Capability(
         "a weight on passenger delay with instructions, yard capacity, platforms or split trains", _delay_and_more, ()
     ),
+    Capability(
+        "delays in a window that ends before the day does",
+        lambda problem: problem.waiting and problem.window_end < NEVER,
+        (),
+    ),
+)
+
+POLICY_CAPABILITIES: tuple[tuple[str, Callable[[Scenario], object], tuple[str, ...]], ...] = (
+    ("flexible turning", lambda scenario: scenario.turning, ("day", "window", "hindsight")),
+    ("passenger delay", lambda scenario: scenario.chooses_times, ("day", "window")),
 )
 
 
 def expect_supported(problem: Problem, solver: str) -> None:
-    used = [rule for rule in RULES if rule.in_use(problem)]
-    if refused := [rule.name for rule in used if solver not in rule.solvers]:
-        able = [name for name in used[0].solvers if all(name in rule.solvers for rule in used)]
-        advice = f"use {' or '.join(map(repr, able))}" if able else "no solver honours all the rules in use together"
-        raise InputError(f"the solver {solver!r} cannot honour {' or '.join(refused)}; {advice}")
+    if refused := [each.name for each in SOLVER_CAPABILITIES if solver not in each.solvers and each.needed(problem)]:
+        needed = [each for each in SOLVER_CAPABILITIES if each.needed(problem)]
+        able = [name for name in get_args(SolverName) if all(name in each.solvers for each in needed)]
+        advice = f"use {_either(able)}" if able else "no solver honours all the rules in use together"
+        who = "a solver of your own" if solver == CUSTOM else f"the solver {solver!r}"
+        raise InputError(f"{who} cannot honour {' or '.join(refused)}; {advice}")
 
 
-def weights_in_force(railway: Railway, scenario: Scenario) -> dict[str, float]:
-    """The scenario's, with the terms of the rules in use. A railway without a plan gets those of planning."""
-    added = [trip for plan in scenario.handling for trip in plan.trips]
-    in_use = {
-        "empty_runs": any(trip.empty for trip in railway.timetable.trips.values()) or any(trip.empty for trip in added),
-        "yard_overflow": limited_yards(railway),
-        "changed_turnings": scenario.turning and railway.plan,
-    }
-    terms = [term for term, used in in_use.items() if used]
-    weights = scenario.weights.rescheduling(terms) if railway.plan else scenario.weights.planning(terms)
-    if weights.get("metre_km") and (
-        unmeasured := [each.id for each in railway.unit_types.values() if not each.length_m]
-    ):
-        raise InputError(f"weights.metre_km needs each type's length, but unit_types.csv has none for {unmeasured[0]}")
-    if scenario.unit_rules and railway.plan:
-        given = scenario.weights.model_dump(exclude_none=True)
-        weights |= unit_weights(scenario.unit_rules, weights["cancelled_trips"], given)
-    return weights | instruction_weights(weights) if scenario.instructions and railway.plan else weights
+def expect_policy_supported(scenario: Scenario) -> None:
+    policy = scenario.control.policy_in_force
+    for name, needed, policies in POLICY_CAPABILITIES:
+        if policy not in policies and needed(scenario):
+            raise InputError(f"{scenario.source}: the policy {policy!r} cannot weigh {name}; use {_either(policies)}")
+
+
+def _either(names: Sequence[str]) -> str:
+    return " or ".join(map(repr, names))

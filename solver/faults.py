@@ -3,11 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Set
 
-from railhorizon.scenarios.railway import Circulation, Composition, Inventory, Railway
-from railhorizon.scenarios.railway.clock import format_time
-from railhorizon.scenarios.railway.timetable import Timetable
-from railhorizon.solver.model.planned import exchanges
-from railhorizon.solver.model.shunting import ShuntingRule, free_at, links, moves
+from railhorizon.scenarios.railway import Circulation, Composition, Inventory, Railway, Timetable, format_time
+from railhorizon.solver.model.inventory import exchanges, first_in_first_out, in_the_morning, movements
+from railhorizon.solver.model.shunting import ShuntingRule, links, moves
 from railhorizon.solver.model.yards import yard_faults
 
 
@@ -53,17 +51,11 @@ def shunting_faults(railway: Railway, timetable: Timetable, circulation: Circula
 
 def shortages(railway: Railway, timetable: Timetable, circulation: Circulation, morning: Inventory) -> Iterator[str]:
     """In order of time: each departure that takes units which are not there."""
-    changes = []
-    for link, unit_type, units in exchanges(timetable, circulation):
-        trip = link.arriving if units > 0 else link.departing
-        assert trip
-        time = free_at(trip, railway.stations[link.station]) if units > 0 else trip.departure
-        changes.append((time, -units, link.station, unit_type, trip.id))
-    stock = Counter(morning)
-    for time, taken, station, unit_type, trip_id in sorted(changes):
-        if (lacking := taken - stock[station, unit_type]) > 0:
-            yield f"{station} lacks {lacking} {unit_type} for trip {trip_id} at {format_time(time)}"
-        stock[station, unit_type] = max(-lacking, 0)
+    walk = first_in_first_out(
+        sorted([*in_the_morning(morning), *movements(railway, exchanges(timetable, circulation))])
+    )
+    for taker, lacking in Counter(taker for taker, unit in walk.served if unit is None).items():
+        yield f"{taker.station} lacks {lacking} {taker.unit_type} for trip {taker.trip} at {format_time(taker.time)}"
 
 
 def spelt(composition: Composition) -> str:

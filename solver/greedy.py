@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.compiling import compiled
 from railhorizon.scenarios.railway import Circulation
-from railhorizon.solver.arrays import Floats, Ints
 from railhorizon.solver.constraints.splitting import Forks
 from railhorizon.solver.model.graph import Graph, Network, Schedule
 from railhorizon.solver.model.shortest_paths import cheapest_paths, costs_to_go, move_values

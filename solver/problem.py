@@ -4,9 +4,7 @@ from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from railhorizon.scenarios.railway import Circulation, Composition, Railway
-from railhorizon.scenarios.railway.clock import NEVER
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import NEVER, Circulation, Composition, Railway, Timetable, Transition, Trip
 from railhorizon.scenarios.schema.control import Control
 from railhorizon.scenarios.schema.instructions import Instruction, Turning
 from railhorizon.scenarios.schema.unit_rules import UnitRule

@@ -4,11 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from railhorizon.scenarios.railway import Plan, Railway, Station, UnitType
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import Plan, Railway, Station, Timetable, Trip, UnitType
 from railhorizon.scenarios.schema.weights import Weights
+from railhorizon.solver.building import build_network
 from railhorizon.solver.greedy import first_schedule
-from railhorizon.solver.model.graph import build_network
 from railhorizon.solver.model.shortest_paths import reduced_costs
 from railhorizon.solver.problem import Problem
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from railhorizon import sim
-from railhorizon.scenarios.durations.drawing import drawn, durations_of
+from railhorizon.scenarios.durations.sampling import drawn, durations_of
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import MARKER
 from railhorizon.scenarios.railway import Railway

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from railhorizon.analysis.checking.stated import StatedDay
 from railhorizon.scenarios import Railway
-from railhorizon.solver.objective.unit_rules import TERMS, duties_under, morning_places
+from railhorizon.solver.model.inventory import morning_places
+from railhorizon.solver.objective.unit_rules import TERMS, duties_under
 
 
 def broken_unit_rules_are_owned_up_to(railway: Railway, day: StatedDay) -> Iterator[str]:

@@ -9,13 +9,11 @@ from railhorizon.analysis.checking.named_units import broken_unit_rules_are_owne
 from railhorizon.analysis.checking.stated import StatedDay
 from railhorizon.scenarios import Railway
 from railhorizon.scenarios.information.announcements import revealed
-from railhorizon.scenarios.railway.clock import format_time
-from railhorizon.scenarios.railway.timetable import Trip
+from railhorizon.scenarios.railway import Trip, format_time
 from railhorizon.solver.faults import composition_faults, shunting_faults, spelt
 from railhorizon.solver.model.compositions import catalogue
 from railhorizon.solver.model.yards import yard_faults
-from railhorizon.solver.objective.score import figures
-from railhorizon.solver.rules.counted import further_terms
+from railhorizon.solver.objective.score import figures, further_terms
 
 
 def trips_are_the_railways(railway: Railway, day: StatedDay) -> Iterator[str]:

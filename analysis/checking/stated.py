@@ -7,8 +7,7 @@ from typing import Any
 from railhorizon.scenarios import InputError, Railway, Scenario, read_scenario
 from railhorizon.scenarios.io.railway_folder import checks
 from railhorizon.scenarios.io.railway_folder.layouts import TRANSITIONS, TRIPS
-from railhorizon.scenarios.railway import Circulation
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import Circulation, Timetable, Trip
 from railhorizon.sim.results.reading import read_result_table, read_summary
 
 

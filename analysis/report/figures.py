@@ -17,7 +17,7 @@ from railhorizon.analysis.report.tables.train_paths import band_table, kinds_in,
 from railhorizon.analysis.results.replay import Replay
 from railhorizon.analysis.results.study import Study
 from railhorizon.scenarios.errors import InputError, suggestion
-from railhorizon.scenarios.railway.clock import MINUTE, parse_time
+from railhorizon.scenarios.railway import MINUTE, parse_time
 from railhorizon.sim import Result
 
 __all__ = ["Figure", "diagram", "duties", "intervals", "network_map", "standing", "trade_off"]

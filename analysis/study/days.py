@@ -14,8 +14,7 @@ from railhorizon.scenarios.history.log_events import DisruptionLog
 from railhorizon.scenarios.history.record import dates_of
 from railhorizon.scenarios.information.announcements import announcements
 from railhorizon.scenarios.io.limits import MAX_STUDY_RUNS, check_limit
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import MINUTE, format_time
+from railhorizon.scenarios.railway import MINUTE, Railway, format_time
 from railhorizon.scenarios.railway.track import network
 from railhorizon.scenarios.schema.locator import Locator, Misfit
 from railhorizon.scenarios.schema.scenario import Scenario

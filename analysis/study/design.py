@@ -15,7 +15,7 @@ from railhorizon.analysis.dotted_keys import dotted_items
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.io.limits import MAX_STUDY_RUNS, check_limit
 from railhorizon.scenarios.io.tables.dates import parse_date
-from railhorizon.scenarios.railway.clock import Clock
+from railhorizon.scenarios.railway import Clock
 from railhorizon.scenarios.schema.duration import Duration
 from railhorizon.scenarios.schema.events import Name
 from railhorizon.scenarios.schema.scenario_file import read_toml, validated

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from loguru import logger
-from numpy.typing import NDArray
 
+from railhorizon.scenarios.arrays import Floats
 from railhorizon.scenarios.durations.model import Curve, Durations
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.history.log import read_log
@@ -19,8 +19,6 @@ BANDS = np.array([0, *2 ** np.arange(0, 20.5, 0.5)])  # their edges in minutes, 
 FEWEST_ROWS = 30  # for a curve of its own
 BORROWED_ROWS = 5  # in each band, the wider pool counts as this many rows
 LONGEST_OPEN = 1440  # minutes; a row that stays open for longer has more likely lost its end
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

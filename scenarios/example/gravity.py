@@ -5,19 +5,16 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from railhorizon.scenarios.arrays import Floats
 from railhorizon.scenarios.example.lineplan import LinePlan, LineRoute
 from railhorizon.scenarios.io.demand.periods import WEEKDAY
-from railhorizon.scenarios.railway import Demand
-from railhorizon.scenarios.railway.clock import DAY, HOUR, MINUTE
+from railhorizon.scenarios.railway import DAY, HOUR, MINUTE, Demand
 
 INTERCITY_SHARE = 0.65  # of a station's passengers; the others take local trains, which the example lacks
 LIKELIEST_JOURNEY = 22 * MINUTE  # shorter ones go by other means, and longer ones are rarer
 COMMUTING = 0.3  # how far the morning leans towards the larger station, and the evening away from it
 FEWEST_JOURNEYS = 10  # a day; pairs with fewer are left out
-
-Floats = NDArray[np.float64]
 
 
 def demand_of(plan: LinePlan, routes: Sequence[LineRoute], stations: tuple[str, ...]) -> Demand:

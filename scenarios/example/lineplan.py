@@ -7,8 +7,7 @@ from pathlib import Path
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.tables import read_table
 from railhorizon.scenarios.io.tables.table import shown
-from railhorizon.scenarios.railway import Station
-from railhorizon.scenarios.railway.clock import MINUTE, parse_time
+from railhorizon.scenarios.railway import MINUTE, Station, parse_time
 
 DATA = Path(__file__).parent / "data"
 

@@ -5,8 +5,7 @@ from itertools import pairwise
 
 from railhorizon.scenarios.example.lineplan import LinePlan, LineRoute
 from railhorizon.scenarios.example.trains import TrainTrips, trains_of, turns
-from railhorizon.scenarios.railway.clock import MINUTE
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import MINUTE, Timetable, Transition, Trip
 
 JOINED_LINE, PART_LINE, LINE_TO_LEEUWARDEN, STATION = "500", "10500", "600", "Zl"
 STOP = 5 * MINUTE  # of the Leeuwarden part; the Groningen part is the last in and the first out

@@ -7,8 +7,7 @@ from itertools import pairwise
 
 from railhorizon.scenarios.example.lineplan import LinePlan, LineRoute
 from railhorizon.scenarios.gtfs.geometry import points_of, straight_km
-from railhorizon.scenarios.railway.clock import HOUR, MINUTE
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import HOUR, MINUTE, Timetable, Transition, Trip
 
 LAST_DEPARTURE = 24 * HOUR
 LAST_ARRIVAL = 24 * HOUR + 30 * MINUTE

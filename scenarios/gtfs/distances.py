@@ -10,7 +10,7 @@ from railhorizon.scenarios.gtfs.geometry import Points, straight_km
 from railhorizon.scenarios.gtfs.notes import Notes, counted
 from railhorizon.scenarios.gtfs.shapes import HopsByPattern, pattern_of
 from railhorizon.scenarios.gtfs.trains import FeedCall, FeedTrain, Hop
-from railhorizon.scenarios.railway.clock import HOUR, MINUTE
+from railhorizon.scenarios.railway import HOUR, MINUTE
 
 KM_PER_UNIT = {"kilometres": 1.0, "metres": 0.001, "miles": 1.609344, "feet": 0.0003048}
 WINDING = 0.95, 1.5  # track over straight line, for a feed's median hop; only one unit can land in this range

@@ -10,7 +10,7 @@ from railhorizon.scenarios.gtfs.notes import Notes, counted
 from railhorizon.scenarios.gtfs.trains import FeedTrain
 from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.io.tables import times
-from railhorizon.scenarios.railway.clock import HOUR, format_time
+from railhorizon.scenarios.railway import HOUR, format_time
 
 LATEST = 1000 * HOUR  # cannot be written as a time
 

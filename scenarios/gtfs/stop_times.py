@@ -12,7 +12,7 @@ from railhorizon.scenarios.gtfs.notes import Notes, counted, some
 from railhorizon.scenarios.gtfs.trains import FeedCall, FeedTrain
 from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.io.tables import times
-from railhorizon.scenarios.railway.clock import DAY
+from railhorizon.scenarios.railway import DAY
 
 UNTIMED = -1
 MAX_CALLS = 1_000  # of one train

@@ -6,7 +6,7 @@ from itertools import pairwise
 from railhorizon.scenarios.gtfs.geometry import Points
 from railhorizon.scenarios.gtfs.notes import Notes, counted
 from railhorizon.scenarios.gtfs.trains import SHORTEST_TURN, FeedTrain, FeedTurn
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import Timetable, Transition, Trip
 
 SHORTEST_KM = 0.01
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from railhorizon.scenarios.gtfs.geometry import Points, angle
-from railhorizon.scenarios.railway.clock import MINUTE
+from railhorizon.scenarios.railway import MINUTE
 
 SHORTEST_TURN = 5 * MINUTE
 SHARPEST_CURVE = 45  # degrees between the stations before and after, below which a running train must have reversed

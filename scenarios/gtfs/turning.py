@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
 from railhorizon.scenarios.gtfs.trains import SHORTEST_TURN, FeedTrain, FeedTurn
-from railhorizon.scenarios.railway.clock import MINUTE
+from railhorizon.scenarios.railway import MINUTE
 
 LONGEST_TURN = 60 * MINUTE  # units that wait longer go to the yard
 

@@ -11,7 +11,7 @@ from railhorizon.scenarios.io.tables import Table, read_table
 from railhorizon.scenarios.io.tables.columns import choice, number
 from railhorizon.scenarios.io.tables.dates import moment_parser, split_time
 from railhorizon.scenarios.io.tables.table import shown
-from railhorizon.scenarios.railway.clock import DAY
+from railhorizon.scenarios.railway import DAY
 
 EFFECT = choice("blockage", "reduction", "nothing")
 SHARE = number(0, 1)

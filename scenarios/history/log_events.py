@@ -11,8 +11,7 @@ from railhorizon.scenarios.history.places import Places
 from railhorizon.scenarios.history.record import PastDay, Verdict
 from railhorizon.scenarios.history.severity import LAYOUT, SeverityRule, read_severity, rule_for
 from railhorizon.scenarios.io.output import csv_text
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import DAY, format_time
+from railhorizon.scenarios.railway import DAY, Railway, format_time
 
 ESTIMATED = "The log does not say what was estimated: estimates come from the model of durations, never from the end."
 OPEN = "A row without an end is taken to last to the end of the day on which it began."

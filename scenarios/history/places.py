@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.timetable import Section
+from railhorizon.scenarios.railway import Railway, Section
 from railhorizon.scenarios.railway.track import network, sections_between
 
 

@@ -18,8 +18,7 @@ from railhorizon.scenarios.history.snapshots import (
     text,
 )
 from railhorizon.scenarios.io.limits import MAX_EVENTS
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import DAY, HOUR, MINUTE, format_time
+from railhorizon.scenarios.railway import DAY, HOUR, MINUTE, Railway, format_time
 
 CANCELED, DELETED = 3, 7  # a trip's schedule_relationship
 RUNS_AS_ITSELF = 0, 2  # SCHEDULED, and UNSCHEDULED for a frequency

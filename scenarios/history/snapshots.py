@@ -12,9 +12,7 @@ from zoneinfo import ZoneInfo
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.feed import figures, open_feed, require
 from railhorizon.scenarios.io import limits
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import DAY, HOUR, format_time, parse_time
-from railhorizon.scenarios.railway.timetable import Trip
+from railhorizon.scenarios.railway import DAY, HOUR, Railway, Trip, format_time, parse_time
 
 SUFFIXES = ".pb", ".pbf", ".bin", ".gtfsrt", ""
 LATEST_STAMP = 2**33  # in the year 2242; a stamp in milliseconds lies beyond it

@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import TypeVar
 
-from railhorizon.scenarios.durations.drawing import drawn
+from railhorizon.scenarios.durations.sampling import drawn
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.information.handling import expect_clear, handled, handling_plan
 from railhorizon.scenarios.information.knowledge import Announcement, HandlingPlan, KnownClosure, KnownTrack
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import MINUTE, NEVER, format_time
+from railhorizon.scenarios.railway import MINUTE, NEVER, Railway, format_time
 from railhorizon.scenarios.schema.events import (
     Cancellation,
     Closure,

@@ -3,9 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from railhorizon.scenarios.information.knowledge import HandlingPlan, KnownTrack
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import NEVER, format_time
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import NEVER, Railway, Timetable, Transition, Trip, format_time
 from railhorizon.scenarios.schema.events import AddedTrip, Handling
 from railhorizon.scenarios.schema.locator import Locator, Misfit, expect_known
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from railhorizon.scenarios.railway.timetable import Section, Transition, Trip
+from railhorizon.scenarios.railway import Section, Transition, Trip
 from railhorizon.scenarios.schema.events import Crowd, Defect
 from railhorizon.scenarios.schema.instructions import Instruction
 from railhorizon.scenarios.schema.unit_rules import UnitRule

@@ -1,5 +1,6 @@
 """The domain types: a railway, its timetable, its track and its clock."""
 
+from railhorizon.scenarios.railway.clock import DAY, HOUR, MINUTE, NEVER, Clock, format_time, parse_time
 from railhorizon.scenarios.railway.railway import (
     Circulation,
     Composition,
@@ -12,16 +13,29 @@ from railhorizon.scenarios.railway.railway import (
     Station,
     UnitType,
 )
+from railhorizon.scenarios.railway.timetable import Fork, Section, Timetable, Transition, Trip
 
 __all__ = [
+    "DAY",
+    "HOUR",
+    "MINUTE",
+    "NEVER",
     "Circulation",
+    "Clock",
     "Composition",
     "Demand",
+    "Fork",
     "Inventory",
     "Line",
     "Plan",
     "Railway",
+    "Section",
     "Side",
     "Station",
+    "Timetable",
+    "Transition",
+    "Trip",
     "UnitType",
+    "format_time",
+    "parse_time",
 ]

@@ -1,7 +1,7 @@
 """Trips, and the transitions that carry rolling stock from one to the next."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -112,6 +112,12 @@ class Timetable:
     def retimed(self, departures: Mapping[str, int]) -> "Timetable":
         moved = {name: self.trips[name].leaving_at(time) for name, time in departures.items()}
         return Timetable({**self.trips, **moved}, self.transitions) if moved else self
+
+    def until_shunting(self, trip: str) -> Iterator[Transition]:
+        """The transitions after a trip that its train must make as it is."""
+        while (onward := self.after.get(trip)) and not (onward.shunting or onward.position):
+            yield onward
+            trip = onward.departing
 
     @cached_property
     def forks(self) -> dict[Transition, Fork]:

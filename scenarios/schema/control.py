@@ -4,18 +4,19 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from railhorizon.scenarios.railway.clock import Clock
+from railhorizon.scenarios.railway import Clock
 from railhorizon.scenarios.schema.settings import Settings
 
-Policy = Literal["window", "day", "hedge", "hindsight"]
-DEFAULT_POLICY: Policy = "day"
+SolverName = Literal["exact", "heuristic", "vns", "path", "dispatcher", "unchanged"]
+PolicyName = Literal["window", "day", "hedge", "hindsight"]
+DEFAULT_POLICY: PolicyName = "day"
 Fill = Literal["cancellations", "length", "time", "none"]
 NeighbourhoodName = Literal["two-opt", "composition-model", "adjusted-path", "composition-change", "related-chains"]
 
 
 class Control(Settings):
-    solver: Literal["exact", "heuristic", "vns", "path", "dispatcher", "unchanged"] = "exact"
-    policy: Policy | None = None  # None: "window" if horizon_minutes is given, else the default
+    solver: SolverName = "exact"
+    policy: PolicyName | None = None  # None: "window" if horizon_minutes is given, else the default
     hedge_ends: int = Field(7, ge=1, le=50)  # how many possible ends "hedge" weighs
     horizon_minutes: float = Field(180, ge=1, le=60_000)
     period_minutes: float = Field(60, ge=1, le=60_000)
@@ -36,7 +37,7 @@ class Control(Settings):
     extension_minutes: float = Field(30, ge=1, le=60_000)  # added to an estimate that runs out
 
     @property
-    def policy_in_force(self) -> Policy:
+    def policy_in_force(self) -> PolicyName:
         return self.policy or ("window" if "horizon_minutes" in self.model_fields_set else DEFAULT_POLICY)
 
     @model_validator(mode="after")

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
-from railhorizon.scenarios.railway.clock import NEVER, Clock, format_time, parse_time
+from railhorizon.scenarios.railway import NEVER, Clock, format_time, parse_time
 from railhorizon.scenarios.schema.duration import Duration
 from railhorizon.scenarios.schema.settings import Settings
 

@@ -4,9 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from railhorizon.scenarios.railway import Composition
-from railhorizon.scenarios.railway.clock import NEVER, Clock, format_time
-from railhorizon.scenarios.railway.timetable import Trip
+from railhorizon.scenarios.railway import NEVER, Clock, Composition, Trip, format_time
 from railhorizon.scenarios.schema.events import Event, Name, expect_order
 from railhorizon.scenarios.schema.locator import Locator, Misfit, expect_known
 from railhorizon.scenarios.schema.settings import Settings

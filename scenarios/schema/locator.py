@@ -5,9 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from railhorizon.scenarios.errors import suggestion
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import format_time
-from railhorizon.scenarios.railway.timetable import Section, Trip
+from railhorizon.scenarios.railway import Railway, Section, Trip, format_time
 from railhorizon.scenarios.railway.track import network, sections_between
 from railhorizon.scenarios.schema.events import Defect
 

@@ -74,6 +74,11 @@ class Scenario(Settings):
         given = "inertia_minutes" in self.control.model_fields_set
         return self.control.inertia_minutes if given else PRESETS[self.weights.preset].inertia_minutes
 
+    @property
+    def chooses_times(self) -> bool:
+        """Whether the solver decides when trains leave, as in delay management."""
+        return bool(self.weights.late_passenger_minutes) or self.control.solver == "unchanged"
+
     def read_from(self, source: str) -> "Scenario":
         copy = self.model_copy()
         copy._source = _Source(source)

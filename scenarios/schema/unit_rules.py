@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from railhorizon.scenarios.railway.clock import NEVER, Clock, format_time
+from railhorizon.scenarios.railway import NEVER, Clock, format_time
 from railhorizon.scenarios.schema.events import Defect, Event, Name, expect_order
 from railhorizon.scenarios.schema.locator import Locator, Misfit
 

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from railhorizon.scenarios.information.handling import handled
 from railhorizon.scenarios.information.knowledge import Announcement
-from railhorizon.scenarios.railway import Circulation, Railway
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import Circulation, Railway, Timetable, Trip
 from railhorizon.sim.control.fleet_state import carrying_failures
 from railhorizon.sim.world.fleet import Units
 from railhorizon.solver.problem import DepartureWindows

@@ -3,9 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from railhorizon.scenarios.railway import Composition, Railway
-from railhorizon.scenarios.railway.clock import NEVER
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import NEVER, Composition, Railway, Timetable, Trip
 from railhorizon.scenarios.schema.events import Defect
 from railhorizon.sim.control.unfit_forks import without_unfit_parts
 from railhorizon.sim.world.fleet import Consist, Units
@@ -90,7 +88,7 @@ def _last_run(timetable: Timetable, units: Units, name: str, stopped: set[str]) 
     trip = units.last_trip[name]
     consist = units.consists[trip.id]
     if name not in stopped and not _broken_up(units, name, stopped):
-        while (onward := timetable.after.get(trip.id)) and not (onward.shunting or onward.position):
+        for onward in timetable.until_shunting(trip.id):
             trip, consist = timetable.trips[onward.departing], consist[:: -1 if onward.reverses else 1]
     return trip, consist
 

@@ -1,14 +1,39 @@
 """Several equally likely futures, as chances on the trips of the announced timetable."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import MINUTE, Timetable, Trip, format_time
+from railhorizon.sim.control.decision_point import DecisionPoint
+from railhorizon.sim.control.outlooks import Outlook
+from railhorizon.solver.building import build_network
+from railhorizon.solver.fixing import fixing
 from railhorizon.solver.greedy import first_schedule
-from railhorizon.solver.model.composition_model import CompositionModel
-from railhorizon.solver.model.graph import build_network
 from railhorizon.solver.problem import Chance, Problem
 
 NOTICED = 1.0  # passengers; a smaller difference in a load is left out
+
+
+def hedged(point: DecisionPoint, announced: Problem, outlooks: Sequence[Outlook]) -> Problem:
+    """Weighs the loads of all futures, and makes sure that the trains that an end puts back would find units."""
+    futures = [(each.timetable, each.loads(point.forecast)) for each in outlooks]
+    problem = replace(announced, chances=tuple(chances(announced, futures)))
+    next_decision = point.now + round(point.settings.control.period_minutes * MINUTE)
+    risky = [each for each in outlooks if needs_more_units(announced.timetable, each.timetable)]
+    if not risky:
+        return problem
+    proposal = point.solve(problem, "weighing all ends")
+    problem = replace(problem, intended=proposal.circulation)
+    for outlook in reversed(risky):  # the later the news, the more trains have left by then
+        until = min(outlook.steps[1][0].time, next_decision)
+        reason = f"weighing an end at {format_time(outlook.last_end)}"
+        future = replace(point.frame(outlook).problem, intended=proposal.circulation)
+        fixed = fixing(future, proposal.circulation, until)
+        if _cancellation_cost(fixed) > proposal.cancellation_cost:
+            lost, cautious = point.solve(fixed, reason).cancellation_cost, point.solve(future, reason)
+            if cautious.cancellation_cost < lost:
+                return fixing(problem, cautious.circulation, until)
+    return problem
 
 
 def chances(announced: Problem, futures: Sequence[tuple[Timetable, Mapping[str, float]]]) -> Iterator[Chance]:
@@ -38,7 +63,7 @@ def needs_more_units(announced: Timetable, future: Timetable) -> bool:
     return any(chain[0].id not in starts for chain in future.chains)
 
 
-def cancellation_cost(problem: Problem) -> float:
+def _cancellation_cost(problem: Problem) -> float:
     """Of a quick schedule. The best one cancels no more."""
     network = build_network(problem)
-    return CompositionModel.of(network).cancellation_cost(first_schedule(network)) if network.links else 0.0
+    return network.cancellation_cost(first_schedule(network))

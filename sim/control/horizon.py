@@ -1,10 +1,9 @@
-"""One call of a solver, and the window over which it looks."""
+"""The record of control's decisions, and the end of the window over which it looks."""
 
 from dataclasses import dataclass
 from math import tanh
 
-from railhorizon.scenarios.railway.clock import MINUTE, NEVER
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Circulation, Timetable
 from railhorizon.scenarios.schema.control import Control
 from railhorizon.solver.problem import Solution
 
@@ -21,20 +20,22 @@ class Decision:
     kept: bool = False  # nothing was new, and the last solution already reached the end of the day
 
 
+@dataclass(frozen=True)
+class Intention:
+    """What one moment's decisions came to."""
+
+    time: int
+    timetable: Timetable  # as announced
+    circulation: Circulation
+    loads: dict[str, float]
+
+
 def last_arrival(timetable: Timetable) -> int:
     return max((trip.arrival for trip in timetable.trips.values()), default=0)
 
 
-def window(control: Control, timetable: Timetable, now: int) -> tuple[int, float]:
-    """Where the window ends, and the share of the off-balance weight on the inventories there."""
-    end = now + round(control.horizon_minutes * MINUTE)
-    if control.policy_in_force != "window" or end >= last_arrival(timetable):
-        return NEVER, 1.0  # the inventories are those of the night
-    return end, balance_share(control, now)
-
-
 def balance_share(control: Control, now: int) -> float:
-    """A logistic curve from 0 at `balance_from` to 1 at `balance_full`."""
+    """The share of the off-balance weight at a window's end: a logistic curve from 0 at `balance_from` to 1."""
     if not control.balance_from < now < control.balance_full:
         return float(now >= control.balance_full)
     along = (now - control.balance_from) / (control.balance_full - control.balance_from)

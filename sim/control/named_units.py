@@ -1,8 +1,7 @@
 """The rules about named units on a simulated day: when they are told, and what the solver is told of the units."""
 
 from railhorizon.scenarios.information.announcements import announcements, revealed
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import NEVER
+from railhorizon.scenarios.railway import NEVER, Railway
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.unit_rules import UnitRule, known_from
 from railhorizon.sim.control.fleet_state import FleetState

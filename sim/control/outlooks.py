@@ -4,12 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from railhorizon.scenarios.durations.drawing import durations_of
+from railhorizon.scenarios.durations.model import Durations
 from railhorizon.scenarios.information.knowledge import Announcement, KnownClosure, KnownTrack
-from railhorizon.scenarios.railway import Circulation, Railway
-from railhorizon.scenarios.railway.clock import MINUTE
-from railhorizon.scenarios.railway.timetable import Timetable
-from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.railway import MINUTE, Circulation, Railway, Timetable
 from railhorizon.sim.passengers import Forecast
 from railhorizon.sim.passengers.offer import Offers
 from railhorizon.solver.timetable import adjust
@@ -59,12 +56,12 @@ def foreseen(known: Announcement, truth: Sequence[Announcement]) -> list[Announc
     return later[1:]
 
 
-def possible(known: Announcement, scenario: Scenario) -> list[list[Announcement]]:
+def possible(known: Announcement, durations: Durations, count: int) -> list[list[Announcement]]:
     """Equally likely futures: in each, every outage under way ends at the same quantile of its remaining duration."""
-    now, count = known.time, scenario.control.hedge_ends
+    now = known.time
     shares = [(number + 0.5) / count for number in range(count)]
     remaining = {
-        each: durations_of(scenario).remaining(each.cause, (now - each.start) / MINUTE, shares)
+        each: durations.remaining(each.cause, (now - each.start) / MINUTE, shares)
         for each in _outages(known)
         if each.start <= now < each.end
     }

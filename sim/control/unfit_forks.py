@@ -2,7 +2,7 @@
 
 from collections.abc import Set
 
-from railhorizon.scenarios.railway.timetable import Fork, Timetable, Transition
+from railhorizon.scenarios.railway import Fork, Timetable, Transition
 from railhorizon.sim.world.fleet import Units
 
 

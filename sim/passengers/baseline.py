@@ -7,13 +7,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import MINUTE, NEVER
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.arrays import Flags, Floats
+from railhorizon.scenarios.railway import MINUTE, NEVER, Railway, Timetable
 from railhorizon.scenarios.schema.events import Crowd
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers.flow import Flow, Public
-from railhorizon.sim.passengers.network import Flags, Floats, NetworkSettings, ServiceNetwork
+from railhorizon.sim.passengers.network import NetworkSettings, ServiceNetwork
 from railhorizon.sim.passengers.reconciling import unlimited_trains
 from railhorizon.sim.passengers.rerouting import Picture
 from railhorizon.sim.passengers.route_choice import ChoiceRules, Routes, find_routes

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.sim.passengers.network import Flags, Records
+from railhorizon.scenarios.arrays import Flags, Records
 from railhorizon.sim.passengers.network_loading import ENTRY, load_trips
 from railhorizon.sim.passengers.origins import ENTRANCE, Door, admit_everywhere
 from railhorizon.sim.passengers.parcels import PARCEL, linked, ran_out

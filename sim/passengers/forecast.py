@@ -5,15 +5,13 @@ from copy import copy
 
 import numpy as np
 
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import NEVER
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.arrays import Floats
+from railhorizon.scenarios.railway import NEVER, Railway, Timetable
 from railhorizon.scenarios.schema.events import Crowd
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers.baseline import baseline_of, with_forecast
 from railhorizon.sim.passengers.flow import Flow, Public
 from railhorizon.sim.passengers.information import PassengerInformation
-from railhorizon.sim.passengers.network import Floats
 from railhorizon.sim.passengers.offer import ROUNDING, Offers
 
 _Told = tuple[int, Timetable, Sequence[Crowd], Offers]

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.arrays import Floats, Records
+from railhorizon.scenarios.railway import Timetable, Trip
 from railhorizon.sim.passengers.baseline import Baseline
 from railhorizon.sim.passengers.flow import Flow, Public
-from railhorizon.sim.passengers.network import Floats, Records, ServiceNetwork
+from railhorizon.sim.passengers.network import ServiceNetwork
 from railhorizon.sim.passengers.offer import ROUNDING, UNLIMITED, Offers, cancelled
 from railhorizon.sim.passengers.reconciling import TRAIN
 from railhorizon.sim.passengers.rerouting import Picture

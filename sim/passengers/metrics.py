@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from railhorizon.scenarios.railway.clock import HOUR, MINUTE
+from railhorizon.scenarios.arrays import Floats, Records
+from railhorizon.scenarios.railway import HOUR, MINUTE
 from railhorizon.sim.passengers.flow import Flow
 from railhorizon.sim.passengers.information import PassengerInformation
-from railhorizon.sim.passengers.network import NONE, Floats, Records
+from railhorizon.sim.passengers.network import NONE
 from railhorizon.sim.passengers.offer import ROUNDING, Offers
 from railhorizon.sim.passengers.parcels import PLACES
 from railhorizon.sim.passengers.standing import longest_stands

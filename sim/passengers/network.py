@@ -6,15 +6,9 @@ from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from railhorizon.scenarios.railway.clock import MINUTE, NEVER
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Records = NDArray[np.void]
+from railhorizon.scenarios.arrays import Ints, Records
+from railhorizon.scenarios.railway import MINUTE, NEVER, Timetable, Trip
 
 NONE = -1
 

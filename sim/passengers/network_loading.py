@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Records
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.sim.passengers.network import NONE, Records
+from railhorizon.sim.passengers.network import NONE
 from railhorizon.sim.passengers.offer import ROUNDING
 from railhorizon.sim.passengers.origins import Door, admit
 from railhorizon.sim.passengers.parcels import (

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Ints, Records
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.sim.passengers.network import NONE, Ints, Records
+from railhorizon.sim.passengers.network import NONE
 from railhorizon.sim.passengers.parcels import (
     END,
     KINDS,

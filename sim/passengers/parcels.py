@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Ints, Records
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.scenarios.railway.clock import HOUR
-from railhorizon.sim.passengers.network import Ints, Records
+from railhorizon.scenarios.railway import HOUR
 
 # Where a parcel is, beside its slot. Its list is slot * PLACES + place.
 WAITING, STAYING, RIDING = range(3)  # on the platform; aboard before the trip leaves; on the trip

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Floats, Records
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.sim.passengers.network import Floats, Records
 from railhorizon.sim.passengers.offer import ROUNDING
 
 NEAR_ZERO = 1.0  # passengers: a smaller flow says nothing about the ratio of forecast to flow

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Ints, Records
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.scenarios.railway.timetable import Timetable
-from railhorizon.sim.passengers.network import NONE, Ints, Records, ServiceNetwork
+from railhorizon.scenarios.railway import Timetable
+from railhorizon.sim.passengers.network import NONE, ServiceNetwork
 from railhorizon.sim.passengers.parcels import KINDS, PLACES, RIDING, SECOND, STAYING, WAITING, give_up
 from railhorizon.sim.passengers.route_choice import NO_WAY, ChoiceRules, Routes, first_choice
 

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Flags, Ints, Records
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.scenarios.railway.clock import MINUTE
+from railhorizon.scenarios.railway import MINUTE
 from railhorizon.scenarios.schema.passengers import Behaviour
-from railhorizon.sim.passengers.network import NONE, Flags, Ints, Records, ServiceNetwork
+from railhorizon.sim.passengers.network import NONE, ServiceNetwork
 
 NO_WAY = 10**9
 _NEGLIGIBLE = 20  # scales: a logit weight below exp(-20) is dropped

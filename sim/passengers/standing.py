@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from railhorizon.sim.passengers.network import NONE, Floats, Records
+from railhorizon.scenarios.arrays import Floats, Records
+from railhorizon.sim.passengers.network import NONE
 from railhorizon.sim.passengers.offer import ROUNDING
 
 

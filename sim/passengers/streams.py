@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from railhorizon.scenarios.railway import Demand
-from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.scenarios.arrays import Flags, Floats, Records
+from railhorizon.scenarios.railway import HOUR, Demand
 from railhorizon.scenarios.schema.events import Crowd
-from railhorizon.sim.passengers.network import Flags, Floats, Records, ServiceNetwork
+from railhorizon.sim.passengers.network import ServiceNetwork
 from railhorizon.sim.passengers.parcels import CROWD, KINDS
 
 # `rate` passengers a second from `start` to `end`. `latest` is the latest end so far among the origin's streams.

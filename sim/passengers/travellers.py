@@ -4,15 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import NEVER
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.arrays import Floats
+from railhorizon.scenarios.railway import NEVER, Railway, Timetable
 from railhorizon.scenarios.schema.events import Crowd
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers.baseline import baseline_of
 from railhorizon.sim.passengers.information import PassengerInformation
 from railhorizon.sim.passengers.metrics import Travelled, figures_of
-from railhorizon.sim.passengers.network import Floats, ServiceNetwork
+from railhorizon.sim.passengers.network import ServiceNetwork
 from railhorizon.sim.passengers.offer import UNLIMITED, Offer, Offers
 from railhorizon.sim.passengers.streams import noise_factors, with_noise
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from railhorizon.scenarios.railway.clock import parse_time
+from railhorizon.scenarios.railway import parse_time
 from railhorizon.sim.results.result import Result
 
 _COLUMNS = {

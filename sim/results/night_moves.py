@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Timetable
 from railhorizon.scenarios.railway.track import network
 
 NO_TRACK = 1e9  # km

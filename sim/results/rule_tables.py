@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import format_time
 from railhorizon.scenarios.schema.instructions import Instruction, Shunting
 from railhorizon.sim.results.night_moves import NightMove, night_moves
-from railhorizon.sim.simulation import Simulation
+from railhorizon.sim.results.record import DayRecord
 from railhorizon.solver.model.yards import YardLevel, stays, yard_faults
 from railhorizon.solver.objective.instructions import breaches, obstacles
 from railhorizon.solver.objective.score import off_balances
@@ -13,27 +13,27 @@ from railhorizon.solver.objective.score import off_balances
 MOST_NAMED = 3
 
 
-def night_move_table(day: Simulation) -> pd.DataFrame:
-    off = off_balances(day.railway, day.controller.timetable, day.units.ran)
+def night_move_table(day: DayRecord) -> pd.DataFrame:
+    off = off_balances(day.railway, day.timetable, day.units.ran)
     table = pd.DataFrame(night_moves(day.railway.timetable, off), columns=list(NightMove._fields))
     return table.astype({"km": float}).round({"km": 1}) if len(table) else table
 
 
-def yard_table(day: Simulation) -> pd.DataFrame:
+def yard_table(day: DayRecord) -> pd.DataFrame:
     rows = [
         each._replace(start=format_time(max(each.start, 0)), end=format_time(each.end))  # type: ignore[arg-type]
-        for each in stays(day.railway, day.controller.timetable, day.units.ran)
+        for each in stays(day.railway, day.timetable, day.units.ran)
     ]
     return pd.DataFrame(rows, columns=list(YardLevel._fields))
 
 
-def instruction_table(day: Simulation) -> pd.DataFrame:
+def instruction_table(day: DayRecord) -> pd.DataFrame:
     rows = [(str(each), *_outcome(day, each)) for each in day.scenario.instructions]
     return pd.DataFrame(rows, columns=["instruction", "status", "reason"])
 
 
-def rule_notes(day: Simulation) -> list[str]:
-    timetable, planned = day.controller.timetable, day.railway.timetable
+def rule_notes(day: DayRecord) -> list[str]:
+    timetable, planned = day.timetable, day.railway.timetable
     notes = [
         f"Not obeyed: {each}; {reason}."
         for each in day.scenario.instructions
@@ -50,14 +50,14 @@ def rule_notes(day: Simulation) -> list[str]:
     return notes + ([f"Not split or combined as planned: trip {_some(parted)}."] if parted else [])
 
 
-def _outcome(day: Simulation, instruction: Instruction) -> tuple[str, str]:
-    timetable = day.controller.timetable
+def _outcome(day: DayRecord, instruction: Instruction) -> tuple[str, str]:
+    timetable = day.timetable
     against = list(breaches(instruction, timetable, day.units.ran))
     if isinstance(instruction, Shunting) and instruction.penalty:
         return ("paid", _some(against)) if against else ("obeyed", "")
     reasons = [_some(found)] if (found := list(obstacles(instruction, timetable))) else []
     if against:
-        proven = all(each.solution.stop in ("optimal", "gap") for each in day.controller.decisions)
+        proven = all(each.solution.stop in ("optimal", "gap") for each in day.decisions)
         why = "the units at hand and the shunting rules left no way" if proven else "the solver found no way"
         reasons.append(f"{why}, so {_some(against)}")
     return "not obeyed" if reasons else "obeyed", "; ".join(reasons)

@@ -6,29 +6,28 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from railhorizon.sim.passengers import Travelled
+from railhorizon.sim.results.record import DayRecord
 from railhorizon.sim.results.result import FORMAT
 from railhorizon.sim.results.rule_tables import rule_notes
 from railhorizon.sim.results.unit_rule_table import unit_rule_notes
-from railhorizon.sim.simulation import Simulation
-from railhorizon.solver.objective.score import figures, weighted
+from railhorizon.solver.objective.score import figures, further_terms, weighted
 from railhorizon.solver.objective.unit_rules import TERMS
 from railhorizon.solver.problem import relative_gap
-from railhorizon.solver.rules.counted import further_terms
 
 PENALTIES = ("cancelled_trips", "disobeyed_instructions", *TERMS.values())  # the gap is not measured against these
 PLANNED_AT_ZERO = ("passenger_delay_hours", "denied_boardings", "passengers_left")
 
 
 def summary_of(
-    day: Simulation, loads: Mapping[str, float], travelled: Travelled, command: str, solver: str
+    day: DayRecord, loads: Mapping[str, float], travelled: Travelled, command: str, solver: str
 ) -> dict[str, Any]:
-    railway, scenario, timetable = day.railway, day.scenario, day.controller.timetable
+    railway, scenario, timetable = day.railway, day.scenario, day.timetable
     assert railway.plan
-    weights, decisions = day.controller.weights, day.controller.decisions
+    weights, decisions = day.weights, day.decisions
     terms = figures(railway, timetable, day.units.ran, loads, scenario.instructions)
     planned = figures(railway, railway.timetable, railway.plan.circulation, day.forecast)
     terms |= further_terms(railway, timetable, day.units.consists, loads, scenario.unit_rules)
-    planned |= further_terms(railway, railway.timetable, day.duties.consists, day.forecast, scenario.unit_rules)
+    planned |= further_terms(railway, railway.timetable, day.units.planned.consists, day.forecast, scenario.unit_rules)
     summary: dict[str, Any] = {
         "format": FORMAT,
         "name": scenario.name,
@@ -39,7 +38,7 @@ def summary_of(
         ),
         **{name: terms[name] for name in weights},
         "seat_cover": terms["seat_cover"],
-        "weights": weights,
+        "weights": dict(weights),
         "objective": weighted(terms, weights),
         "solve_seconds": sum(each.seconds for each in decisions),
         "decisions": len(decisions),
@@ -50,7 +49,7 @@ def summary_of(
         bound = min(float(decisions[-1].solution.bound), objective) if decisions else objective
         penalties = sum(weights.get(name, 0.0) * terms[name] for name in PENALTIES)
         summary |= {"bound": bound, "gap": relative_gap(objective, bound, penalties)}
-    notes = day.failures.missed + rule_notes(day) + unit_rule_notes(day)
+    notes = day.notes + rule_notes(day) + unit_rule_notes(day)
     if summary["time_limit_reached"]:
         notes.append("The time limit cut a decision short, so the same seed may not repeat this day.")
     return summary | {

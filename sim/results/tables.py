@@ -8,29 +8,26 @@ import pandas as pd
 
 from railhorizon.scenarios.information.knowledge import Announcement
 from railhorizon.scenarios.io.railway_folder.layouts import TRANSITIONS, TRIPS
-from railhorizon.scenarios.railway import Composition, Railway
-from railhorizon.scenarios.railway.clock import HOUR, NEVER, format_time
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
-from railhorizon.sim.control.controller import Intention
-from railhorizon.sim.control.horizon import Decision
+from railhorizon.scenarios.railway import HOUR, NEVER, Composition, Railway, Timetable, Trip, format_time
+from railhorizon.sim.control.horizon import Decision, Intention
 from railhorizon.sim.passengers import Travelled
-from railhorizon.sim.simulation import Simulation
+from railhorizon.sim.results.record import DayRecord
 
 NOTABLE_PASSENGERS, NOTABLE_SHARE = 5, 0.05  # a smaller change in a trip's load is no intention worth a row
 
 
-def all_trips(day: Simulation) -> dict[str, Trip]:
+def all_trips(day: DayRecord) -> dict[str, Trip]:
     """As they ran, and as they were planned where they did not."""
-    return {**day.railway.timetable.trips, **day.controller.timetable.trips}
+    return {**day.railway.timetable.trips, **day.timetable.trips}
 
 
-def trip_table(day: Simulation, loads: Mapping[str, float], travelled: Travelled) -> pd.DataFrame:
+def trip_table(day: DayRecord, loads: Mapping[str, float], travelled: Travelled) -> pd.DataFrame:
     assert day.railway.plan
     trips, ran, planned = all_trips(day), day.units.ran, day.railway.timetable.trips
     table = TRIPS.frame(replace(trip, passengers=loads.get(name, 0.0)) for name, trip in trips.items())
     expected = dict(day.forecast)
     table["planned_passengers"] = [expected.get(name, 0.0) for name in trips]
-    for intention in day.controller.intentions:
+    for intention in day.intentions:
         expected |= {
             name: load
             for name, load in intention.loads.items()
@@ -42,7 +39,7 @@ def trip_table(day: Simulation, loads: Mapping[str, float], travelled: Travelled
         "composition": ran,
         "units": day.units.consists,
         "planned_composition": day.railway.plan.circulation,
-        "planned_units": day.duties.consists,
+        "planned_units": day.units.planned.consists,
     }
     for column, by_trip in named.items():
         table[column] = ["+".join(by_trip.get(name, ())) for name in trips]
@@ -68,13 +65,13 @@ def _status(trip: Trip, composition: Composition | None) -> str:
     return "run" if composition else "unused" if trip.empty else "cancelled"
 
 
-def transition_table(day: Simulation) -> pd.DataFrame:
-    return TRANSITIONS.frame(day.controller.timetable.transitions)
+def transition_table(day: DayRecord) -> pd.DataFrame:
+    return TRANSITIONS.frame(day.timetable.transitions)
 
 
-def decision_table(day: Simulation, trips: pd.DataFrame, solver: str) -> pd.DataFrame:
+def decision_table(day: DayRecord, trips: pd.DataFrame, solver: str) -> pd.DataFrame:
     """The last decision of each moment answers for the trips that leave until the next."""
-    decisions = day.controller.decisions
+    decisions = day.decisions
     departures = [trip.departure for trip in all_trips(day).values()]
     in_force = np.searchsorted([each.time for each in decisions], departures, side="right") - 1
     standing = trips[["expected_standing_hours", "standing_hours"]].groupby(in_force).sum()

@@ -2,26 +2,26 @@
 
 import pandas as pd
 
-from railhorizon.scenarios.railway.clock import NEVER, format_time
+from railhorizon.scenarios.railway import NEVER, format_time
 from railhorizon.scenarios.schema.unit_rules import KmLimit, Maintenance, UnitRule
-from railhorizon.sim.simulation import Simulation
+from railhorizon.sim.results.record import DayRecord
 from railhorizon.solver.objective.unit_rules import Duty, duties_under
 
 COLUMNS = ("unit", "rule", "status", "outcome", "reason")
 
 
-def unit_rule_table(day: Simulation) -> pd.DataFrame:
+def unit_rule_table(day: DayRecord) -> pd.DataFrame:
     return pd.DataFrame(_outcomes(day), columns=list(COLUMNS))
 
 
-def unit_rule_notes(day: Simulation) -> list[str]:
+def unit_rule_notes(day: DayRecord) -> list[str]:
     return [f"Not kept: {rule}; {outcome}; {reason}." for _, rule, _, outcome, reason in _outcomes(day) if reason]
 
 
-def _outcomes(day: Simulation) -> list[tuple[str, str, str, str, str]]:
+def _outcomes(day: DayRecord) -> list[tuple[str, str, str, str, str]]:
     if not (rules := day.scenario.unit_rules):
         return []
-    duties = duties_under(rules, day.railway, day.controller.timetable, day.units.consists)
+    duties = duties_under(rules, day.railway, day.timetable, day.units.consists)
     return [
         (
             rule.unit,
@@ -50,10 +50,10 @@ def _outcome(rule: UnitRule, duty: Duty) -> str:
     return f"it ended the day at {duty.stays[-1].station}"
 
 
-def _why(day: Simulation, rule: UnitRule) -> str:
+def _why(day: DayRecord, rule: UnitRule) -> str:
     """From the first decision since which no later one could keep it."""
     # Of several solves at one moment, the last one was followed.
-    followed = {each.time: each for each in day.controller.decisions if not each.kept}
+    followed = {each.time: each for each in day.decisions if not each.kept}
     giving_up = None
     for decision in reversed(followed.values()):
         if not any(str(each) == str(rule) for each in decision.solution.broken):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Timetable
 from railhorizon.scenarios.schema.events import Defect
 from railhorizon.sim.world.fleet import Units
 

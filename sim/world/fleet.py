@@ -3,13 +3,11 @@
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 
-from railhorizon.scenarios.railway import Circulation, Composition, Railway
-from railhorizon.scenarios.railway.clock import NEVER
-from railhorizon.scenarios.railway.timetable import Fork, Timetable, Trip
+from railhorizon.scenarios.railway import NEVER, Circulation, Composition, Fork, Railway, Timetable, Trip
 from railhorizon.scenarios.schema.events import Defect
 from railhorizon.sim.world.named_places import joining_by_name
+from railhorizon.solver.model.inventory import morning_places
 from railhorizon.solver.model.shunting import Link, Move, ShuntingRule, free_at, link_into, moves
-from railhorizon.solver.objective.unit_rules import morning_places
 
 Consist = tuple[str, ...]  # the names of a train's units, front first
 
@@ -37,7 +35,7 @@ class Units:
 
     def __init__(self, railway: Railway, duties: PlannedDuties) -> None:
         assert railway.plan
-        self._railway, self._duties = railway, duties
+        self._railway, self.planned = railway, duties
         places = morning_places(railway)
         self.unit_type = {name: unit_type for name, (_, unit_type) in places.items()}
         self.home = {name: station for name, (station, _) in places.items()}  # where each starts the day
@@ -100,12 +98,12 @@ class Units:
         ways = [(move.rest_of(arrived), move) for move in moves(rule, link, self.ran[link.arriving.id], wanted)]
         if orders.named:
             ways = [way for way in ways if joining_by_name(orders.named, link, *way) is not None]
-        planned = set(self._duties.consists.get(link.departing.id, ()))
+        planned = set(self.planned.consists.get(link.departing.id, ()))
         return max((way for way in ways if unfit.isdisjoint(way[0])), key=lambda way: len(planned.intersection(way[0])))
 
     def _take(self, trip: Trip, wanted: Composition, orders: Orders, names: list[str] | None) -> Consist:
         taken: list[str] = []
-        planned = self._duties.consists.get(trip.id, ())
+        planned = self.planned.consists.get(trip.id, ())
         for place, unit_type in enumerate(wanted):
             free = [
                 name
@@ -133,5 +131,5 @@ class Units:
         return name not in self._staying(link, orders)[0]
 
     def _next_planned(self, name: str, trip: Trip) -> int:
-        later = (each for each in self._duties.joins.get(name, ()) if each.departure >= trip.departure)
+        later = (each for each in self.planned.joins.get(name, ()) if each.departure >= trip.departure)
         return next((each.departure for each in later if each.origin == trip.origin), NEVER)

@@ -2,14 +2,13 @@
 
 from collections.abc import Generator
 from enum import IntEnum
-from weakref import WeakKeyDictionary
 
 import simpy
 from simpy.events import EventPriority
 
+from railhorizon.scenarios.caching import once_for_each
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import Railway, Timetable, Trip
 from railhorizon.sim.world.fleet import Orders, PlannedDuties, Units
 from railhorizon.solver.faults import plan_faults
 
@@ -65,20 +64,14 @@ class Trains:
             return  # a process for the new timetable takes over
 
 
-_duties: WeakKeyDictionary[Railway, PlannedDuties] = WeakKeyDictionary()
-
-
+@once_for_each
 def planned_duties(railway: Railway) -> PlannedDuties:
-    """Found by running the plan, once for each railway."""
-    if railway not in _duties:
-        if railway.plan is None:
-            raise InputError(
-                "the railway has no plan (circulation.csv and inventory.csv); run `railhorizon plan` first"
-            )
-        if faults := plan_faults(railway):
-            raise InputError(*faults)
-        env, units = simpy.Environment(), Units(railway, PlannedDuties())
-        Trains(env, units, Orders(railway.timetable, railway.plan.circulation))
-        env.run()
-        _duties[railway] = PlannedDuties(units.consists, units.joins)
-    return _duties[railway]
+    """Found by running the plan."""
+    if railway.plan is None:
+        raise InputError("the railway has no plan (circulation.csv and inventory.csv); run `railhorizon plan` first")
+    if faults := plan_faults(railway):
+        raise InputError(*faults)
+    env, units = simpy.Environment(), Units(railway, PlannedDuties())
+    Trains(env, units, Orders(railway.timetable, railway.plan.circulation))
+    env.run()
+    return PlannedDuties(units.consists, units.joins)

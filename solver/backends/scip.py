@@ -1,30 +1,14 @@
-"""Hands a program to SCIP."""
-
-from typing import NamedTuple
+"""Integer programs in SCIP."""
 
 import numpy as np
 import pyscipopt
 from pyscipopt.scip import Expr, ExprCons, Term
 
-from railhorizon.solver.arrays import Floats
+from railhorizon.solver.backends.program import Goal, Incumbent, LinearProgram
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.exact.reduced import LinearProgram
 
 
-class Goal(NamedTuple):
-    below: float = np.inf  # only a cheaper solution is of use
-    enough: float = -np.inf  # stop at a solution this cheap
-    slack: float = 0.0  # or at one that is proven to be this close to the program's optimum
-    nodes: int = -1  # or after so many nodes of the search tree; unlike seconds, they repeat exactly
-    insist: bool = False  # if those nodes leave much to gain, try again with more cuts and heuristics
-
-
-class Incumbent(NamedTuple):
-    values: Floats | None
-    bound: float
-
-
-def solve_program(program: LinearProgram, goal: Goal, deadline: Deadline) -> Incumbent:
+def solve_integer(program: LinearProgram, goal: Goal, deadline: Deadline) -> Incumbent:
     quick, cost = _solve(program, goal, deadline, thorough=False)
     if not goal.insist or cost <= max(goal.enough, quick.bound + 4 * goal.slack) or deadline.passed:
         return quick
@@ -58,20 +42,21 @@ def _solve(program: LinearProgram, goal: Goal, deadline: Deadline, *, thorough: 
 def _built(program: LinearProgram) -> tuple[pyscipopt.Model, list[pyscipopt.Variable]]:
     scip = pyscipopt.Model()
     scip.hideOutput()
-    columns = zip(program.cost.tolist(), program.upper.tolist(), program.whole.tolist(), strict=True)
+    columns = zip(program.cost.tolist(), program.upper.tolist(), program.integer.tolist(), strict=True)
     variables = [
-        scip.addVar(vtype=("B" if most == 1 else "I") if whole else "C", ub=None if most == np.inf else most, obj=cost)
-        for cost, most, whole in columns
+        scip.addVar(
+            vtype=("B" if upper == 1 else "I") if integer else "C", ub=None if upper == np.inf else upper, obj=cost
+        )
+        for cost, upper, integer in columns
     ]
     terms = [Term(each) for each in variables]
-    starts, indices, factors = (
-        each.tolist() for each in (program.rows.indptr, program.rows.indices, program.rows.data)
-    )
-    for first, end, least, most in zip(starts, starts[1:], program.least.tolist(), program.most.tolist(), strict=False):
+    matrix, lowers, uppers = program.rows
+    starts, indices, factors = (each.tolist() for each in (matrix.indptr, matrix.indices, matrix.data))
+    for first, end, lower, upper in zip(starts, starts[1:], lowers.tolist(), uppers.tolist(), strict=False):
         row = Expr(
             {terms[column]: factor for column, factor in zip(indices[first:end], factors[first:end], strict=True)}
         )
-        scip.addCons(ExprCons(row, lhs=least, rhs=None if most == np.inf else most))
+        scip.addCons(ExprCons(row, lhs=lower, rhs=None if upper == np.inf else upper))
     return scip, variables
 
 

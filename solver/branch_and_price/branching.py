@@ -1,4 +1,4 @@
-"""Branch-and-price: dive to a whole solution, then take up the open branch with the lowest bound."""
+"""Branch-and-price: dive to an integer solution, then take up the open branch with the lowest bound."""
 
 import heapq
 from itertools import count
@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.solver.arrays import Floats
-from railhorizon.solver.backends.scip import Goal, Incumbent, solve_program
+from railhorizon.scenarios.arrays import Floats
+from railhorizon.solver.backends import Goal, Incumbent, solve_integer
 from railhorizon.solver.branch_and_price.master import Bounds, PathMaster
 from railhorizon.solver.branch_and_price.program import PathProgram
 from railhorizon.solver.deadline import Deadline
 
-WHOLE = 1e-5
+INTEGRALITY = 1e-5
 PRECISION = 0.1  # of the slack, left to each relaxation
 PATIENCE, HEURISTIC_NODES = 10, 200  # after so many nodes, SCIP looks among the known paths for so many
 
@@ -44,9 +44,9 @@ class PseudoCosts:
         self._counts[int(step.up), step.number] += 1
 
     def to_branch_on(self, values: Floats) -> int | None:
-        """Of the most important values that are not whole, the one that promises to raise both bounds the most."""
-        part = values - np.floor(values + WHOLE)
-        if not (priority := self._priority * (part > WHOLE)).any():
+        """Of the most important values that are not integer, the one that promises to raise both bounds the most."""
+        part = values - np.floor(values + INTEGRALITY)
+        if not (priority := self._priority * (part > INTEGRALITY)).any():
             return None
         numbers, tried = np.flatnonzero(priority == priority.max()), self._counts > 0
         usual = np.median(self._costs[tried] / self._counts[tried]) + 1 if tried.any() else 1.0
@@ -70,18 +70,20 @@ def branch_and_price(
             if step and min(bound, cost) < np.inf:
                 pseudo_costs.learn(step, min(bound, cost) - before)
             number = None if values is None else pseudo_costs.to_branch_on(values)
-            whole = values if number is None else None
-            if whole is None and nodes == PATIENCE:
-                whole = _among_known_paths(program, master, goal._replace(below=cost, nodes=HEURISTIC_NODES), deadline)
-            if whole is not None and (found := float(program.cost @ whole)) < cost:
-                best, cost = whole, found
+            integer = values if number is None else None
+            if integer is None and nodes == PATIENCE:
+                integer = _among_known_paths(
+                    program, master, goal._replace(below=cost, nodes=HEURISTIC_NODES), deadline
+                )
+            if integer is not None and (found := float(program.cost @ integer)) < cost:
+                best, cost = integer, found
             if values is None or number is None:
                 break
             lower, upper = bounds.get(number, (program.lower[number], program.upper[number]))
             below, part = divmod(float(values[number]), 1)
             down = {**bounds, number: (lower, below)}, Step(number, False, part)
             up = {**bounds, number: (below + 1, upper)}, Step(number, True, 1 - part)
-            (bounds, step), later = (up, down) if part >= 0.5 - WHOLE else (down, up)
+            (bounds, step), later = (up, down) if part >= 0.5 - INTEGRALITY else (down, up)
             heapq.heappush(branches, Branch(bound, next(numbers), *later))
         closed = min(closed, bound)
     bound = min(cost, closed, *(each.bound for each in branches))
@@ -100,7 +102,7 @@ def at_the_root(program: PathProgram, master: PathMaster, known: float, goal: Go
 
 
 def _among_known_paths(program: PathProgram, master: PathMaster, goal: Goal, deadline: Deadline) -> Floats | None:
-    values = solve_program(master.on_known_paths(), goal, deadline).values
+    values = solve_integer(master.on_known_paths(), goal, deadline).values
     return None if values is None else program.lower + values
 
 

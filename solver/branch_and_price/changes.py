@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.scenarios.railway.clock import NEVER
-from railhorizon.solver.arrays import Ints
+from railhorizon.scenarios.arrays import Ints
+from railhorizon.scenarios.railway import NEVER
 from railhorizon.solver.constraints.flexible_turning import TurningModel
 from railhorizon.solver.model.graph import Network
 

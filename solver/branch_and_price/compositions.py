@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from railhorizon.solver.arrays import Flags, Floats, Ints, entries
+from railhorizon.scenarios.arrays import Flags, Floats, Ints
+from railhorizon.solver.arrays import entries
 from railhorizon.solver.branch_and_price.changes import NONE
 from railhorizon.solver.branch_and_price.program import ProgramBuilder
 from railhorizon.solver.model.composition_model import CompositionModel
@@ -20,7 +21,7 @@ class Chosen(NamedTuple):
     straight: Flags  # for each link: its stage's composition follows from the one before, with no shunting
 
 
-def add_compositions(draft: ProgramBuilder, model: CompositionModel, arcs: Ints, priorities: Floats) -> Chosen:
+def add_compositions(builder: ProgramBuilder, model: CompositionModel, arcs: Ints, priorities: Floats) -> Chosen:
     """`priorities` are those of the model's extras, with a negative one for each that is left out."""
     network, graph = model.network, model.network.graph
     links, count = network.link_of(arcs), len(arcs)
@@ -41,30 +42,41 @@ def add_compositions(draft: ProgramBuilder, model: CompositionModel, arcs: Ints,
     settled = np.bincount(of_node, np.bincount(layer)[layer] == 1, groups) > 0
     cancelling = np.bincount(of_node[head], network.cancelled(arcs), groups) > 0
     priority = np.where(cancelling, 1e4, np.where(np.bincount(of_node, minlength=groups), 10, 1))
-    choices = draft.choices(cost, settled, 1, priority)
+    choices = builder.choices(cost, settled, 1, priority)
 
     straight = np.bincount(links, ~(only[:count] & only[count:]) | (graph.move[arcs] != 0)) == 0
     node_stage = np.full(len(nodes), NONE)
     node_stage[head] = links
     own = np.flatnonzero((node_stage != NONE) & ~straight[node_stage])
-    stages, row = np.unique(node_stage[own], return_inverse=True)
-    draft.on_choices(draft.rows(np.ones(len(stages)), 1)[row], choices[of_node[own]])
+    _one_composition_for_each_stage(builder, node_stage[own], choices[of_node[own]])
     for side in (tail, head):
-        touched, row = np.unique(side, return_inverse=True)
-        transitions = draft.rows(np.zeros(len(touched)), 0, delayed=True)
-        draft.on_choices(transitions, choices[of_node[touched]])
-        draft.on_choices(transitions[row], choices[of_arc], -1)
+        _transition_consistency(builder, side, choices[of_node], choices[of_arc])
 
     choice, kept = np.full(len(graph.cost) + len(priorities), NONE), np.flatnonzero(priorities >= 0)
     choice[arcs] = choices[of_arc]
-    choice[len(graph.cost) + kept] = draft.choices(
-        model.extras.cost[kept], 0, model.extras.most[kept], priorities[kept]
+    choice[len(graph.cost) + kept] = builder.choices(
+        model.extras.cost[kept], 0, model.extras.upper[kept], priorities[kept]
     )
-    side_constraints = draft.rows(model.side_constraints.least)
-    for matrix, variables in (
-        (model.side_constraints.arcs[:, arcs], arcs),
-        (model.side_constraints.extras[:, kept], len(graph.cost) + kept),
-    ):
-        tied = matrix.tocoo()
-        draft.on_choices(side_constraints[tied.row], choice[variables[tied.col]], tied.data)
+    _side_constraints(builder, model, arcs, kept, choice)
     return Chosen(arcs, choice, nodes, node_stage, choices[of_node], straight)
+
+
+def _one_composition_for_each_stage(builder: ProgramBuilder, stages: Ints, compositions: Ints) -> None:
+    distinct, row = np.unique(stages, return_inverse=True)
+    builder.on_choices(builder.rows(np.ones(len(distinct)), 1)[row], compositions)
+
+
+def _transition_consistency(builder: ProgramBuilder, nodes: Ints, compositions: Ints, changes: Ints) -> None:
+    """A composition is chosen just if one of the changes on this side of it is. `nodes` has that of each change."""
+    touched, row = np.unique(nodes, return_inverse=True)
+    rows = builder.rows(np.zeros(len(touched)), 0, delayed=True)
+    builder.on_choices(rows, compositions[touched])
+    builder.on_choices(rows[row], changes, -1)
+
+
+def _side_constraints(builder: ProgramBuilder, model: CompositionModel, arcs: Ints, extras: Ints, choice: Ints) -> None:
+    side, after_arcs = model.side_constraints, len(model.network.graph.cost) + extras
+    rows = builder.rows(side.lower)
+    for matrix, variables in ((side.arcs[:, arcs], arcs), (side.extras[:, extras], after_arcs)):
+        terms = matrix.tocoo()
+        builder.on_choices(rows[terms.row], choice[variables[terms.col]], terms.data)

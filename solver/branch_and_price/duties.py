@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from railhorizon.solver.arrays import Ints
-from railhorizon.solver.backends.scip import Goal, solve_program
+from railhorizon.scenarios.arrays import Ints
+from railhorizon.solver.backends import Goal, solve_integer
 from railhorizon.solver.branch_and_price.formulation import Formulation, Found, Task
 from railhorizon.solver.branch_and_price.named_units import NamedUnit
 from railhorizon.solver.branch_and_price.rescheduling import task_of
@@ -13,9 +13,10 @@ from railhorizon.solver.branch_and_price.search import PathSearch
 from railhorizon.solver.branch_and_price.single_unit_bound import SingleUnitBound, arcs_around
 from railhorizon.solver.branch_and_price.steps import steps_of
 from railhorizon.solver.branch_and_price.yards import Calendar
+from railhorizon.solver.building import build_network
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.exact.relaxation import Relaxation
-from railhorizon.solver.model.graph import Schedule, build_network
+from railhorizon.solver.model.graph import Schedule
 from railhorizon.solver.model.shortest_paths import avoiding
 from railhorizon.solver.problem import Limits, Problem, Solution
 
@@ -24,14 +25,14 @@ def with_duties(problem: Problem, first: Solution, limits: Limits, deadline: Dea
     """`first` ignores these rules. Its turnings and times stay as they are."""
     assert problem.fleet
     network = build_network(replace(problem, timetable=first.timetable_of(problem), turnings={}))
-    if not network.links:
-        return first
     task, intended = task_of(network)
     names, calendar = dict.fromkeys(rule.unit for rule in problem.fleet.rules), Calendar(network)
     task = replace(task, named=[NamedUnit(network, name, calendar, task.runs) for name in names])
     found = _best_duties(task, avoiding(network, ~network.keeps_to(first.circulation)))
     others = first.objective - found.answer.cost  # the cost of delays, which no composition changes
-    search = PathSearch(task, task.model, found, limits.control, deadline, first.bound - others)
+    search = PathSearch(
+        task, task.model, found, limits.control, gap=limits.control.gap, deadline=deadline, bound=first.bound - others
+    )
     alone = []
     if found.penalty:
         steps = steps_of(network, problem.fleet, np.flatnonzero(np.isfinite(network.graph.cost)))
@@ -72,6 +73,6 @@ def _best_duties(task: Task, schedule: Schedule) -> Found:
     """With the compositions given, so little is left to choose that every edge can have a variable."""
     formulation = Formulation(task, schedule)
     program = formulation.program
-    values = solve_program(program.in_flows, Goal(), Deadline()).values
+    values = solve_integer(program.in_flows, Goal(), Deadline()).values
     assert values is not None, "a schedule that can be run has duties"
     return formulation.found(program.lower + values)

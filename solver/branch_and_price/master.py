@@ -1,9 +1,9 @@
-"""The linear relaxation on the paths and rows found so far, kept warm in HiGHS.
+"""The linear relaxation on the paths and rows found so far.
 
 A path enters as its edges, with a row for each node. So paths that cross may exchange their ends at once, which would
 otherwise take a round of pricing for each way to do it.
 
-Each row that paths enter may be missed at a penalty. That keeps the first prices moderate and every subproblem
+Each row that paths enter may be missed at a penalty. That keeps the first duals moderate and every subproblem
 feasible, and whatever the penalty is, the optimum remains a lower bound.
 """
 
@@ -11,17 +11,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
-from railhorizon.solver.arrays import Flags, Floats, Ints, Matrix, above, beside, entries, nothing
+from railhorizon.scenarios.arrays import Flags, Floats, Ints
+from railhorizon.solver.arrays import Matrix, above, beside, entries, nothing
+from railhorizon.solver.backends import LinearProgram, Rows, Simplex
 from railhorizon.solver.branch_and_price.pricing import distances, paths_through
 from railhorizon.solver.branch_and_price.program import PathProgram
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.exact.master import OPTIONS
-from railhorizon.solver.exact.reduced import LinearProgram
 
-CHOOSE_SIMPLEX = 0  # the primal one after new paths, the dual one after new rows or bounds
 FIRST_PENALTY, PENALTY_GROWTH, LAST_PENALTY = 3000.0, 30.0, 1e13
 PATHS_A_ROUND = 200
 TOLERANCE = 1e-6
@@ -36,27 +34,22 @@ class Relaxed(NamedTuple):
 
 class PathMaster:
     def __init__(self, program: PathProgram, delayed_rows: bool) -> None:
-        self._program, self._highs = program, highspy.Highs()
-        for option, value in OPTIONS.items():
-            self._highs.setOptionValue(option, value)
-        self._highs.setOptionValue("simplex_strategy", CHOOSE_SIMPLEX)
+        self._program, self._simplex = program, Simplex(always_dual=False)
         self._column = np.full(len(program.cost), -1)  # of each value
-        self._node_row = np.full(len(program.ways.ends), -1)
-        self._rows: Matrix = nothing(0, len(program.cost))  # those of the nodes are empty here, and so have no price
-        self._slacks, self._penalty = np.zeros(0, dtype=np.int32), FIRST_PENALTY
+        self._node_row = np.full(len(program.graph.ends), -1)
+        self._rows: Matrix = nothing(0, len(program.cost))  # those of the nodes are empty here, and so have no dual
+        self._slacks, self._penalty = np.zeros(0, dtype=np.int64), FIRST_PENALTY
         self._edge_row: dict[int, int] = {}
         self._bounded: Bounds = {}
         choices = slice(program.choices)
-        self._column[choices] = self._add_columns(program.cost[choices], nothing(program.choices, 0))
-        self._highs.changeColsBounds(
-            program.choices, self._column[choices].astype(np.int32), program.lower[choices], program.upper[choices]
-        )
-        self._waiting = np.ones(len(program.least), dtype=bool)
+        self._column[choices] = self._simplex.add_columns(program.cost[choices])
+        self._simplex.bound_columns(self._column[choices], program.lower[choices], program.upper[choices])
+        self._waiting = np.ones(len(program.row_lower), dtype=bool)
         self._watch(np.flatnonzero(~program.delayed | (not delayed_rows)))
-        ways = program.ways
-        self._first_edges = first = np.flatnonzero(np.isin(ways.tail, ways.sources))
-        _, came_by, _, goes_by = distances(ways, program.cost[program.choices :])
-        self._add_paths(paths_through(ways, came_by, goes_by, first, len(first)))
+        graph = program.graph
+        self._first_edges = first = np.flatnonzero(np.isin(graph.tail, graph.sources))
+        _, came_by, _, goes_by = distances(graph, program.cost[program.choices :])
+        self._add_paths(paths_through(graph, came_by, goes_by, first, len(first)))
 
     @property
     def size(self) -> tuple[int, int]:
@@ -73,12 +66,11 @@ class PathMaster:
         program, edges = self._program, slice(self._program.choices, None)
         self._bound(bounds)
         self._penalise(FIRST_PENALTY)
-        while self._run(deadline):
-            solution, cost = self._highs.getSolution(), self._highs.getObjectiveValue()
-            shares = np.array(solution.col_value)
+        while (optimum := self._simplex.solve(deadline)) and not deadline.passed:
+            cost, shares = optimum.cost, optimum.values
             values = np.where(self._column >= 0, shares[self._column], 0.0)
             if cost > known + precision:
-                reduced = (program.cost - np.array(solution.row_dual) @ self._rows)[edges]
+                reduced = (program.cost - optimum.duals @ self._rows)[edges]
                 gain, paths = self._priced(reduced, values[edges])
                 known = max(known, cost - gain)
                 if known >= enough:
@@ -86,7 +78,7 @@ class PathMaster:
                 if cost > known + precision and self._add_paths(paths):
                     continue
             activity = program.rows @ values
-            violated = (activity < program.least - TOLERANCE) | (activity > program.most + TOLERANCE)
+            violated = (activity < program.row_lower - TOLERANCE) | (activity > program.row_upper + TOLERANCE)
             if (violated & self._waiting).any():
                 self._watch(np.flatnonzero(violated & self._waiting))
             elif shares[self._slacks].max(initial=0) <= TOLERANCE:
@@ -95,7 +87,7 @@ class PathMaster:
                 self._penalise(self._penalty * PENALTY_GROWTH)
             else:
                 break
-        return Relaxed(np.inf if self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible else known, None)
+        return Relaxed(np.inf if self._simplex.infeasible else known, None)
 
     def on_known_paths(self) -> LinearProgram:
         """The whole program on the edges found so far, counted from the lower bounds."""
@@ -104,81 +96,71 @@ class PathMaster:
 
     def _priced(self, reduced: Floats, flows: Floats) -> tuple[float, Flags]:
         """The most that other paths could gain on these flows, and the edges of the best of those."""
-        program, ways = self._program, self._program.ways
+        program, graph = self._program, self._program.graph
         # Counted from what the paths in use cost, a path from any source is a gain if it costs less than nothing.
-        in_use = distances(ways, np.where(flows > TOLERANCE, reduced, np.inf))[2]
+        in_use = distances(graph, np.where(flows > TOLERANCE, reduced, np.inf))[2]
         cost = reduced.copy()
-        cost[self._first_edges] -= in_use[ways.tail[self._first_edges]]
-        so_far, came_by, to_go, goes_by = distances(ways, cost)
-        through = so_far[ways.tail] + cost + to_go[ways.head]
+        cost[self._first_edges] -= in_use[graph.tail[self._first_edges]]
+        so_far, came_by, to_go, goes_by = distances(graph, cost)
+        through = so_far[graph.tail] + cost + to_go[graph.head]
         gaining = np.flatnonzero((through < -TOLERANCE) & (self._column[program.choices :] < 0))
         best = gaining[np.argsort(through[gaining], kind="stable")]
-        gain = float(reduced @ flows - (to_go + in_use)[ways.sources] @ program.units)
-        return gain, paths_through(ways, came_by, goes_by, best, PATHS_A_ROUND)
+        gain = float(reduced @ flows - (to_go + in_use)[graph.sources] @ program.units)
+        return gain, paths_through(graph, came_by, goes_by, best, PATHS_A_ROUND)
 
     def _add_paths(self, edges: Flags) -> int:
         """Adds the edges that are new, and says how many they were."""
-        program, ways = self._program, self._program.ways
+        program, graph = self._program, self._program.graph
         new = np.flatnonzero(edges & (self._column[program.choices :] < 0))
-        passing = np.flatnonzero(~ways.ends[ways.head[new]])
-        touched = np.append(ways.tail[new], ways.head[new][passing])
+        passing = np.flatnonzero(~graph.ends[graph.head[new]])
+        touched = np.append(graph.tail[new], graph.head[new][passing])
         nodes = np.unique(touched[self._node_row[touched] < 0])
         self._node_row[nodes] = self._rows.shape[0] + np.arange(len(nodes))
-        supply = np.bincount(ways.sources, program.units, len(ways.ends))[nodes].astype(float)
+        supply = np.bincount(graph.sources, program.units, len(graph.ends))[nodes].astype(float)
         self._add_rows(nothing(len(nodes), len(program.cost)), supply, supply)
         signs, columns = np.repeat([1, -1], [len(new), len(passing)]), np.append(np.arange(len(new)), passing)
         balance = entries(signs, columns, self._node_row[touched], (len(new), self._rows.shape[0]))
         values = program.choices + new
-        self._column[values] = self._add_columns(program.cost[values], balance + self._rows[:, values].T)
+        self._column[values] = self._simplex.add_columns(program.cost[values], balance + self._rows[:, values].T)
         return len(new)
 
-    def _run(self, deadline: Deadline) -> bool:
-        settled = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
-        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(deadline.left, 0.0))
-        self._highs.run()
-        if self._highs.getModelStatus() not in settled and not deadline.passed:
-            self._highs.clearSolver()  # a fresh basis gets past most numerical trouble
-            self._highs.run()
-        return self._highs.getModelStatus() == settled[0] and not deadline.passed
-
     def _bound(self, bounds: Bounds) -> None:
-        """A bound on an edge is a row, so that it has a price."""
+        """A bound on an edge is a row, so that it has a dual."""
         program = self._program
         freed = {number: (program.lower[number], program.upper[number]) for number in self._bounded}
         for number, (lower, upper) in {**freed, **bounds}.items():
             if number < program.choices:
-                self._highs.changeColBounds(number, lower, upper)
+                self._simplex.bound_column(number, lower, upper)
                 continue
             if number not in self._edge_row:
                 self._edge_row[number] = self._rows.shape[0]
                 edge = entries(np.ones(1), np.zeros(1, np.int64), np.array([number]), (1, len(program.cost)))
                 self._add_rows(edge, np.zeros(1), np.ones(1))
-            self._highs.changeRowBounds(self._edge_row[number], lower, upper)
+            self._simplex.bound_row(self._edge_row[number], lower, upper)
         self._bounded = bounds
 
     def _penalise(self, penalty: float) -> None:
         if penalty != self._penalty:
             self._penalty = penalty
-            self._highs.changeColsCost(len(self._slacks), self._slacks, np.full(len(self._slacks), penalty))
+            self._simplex.set_costs(self._slacks, np.full(len(self._slacks), penalty))
 
     def _watch(self, rows: Ints) -> None:
         self._waiting[rows] = False
-        self._add_rows(self._program.rows[rows], self._program.least[rows], self._program.most[rows])
+        self._add_rows(self._program.rows[rows], self._program.row_lower[rows], self._program.row_upper[rows])
 
-    def _add_rows(self, rows: Matrix, least: Floats, most: Floats) -> None:
+    def _add_rows(self, rows: Matrix, row_lower: Floats, row_upper: Floats) -> None:
         terms = rows.tocoo()
-        known, shape = self._column[terms.col] >= 0, (len(least), self._highs.getNumCol())
+        known, shape = self._column[terms.col] >= 0, (len(row_lower), self._simplex.width)
         matrix = entries(terms.data[known], terms.row[known], self._column[terms.col[known]], shape)
-        self._highs.addRows(len(least), least, most, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
-        on_paths = np.isin(np.arange(len(least)), terms.row[terms.col >= self._program.choices])
-        short, over = np.flatnonzero(on_paths & np.isfinite(least)), np.flatnonzero(on_paths & np.isfinite(most))
+        self._simplex.add_rows(Rows(matrix, row_lower, row_upper))
+        on_paths = np.isin(np.arange(len(row_lower)), terms.row[terms.col >= self._program.choices])
+        short, over = (
+            np.flatnonzero(on_paths & np.isfinite(row_lower)),
+            np.flatnonzero(on_paths & np.isfinite(row_upper)),
+        )
         count, signs = len(short) + len(over), np.repeat([1, -1], [len(short), len(over)])
-        slacks = entries(signs, np.arange(count), np.append(short, over), (count, len(least)))
-        added = self._add_columns(np.full(count, self._penalty), beside(nothing(count, self._rows.shape[0]), slacks))
-        self._slacks, self._rows = np.append(self._slacks, added).astype(np.int32), above(self._rows, rows)
-
-    def _add_columns(self, cost: Floats, in_rows: Matrix) -> Ints:
-        first, matrix = self._highs.getNumCol(), in_rows.tocsr()
-        bounds = np.zeros(len(cost)), np.full(len(cost), np.inf)
-        self._highs.addCols(len(cost), cost, *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
-        return first + np.arange(len(cost))
+        slacks = entries(signs, np.arange(count), np.append(short, over), (count, len(row_lower)))
+        added = self._simplex.add_columns(
+            np.full(count, self._penalty), beside(nothing(count, self._rows.shape[0]), slacks)
+        )
+        self._slacks, self._rows = np.append(self._slacks, added), above(self._rows, rows)

@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.scenarios.railway.clock import NEVER
+from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.scenarios.railway import NEVER
 from railhorizon.scenarios.schema.unit_rules import Damage, Maintenance, UnitRule
-from railhorizon.solver.arrays import Floats, Ints
 from railhorizon.solver.branch_and_price.changes import NONE, Runs
 from railhorizon.solver.branch_and_price.program import ProgramBuilder
 from railhorizon.solver.branch_and_price.steps import Steps
 from railhorizon.solver.branch_and_price.yards import Calendar, YardNodes
 from railhorizon.solver.model.graph import Network
+from railhorizon.solver.model.inventory import morning_places
 from railhorizon.solver.model.stages import Stage
-from railhorizon.solver.objective.unit_rules import TERMS, Duty, morning_places
+from railhorizon.solver.objective.unit_rules import TERMS, Duty
 
 PRIORITY = 0.1  # in branching: after the compositions
 
@@ -94,7 +95,7 @@ class NamedUnit:
             np.int64,
         )
 
-    def draw(self, draft: ProgramBuilder, steps: Steps, moments: Ints | None = None) -> UnitEdges:
+    def draw(self, builder: ProgramBuilder, steps: Steps, moments: Ints | None = None) -> UnitEdges:
         """Its edges cost what its rules do, except for a limit on its kilometres. Its yards have these moments."""
         network, calendar, runs, kind = self._network, self._calendar, self._runs, self._calendar.types[self._type]
         own = (steps.kind == kind) & ((steps.before != NONE) | (runs.departure[steps.link] >= self.mended))
@@ -103,7 +104,7 @@ class NamedUnit:
         taken = calendar.moments(calendar.origin[link], kind, runs.departure[link])[before == NONE]
         freed = calendar.moments(calendar.destination[link - 1], kind, runs.free[link - 1])[(after == NONE) & ~beyond]
         given = [taken, freed, self.moments] if moments is None else [moments[calendar.kinds(moments) == kind]]
-        yards = YardNodes(draft, given, PRIORITY)
+        yards = YardNodes(builder, given, PRIORITY)
 
         width = int(network.catalogue.size.max()) + 1
         aboard = [self._start_aboard(width)] if self._standing is None else []
@@ -111,17 +112,17 @@ class NamedUnit:
             (network.graph.tail[arc] * width + before, network.graph.head[arc] * width + after, aboard)
         )
         distinct, seat = np.unique(seats, return_inverse=True)
-        tail, head, start = np.split(draft.nodes(np.zeros(len(distinct)))[seat], [len(arc), 2 * len(arc)])
+        tail, head, start = np.split(builder.nodes(np.zeros(len(distinct)))[seat], [len(arc), 2 * len(arc)])
         tail[before == NONE], head[(after == NONE) & ~beyond] = yards.nodes(taken), yards.nodes(freed)
-        head[beyond] = draft.nodes([True])
+        head[beyond] = builder.nodes([True])
         alone = network.catalogue.size[network.node_composition[network.graph.head[arc]]] == 1
-        edges = draft.edges(tail, head, self._lone_costs[link] * (alone & (after != NONE)), PRIORITY)
+        edges = builder.edges(tail, head, self._lone_costs[link] * (alone & (after != NONE)), PRIORITY)
 
         first, last = np.array(list(self._spans()), dtype=np.int64).reshape(-1, 2).T
         rewards = np.array([self.weight(rule) for rule in self.appointments])
-        kept = draft.edges(yards.nodes(first), yards.nodes(last), -rewards, PRIORITY)
+        kept = builder.edges(yards.nodes(first), yards.nodes(last), -rewards, PRIORITY)
         past = sum(self.weight(rule) * self.settled.breach(rule) for rule in self.rules if isinstance(rule, Damage))
-        draft.start(
+        builder.start(
             start if self._standing is None else yards.nodes([self._standing]), 1, rewards.sum() + past, PRIORITY
         )
         spanned, number = yards.during(first, last)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Flags, Floats, Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.solver.arrays import Flags, Floats, Ints
 
 
 class PathGraph(NamedTuple):
@@ -21,9 +21,9 @@ class PathGraph(NamedTuple):
 def path_graph(tail: Ints, head: Ints, sources: Ints, ends: Flags) -> PathGraph:
     order = _in_order(tail, head, np.argsort(tail, kind="stable"), len(ends))
     assert len(order) == len(tail), "a unit cannot go back in time"
-    ways = PathGraph(tail, head, order, sources, ends)
-    so_far, _, to_go, _ = distances(ways, np.zeros(len(tail)))
-    return ways._replace(order=order[np.isfinite(so_far[tail[order]] + to_go[head[order]])])
+    graph = PathGraph(tail, head, order, sources, ends)
+    so_far, _, to_go, _ = distances(graph, np.zeros(len(tail)))
+    return graph._replace(order=order[np.isfinite(so_far[tail[order]] + to_go[head[order]])])
 
 
 @compiled
@@ -47,42 +47,42 @@ def _in_order(tail: Ints, head: Ints, by_tail: Ints, nodes: int) -> Ints:
 
 
 @compiled
-def distances(ways: PathGraph, cost: Floats) -> tuple[Floats, Ints, Floats, Ints]:
+def distances(graph: PathGraph, cost: Floats) -> tuple[Floats, Ints, Floats, Ints]:
     """For each node: the cheapest way there and its last edge, and the cheapest way on and its first edge."""
-    nodes = len(ways.ends)
+    nodes = len(graph.ends)
     so_far, came_by = np.full(nodes, np.inf), np.full(nodes, -1)
     to_go, goes_by = np.full(nodes, np.inf), np.full(nodes, -1)
-    for node in ways.sources:
+    for node in graph.sources:
         so_far[node] = 0.0
     for node in range(nodes):
-        if ways.ends[node]:
+        if graph.ends[node]:
             to_go[node] = 0.0
-    for edge in ways.order:
-        total = so_far[ways.tail[edge]] + cost[edge]
-        if total < so_far[ways.head[edge]]:
-            so_far[ways.head[edge]] = total
-            came_by[ways.head[edge]] = edge
-    for edge in ways.order[::-1]:
-        total = to_go[ways.head[edge]] + cost[edge]
-        if total < to_go[ways.tail[edge]]:
-            to_go[ways.tail[edge]] = total
-            goes_by[ways.tail[edge]] = edge
+    for edge in graph.order:
+        total = so_far[graph.tail[edge]] + cost[edge]
+        if total < so_far[graph.head[edge]]:
+            so_far[graph.head[edge]] = total
+            came_by[graph.head[edge]] = edge
+    for edge in graph.order[::-1]:
+        total = to_go[graph.head[edge]] + cost[edge]
+        if total < to_go[graph.tail[edge]]:
+            to_go[graph.tail[edge]] = total
+            goes_by[graph.tail[edge]] = edge
     return so_far, came_by, to_go, goes_by
 
 
 @compiled
-def paths_through(ways: PathGraph, came_by: Ints, goes_by: Ints, edges: Ints, most: int) -> Flags:
+def paths_through(graph: PathGraph, came_by: Ints, goes_by: Ints, edges: Ints, most: int) -> Flags:
     """The edges of the cheapest path through each of these that no earlier path has passed, for so many paths."""
-    passed, paths = np.zeros(len(ways.tail), np.bool_), 0
+    passed, paths = np.zeros(len(graph.tail), np.bool_), 0
     for through in edges:
         if paths < most and not passed[through]:
             paths += 1
             edge = through
             while edge >= 0:
                 passed[edge] = True
-                edge = came_by[ways.tail[edge]]
+                edge = came_by[graph.tail[edge]]
             edge = through
             while edge >= 0:
                 passed[edge] = True
-                edge = goes_by[ways.head[edge]]
+                edge = goes_by[graph.head[edge]]
     return passed

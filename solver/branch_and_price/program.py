@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railhorizon.solver.arrays import Flags, Floats, Ints, Matrix, above, beside, entries, nothing
+from railhorizon.scenarios.arrays import Flags, Floats, Ints
+from railhorizon.solver.arrays import Matrix, beside, contracted, entries, nothing
+from railhorizon.solver.backends import LinearProgram, Rows
 from railhorizon.solver.branch_and_price.pricing import PathGraph, path_graph
-from railhorizon.solver.exact.reduced import LinearProgram
 
 MOST_UNITS = 1e6  # on one edge
 
@@ -20,42 +21,36 @@ class PathProgram:
     cost: Floats
     lower: Floats
     upper: Floats
-    priority: Floats  # in branching; 0 where a value need not be whole
-    ways: PathGraph
+    priority: Floats  # in branching; 0 where a value need not be integer
+    graph: PathGraph
     units: Floats  # at each source
     rows: Matrix
-    least: Floats
-    most: Floats
+    row_lower: Floats
+    row_upper: Floats
     delayed: Flags  # rows that can wait until they are violated
 
     @property
     def choices(self) -> int:
-        return len(self.cost) - len(self.ways.tail)
+        return len(self.cost) - len(self.graph.tail)
 
     def contracted(self) -> tuple["PathProgram", Ints]:
         """With one edge for each run of edges that leave no choice; and for each former edge its value, or -1."""
-        ways, choices = self.ways, self.choices
-        tail, head, nodes = ways.tail[ways.order], ways.head[ways.order], len(ways.ends)
-        passed = (np.bincount(tail, minlength=nodes) == 1) & (np.bincount(head, minlength=nodes) == 1)
-        into = np.zeros(nodes, dtype=np.int64)
-        into[head] = np.arange(len(head))
-        first = np.where(passed[tail], into[tail], np.arange(len(tail)))
-        while (first != first[first]).any():
-            first = first[first]
-        firsts, run = np.unique(first, return_inverse=True)
+        graph, choices = self.graph, self.choices
+        tail, head, nodes = graph.tail[graph.order], graph.head[graph.order], len(graph.ends)
+        passed, firsts, run = contracted(tail, head, nodes)
         heads = np.zeros(len(firsts), dtype=np.int64)
         heads[run[~passed[head]]] = head[~passed[head]]
-        old, new = np.append(np.arange(choices), choices + ways.order), np.append(np.arange(choices), choices + run)
+        old, new = np.append(np.arange(choices), choices + graph.order), np.append(np.arange(choices), choices + run)
         merging = entries(np.ones(len(old)), old, new, (len(self.cost), choices + len(firsts)))
-        kept, value = np.append(np.arange(choices), choices + ways.order[firsts]), np.full(len(ways.tail), -1)
-        value[ways.order] = choices + run
+        kept, value = np.append(np.arange(choices), choices + graph.order[firsts]), np.full(len(graph.tail), -1)
+        value[graph.order] = choices + run
         program = replace(
             self,
             cost=self.cost @ merging,
             lower=self.lower[kept],
             upper=self.upper[kept],
             priority=self.priority[kept],
-            ways=ways._replace(tail=tail[firsts], head=heads, order=np.arange(len(firsts))),
+            graph=graph._replace(tail=tail[firsts], head=heads, order=np.arange(len(firsts))),
             rows=self.rows @ merging,
         )
         return program, value
@@ -63,20 +58,22 @@ class PathProgram:
     @cached_property
     def in_flows(self) -> LinearProgram:
         """With all edges at once, and a row for each node; counted from the lower bounds."""
-        ways = self.ways
-        edges = np.tile(ways.order, 2)
-        nodes, row = np.unique(np.append(ways.tail[ways.order], ways.head[ways.order]), return_inverse=True)
-        balance = entries(np.repeat([1, -1], len(ways.order)), row, edges, (len(nodes), len(ways.tail)))
-        supply = np.bincount(ways.sources, self.units, len(ways.ends))[nodes]
-        inner, fixed = np.flatnonzero(~ways.ends[nodes]), self.rows @ self.lower
+        graph = self.graph
+        edges = np.tile(graph.order, 2)
+        nodes, row = np.unique(np.append(graph.tail[graph.order], graph.head[graph.order]), return_inverse=True)
+        balance = entries(np.repeat([1, -1], len(graph.order)), row, edges, (len(nodes), len(graph.tail)))
+        supply = np.bincount(graph.sources, self.units, len(graph.ends))[nodes]
+        inner, fixed = np.flatnonzero(~graph.ends[nodes]), self.rows @ self.lower
         return LinearProgram(
             float(self.cost @ self.lower),
             self.cost,
             self.upper - self.lower,
             self.priority > 0,
-            above(self.rows, beside(nothing(len(inner), self.choices), balance[inner])),
-            np.append(self.least - fixed, supply[inner]),
-            np.append(self.most - fixed, supply[inner]),
+            Rows.stacked(
+                len(self.cost),
+                Rows(self.rows, self.row_lower - fixed, self.row_upper - fixed),
+                Rows.equal_to(beside(nothing(len(inner), self.choices), balance[inner]), supply[inner].astype(float)),
+            ),
         )
 
 
@@ -108,8 +105,8 @@ class ProgramBuilder:
         self.edges(sources, nodes, cost, priority)
         _added(self._sources, sources, units)
 
-    def rows(self, least: ArrayLike, most: ArrayLike = np.inf, *, delayed: bool = False) -> Ints:
-        return _added(self._rows, least, most, delayed)
+    def rows(self, row_lower: ArrayLike, row_upper: ArrayLike = np.inf, *, delayed: bool = False) -> Ints:
+        return _added(self._rows, row_lower, row_upper, delayed)
 
     def on_choices(self, rows: ArrayLike, choices: ArrayLike, factors: ArrayLike = 1) -> None:
         _added(self._on_choices, rows, choices, factors)
@@ -122,28 +119,30 @@ class ProgramBuilder:
         cost, lower, upper, priority = np.hstack(self._choices)
         tail, head, edge_cost, own = np.hstack(self._edges)
         sources, units = np.hstack(self._sources)
-        ways = path_graph(
+        graph = path_graph(
             tail.astype(np.int64), head.astype(np.int64), sources.astype(np.int64), np.hstack(self._ends)[0] > 0
         )
         room = np.zeros(len(tail))
-        room[ways.order] = np.where(own[ways.order], 1, MOST_UNITS)
+        room[graph.order] = np.where(own[graph.order], 1, MOST_UNITS)
         lower, upper = np.append(lower, np.zeros(len(tail))), np.append(upper, room)
-        least, most, delayed = np.hstack(self._rows)
-        rows = beside(_matrix(self._on_choices, len(least), len(cost)), _matrix(self._on_edges, len(least), len(tail)))
+        row_lower, row_upper, delayed = np.hstack(self._rows)
+        rows = beside(
+            _matrix(self._on_choices, len(row_lower), len(cost)), _matrix(self._on_edges, len(row_lower), len(tail))
+        )
         rows.data *= upper[rows.indices] > 0
         rows.eliminate_zeros()
         gives, takes, finite = rows.maximum(0), rows.minimum(0), np.minimum(upper, MOST_UNITS)
-        kept = (gives @ lower + takes @ finite < least) | (gives @ finite + takes @ lower > most)
+        kept = (gives @ lower + takes @ finite < row_lower) | (gives @ finite + takes @ lower > row_upper)
         return PathProgram(
             np.append(cost, edge_cost),
             lower,
             upper,
             np.append(priority, own),
-            ways,
+            graph,
             units,
             rows[np.flatnonzero(kept)],
-            least[kept],
-            most[kept],
+            row_lower[kept],
+            row_upper[kept],
             delayed[kept] > 0,
         )
 

@@ -1,26 +1,23 @@
 """Branch-and-price on the arcs near zero reduced cost in the Composition Model's relaxation, ever more of them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from loguru import logger
 
+from railhorizon.scenarios.arrays import Ints
 from railhorizon.scenarios.schema.control import Control
-from railhorizon.solver.arrays import Flags, Floats, Ints, nothing
-from railhorizon.solver.backends.scip import Goal
+from railhorizon.solver.backends import Goal, solve_relaxed
 from railhorizon.solver.branch_and_price.branching import at_the_root, branch_and_price
 from railhorizon.solver.branch_and_price.formulation import Formulation, Found, Task
 from railhorizon.solver.branch_and_price.master import PathMaster
-from railhorizon.solver.branch_and_price.starting import best_flows
-from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.exact.cancellations import with_fewest_cancellations
-from railhorizon.solver.exact.relaxation import Relaxation, relax
-from railhorizon.solver.model.composition_model import CompositionModel, SideConstraints
-from railhorizon.solver.model.shortest_paths import reduced_costs
-from railhorizon.solver.problem import Gain, Solution, Stop
+from railhorizon.solver.exact.bounding import BoundedSearch
+from railhorizon.solver.exact.relaxation import Relaxation
+from railhorizon.solver.model.composition_model import CompositionModel
+from railhorizon.solver.model.shortest_paths import on_whole_paths
+from railhorizon.solver.problem import Gain, Solution
 
-PRECISION = 0.1  # of the allowed gap, left to the relaxation
 FIRST_ARCS, WIDENING = 0.1, 3.0  # for each link: arcs beyond the relaxation's own
 # Unless the optimum is asked for, a stubborn gap is reported rather than chased for hours.
 MOST_ROUNDS, MOST_NODES, MOST_ARCS = 5, 200, 6000
@@ -28,46 +25,41 @@ MOST_ARCS_IF_KEPT = 2000  # the bound does not see what the rules of named units
 
 
 @dataclass
-class PathSearch:
+class PathSearch(BoundedSearch):
     task: Task
     guide: (
         CompositionModel  # on the same arcs. Its optimum is no higher than the task's, less what the units' rules cost
     )
     best: Found
     control: Control
-    deadline: Deadline
-    bound: float = 0.0
-    unavoidable: float = 0.0  # of what the units' rules cost
     hints: Callable[[Relaxation], Ints] | None = None  # arcs worth trying besides
-    gains: list[Gain] = field(default_factory=list)
 
     def run(self) -> "PathSearch":
-        relaxation = self._relax(self.best.answer.schedule)
-        if not self.met and (tied := with_fewest_cancellations(self.guide, relaxation)):
-            row = SideConstraints(tied.side_constraints.arcs[[-1]], nothing(1, 0), tied.side_constraints.least[-1:])
-            self.guide, self.task = tied, replace(self.task, model=self.task.model.with_constraints(row))
-            relaxation = self._relax(relaxation.arcs, np.append(relaxation.duals, 0.0))
+        relaxation, cuts = self._solve_root(self.guide, self.best.answer.schedule, share=0.5)
+        if cuts:
+            self.guide = self.guide.with_constraints(*cuts)
+            self.task = replace(self.task, model=self.task.model.with_constraints(*cuts))
         if not self.met:
             self._widen(relaxation)
         return self
 
     @property
-    def met(self) -> bool:
-        return self.bound >= self._enough_bound
+    def cost(self) -> float:
+        return self.best.cost
+
+    @property
+    def penalties(self) -> float:
+        return self.task.model.network.cancellation_cost(self.best.answer.schedule) + self.best.penalty
+
+    @property
+    def rounding(self) -> float:
+        return 1e-3 + 1e-10 * abs(self.bound)
 
     @property
     def solution(self) -> Solution:
         best = self.best
-        stop: Stop = "time limit" if self.deadline.passed else "finished"
-        if self.met:
-            stop = "optimal" if best.cost - self.bound <= self._rounding else "gap"
-        return Solution(
-            self.task.model.network.circulation(best.answer.schedule),
-            best.cost,
-            float(min(self.bound, best.cost)),
-            stop,
-            self._penalties,
-            tuple(self.gains),
+        return replace(
+            self._solution(self.task.model.network.circulation(best.answer.schedule)),
             turnings=self.task.flexible.chosen(best.answer.extras) if self.task.flexible else (),
             duties={unit.name: unit.places(best.rides[unit.name]) for unit in self.task.named},
         )
@@ -77,10 +69,12 @@ class PathSearch:
         formulation = Formulation(self.task, arcs)
         program = formulation.program
         master = PathMaster(program, self.control.delayed_rows)
-        if (values := best_flows(program, formulation.choices_outside(mix), self.deadline)) is not None:
-            master.start_from(values)
-        allowed = self.control.gap * max(min(self.bound, self.best.cost - self._penalties), 0)
-        goal = Goal(self.best.cost, self.bound + allowed, 0.5 * allowed, MOST_NODES if self.control.gap else -1)
+        upper = program.in_flows.upper.copy()
+        upper[formulation.choices_outside(mix)] = 0
+        if (values := solve_relaxed(replace(program.in_flows, upper=upper), self.deadline)) is not None:
+            master.start_from(program.lower + values)
+        allowed = self.gap * max(min(self.bound, self.best.cost - self.penalties), 0)
+        goal = Goal(self.best.cost, self.bound + allowed, 0.5 * allowed, MOST_NODES if self.gap else -1)
         method = branch_and_price if self.control.branching else at_the_root
         outcome = method(program, master, known, goal, self.deadline)
         if outcome.values is not None:
@@ -98,34 +92,9 @@ class PathSearch:
             self.best = found
 
     def _gives_up(self, rounds: int, arcs: float) -> bool:
-        kept = self.best.penalty <= self.unavoidable + self._rounding
-        most = MOST_ARCS_IF_KEPT if self.task.named and kept else MOST_ARCS
-        return self.control.gap > 0 and (rounds >= MOST_ROUNDS or (rounds > 0 and arcs > most))
-
-    @property
-    def _penalties(self) -> float:
-        """The costs that the gap is not measured against."""
-        return self.task.model.cancellation_cost(self.best.answer.schedule) + self.best.penalty
-
-    @property
-    def _rounding(self) -> float:
-        return 1e-3 + 1e-10 * abs(self.bound)
-
-    @property
-    def _enough_bound(self) -> float:
-        if self.best.cost == np.inf:
-            return np.inf
-        return self.best.cost - self.control.gap * (self.best.cost - self._penalties) - self._rounding
-
-    def _relax(self, start: Ints, duals: Floats | None = None) -> Relaxation:
-        guide = self.guide
-        unpriced, paths = guide.relax(np.zeros(len(guide.least)))
-        precision = max(PRECISION * self.control.gap, 1e-7) * max(unpriced - guide.cancellation_cost(paths), 0) + 1e-6
-        enough = self._enough_bound - self.unavoidable
-        relaxation = relax(guide, start, precision, self.deadline.share(0.5), enough, duals)
-        self.bound = max(self.bound, relaxation.bound + self.unavoidable)
-        logger.debug("{:.2f} s: relaxation {:.1f}", self.deadline.elapsed, relaxation.bound)
-        return relaxation
+        kept = self.best.penalty <= self.unavoidable + self.rounding
+        upper = MOST_ARCS_IF_KEPT if self.task.named and kept else MOST_ARCS
+        return self.gap > 0 and (rounds >= MOST_ROUNDS or (rounds > 0 and arcs > upper))
 
     def _widen(self, relaxation: Relaxation) -> None:
         extra, lowest = self.guide.reduced_costs(relaxation.duals), relaxation.bound + self.unavoidable
@@ -134,19 +103,12 @@ class PathSearch:
         hints = self.hints(relaxation) if self.hints else relaxation.arcs
         while not (self.met or self.deadline.passed or self._gives_up(rounds, count)):
             start = np.concatenate((relaxation.arcs, self.best.answer.schedule, hints))
-            # An arc that adds more than the best schedule is off the bound cannot be in a better one.
-            useful = extra[extra < self.best.cost - lowest]
-            rank = int((extra <= 1e-6).sum() + count)
-            complete = rank >= len(useful) - 1
-            chosen = extra <= (useful.max(initial=0) if complete else np.partition(useful, rank)[rank]) + 1e-3
+            chosen, complete = self._cheapest_arcs(extra, relaxation, int((extra <= 1e-6).sum() + count), 1e-3)
             chosen[start] = True
             beyond = lowest + extra[~chosen].min(initial=np.inf)
-            self.bound = max(self.bound, min(beyond, self.solve_on(self._on_whole_paths(chosen), start, self.bound)))
+            network = self.task.model.network
+            arcs = on_whole_paths(network, chosen & np.isfinite(network.graph.cost))
+            self.bound = max(self.bound, min(beyond, self.solve_on(arcs, start, self.bound)))
             if complete:
                 break
             count, rounds = count * WIDENING, rounds + 1
-
-    def _on_whole_paths(self, chosen: Flags) -> Ints:
-        network = self.task.model.network
-        cost = np.where(chosen & np.isfinite(network.graph.cost), 0.0, np.inf)
-        return np.flatnonzero(reduced_costs(network.graph, cost, np.zeros(network.ledger.floor.shape)) == 0)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.scenarios.railway.clock import NEVER
+from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.scenarios.railway import NEVER
 from railhorizon.scenarios.schema.unit_rules import Damage, KmLimit, UnitRule
-from railhorizon.solver.arrays import Floats, Ints, Matrix, above, entries
+from railhorizon.solver.arrays import Matrix, above, entries
 from railhorizon.solver.branch_and_price.changes import NONE
 from railhorizon.solver.branch_and_price.named_units import NamedUnit
 from railhorizon.solver.branch_and_price.pricing import distances
@@ -31,9 +32,9 @@ class UnitPath(NamedTuple):
 
 class SingleUnitBound:
     def __init__(self, unit: NamedUnit, steps: Steps) -> None:
-        self.unit, draft = unit, ProgramBuilder()
-        self._drawn = unit.draw(draft, steps)
-        self._steps, self._program = steps.only(self._drawn.own), draft.finished()
+        self.unit, builder = unit, ProgramBuilder()
+        self._drawn = unit.draw(builder, steps)
+        self._steps, self._program = steps.only(self._drawn.own), builder.finished()
         self._km = np.zeros(len(self._program.cost))
         self._km[self._drawn.edges] = self._drawn.km
         self._limit = next((rule for rule in unit.rules if isinstance(rule, KmLimit)), None)
@@ -54,12 +55,12 @@ class SingleUnitBound:
         return found + ([self._limit] if self._limit and self._least_excess else [])
 
     def best_way(self, model: CompositionModel, reduced_costs: Floats, unit_values: Floats, taken: Ints) -> UnitPath:
-        """The one that costs the least, by its rules and by these prices. Other units have `taken` some steps."""
+        """The one that costs the least, by its rules and by these duals. Other units have `taken` some steps."""
         graph, drawn, steps = model.network.graph, self._drawn, self._steps
         own, through = np.flatnonzero(drawn.own), np.full(graph.node_start[-1], np.inf)
         np.minimum.at(through, graph.tail, reduced_costs)
         cost = self._program.cost.copy()
-        # A unit that joins a train also pays for that train's detour so far.
+        # A unit that joins a train also pays for that train's reduced cost so far.
         so_far = np.where(steps.before == NONE, 0, np.nan_to_num(through[graph.tail[steps.arc]], posinf=0))
         cost[drawn.edges] += reduced_costs[steps.arc] - so_far + 5 * PULL * np.isin(own, taken)
         since, until = self._cells_of_waits(model)
@@ -89,13 +90,13 @@ class SingleUnitBound:
         return max(float(np.ceil(self.unit.settled.km + self._cheapest(self._km)[0] - self._limit.km - 1e-6)), 0)
 
     def _cheapest(self, cost: Floats) -> tuple[float, list[int]]:
-        ways = self._program.ways
-        _, _, to_go, goes_by = distances(ways, cost)
-        edges, node = [], ways.sources[0]
+        graph = self._program.graph
+        _, _, to_go, goes_by = distances(graph, cost)
+        edges, node = [], graph.sources[0]
         while (edge := int(goes_by[node])) >= 0:
             edges.append(edge)
-            node = ways.head[edge]
-        return float(to_go[ways.sources[0]]), edges
+            node = graph.head[edge]
+        return float(to_go[graph.sources[0]]), edges
 
 
 def arcs_around(
@@ -113,5 +114,5 @@ def arcs_around(
     pulled = replace(model, network=replace(network, ledger=replace(book, floor=floor))).with_costs(cost)
     # The ways may well exclude each other, so a unit can be had back at a price.
     pulled = pulled.with_extras(Extras(np.full(len(ways), 5 * PULL), np.ones(len(ways)), standing))
-    around = relax(pulled, relaxation.arcs, PULL / 50, deadline, duals=relaxation.duals)
+    around = relax(pulled, relaxation.arcs, Relaxation.at(pulled, relaxation.duals), PULL / 50, deadline)
     return np.concatenate((around.arcs, around.paths))

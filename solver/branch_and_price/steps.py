@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.solver.arrays import Flags, Ints, offsets, ranges
+from railhorizon.scenarios.arrays import Flags, Ints
+from railhorizon.solver.arrays import offsets, ranges
 from railhorizon.solver.branch_and_price.changes import NONE
 from railhorizon.solver.model.graph import Network
 from railhorizon.solver.problem import NamedFleet

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railhorizon.scenarios.railway.clock import NEVER
-from railhorizon.solver.arrays import Ints, ranges
+from railhorizon.scenarios.arrays import Ints
+from railhorizon.scenarios.railway import NEVER
+from railhorizon.solver.arrays import ranges
 from railhorizon.solver.branch_and_price.program import ProgramBuilder
 from railhorizon.solver.model.graph import Network
 
@@ -40,14 +41,14 @@ class Calendar:
 class YardNodes:
     """Nodes for these moments and their nights, and an edge from each to the next."""
 
-    def __init__(self, draft: ProgramBuilder, moments: Iterable[ArrayLike], priority: float = 0) -> None:
+    def __init__(self, builder: ProgramBuilder, moments: Iterable[ArrayLike], priority: float = 0) -> None:
         given = np.concatenate([np.asarray(each, np.int64).ravel() for each in moments])
         self.moments = np.union1d(given, given - given % _SPAN + NEVER)
         self.times = self.moments % _SPAN
         self.days = np.flatnonzero(self.times < NEVER)
-        self._nodes = draft.nodes(self.times == NEVER)
+        self._nodes = builder.nodes(self.times == NEVER)
         self.waiting = np.full(len(self.moments), -1)
-        self.waiting[self.days] = draft.edges(self._nodes[self.days], self._nodes[self.days + 1], 0, priority)
+        self.waiting[self.days] = builder.edges(self._nodes[self.days], self._nodes[self.days + 1], 0, priority)
 
     def nodes(self, moments: ArrayLike) -> Ints:
         return np.asarray(self._nodes[np.searchsorted(self.moments, np.asarray(moments, np.int64))])

@@ -1,1 +1,1 @@
-"""The rules that not every railway or scenario has. Each costs nothing where it is not used."""
+"""The constraints of the Composition Model, each a function with its name. A rule that is not in use adds no row."""

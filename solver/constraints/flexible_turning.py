@@ -6,15 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from railhorizon.scenarios.railway.timetable import Transition
-from railhorizon.solver.arrays import Floats, Ints, Matrix, above, entries, nothing, offsets
+from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.scenarios.railway import Transition
+from railhorizon.solver.arrays import Matrix, entries, nothing, offsets
 from railhorizon.solver.constraints.turning_network import TurningNetwork
 from railhorizon.solver.constraints.turning_options import Alternatives, Platforms
 from railhorizon.solver.constraints.yard_capacity import Stabling
 from railhorizon.solver.model.composition_model import CompositionModel, Extras, SideConstraints
-from railhorizon.solver.model.graph import move_costs
 from railhorizon.solver.model.shunting import Link, ShuntingRule
 from railhorizon.solver.model.templates import link_arcs
+from railhorizon.solver.objective.arc_costs import move_costs
 from railhorizon.solver.problem import Problem
 
 
@@ -38,19 +39,16 @@ class TurningModel:
         problem, network = self._problem, self.opened.network
         planned = {(each.arriving, each.departing) for each in problem.railway.timetable.transitions}
         weight = problem.weights.get("changed_turnings", 0.0)
-        # The arcs pay for the change, so that the first prices see it. Going back to the plan earns that back.
+        # The arcs pay for the change, so that the first duals see it. Going back to the plan earns that back.
         cost = network.graph.cost.copy()
         for each in self.opened.first_link:
             cost[self.opened.joining(each)] += weight * ((each.arriving, each.departing) in planned)
         restores = np.array([(new.arriving, new.departing) in planned for _, new in self._pairs])
         shunting = move_costs(problem, network.catalogue, self._links, self._sizes, self._move.astype(np.int32))
         extras = Extras(shunting - weight * restores[self._pair], np.ones(len(self._pair)), self._changes)
-        return (
-            CompositionModel.of(network)
-            .with_costs(cost)
-            .with_extras(extras)
-            .with_constraints(self._ties)
-            .with_constraints(self._platforms)
+        model = CompositionModel.of(network).with_costs(cost).with_extras(extras)
+        return model.with_constraints(
+            self._turning_needs_both_arcs(), self._every_arrival_is_turned(), self._platform_capacity()
         )
 
     @property
@@ -111,39 +109,26 @@ class TurningModel:
             units, rows, freed[rows] * types + kinds, shape
         )
 
-    @property
-    def _ties(self) -> SideConstraints:
-        """A variable needs both its arcs, and an arrival that gives up its turning needs one of its variables."""
-        network, passing = self.opened.network, np.sort(self.opened.passing)
-        each, own, arcs = np.arange(len(self._pair)), np.arange(len(passing)), len(network.graph.cost)
+    def _turning_needs_both_arcs(self) -> SideConstraints:
+        """Another transition is made only if its arrival and its departure both give up their own."""
+        passing, arcs = np.sort(self.opened.passing), len(self.opened.network.graph.cost)
+        each, own = np.arange(len(self._pair)), np.arange(len(passing))
         needed = np.searchsorted(passing, np.append(self._leaving, self._joining))
-        needs_arcs = entries(-np.ones(len(needed)), needed, np.tile(each, 2), (len(passing), len(each)))
+        on_arcs = entries(np.ones(len(own)), own, passing, (len(own), arcs))
+        on_extras = entries(-np.ones(len(needed)), needed, np.tile(each, 2), (len(own), len(each)))
+        return SideConstraints(on_arcs, on_extras, np.zeros(len(own)))
+
+    def _every_arrival_is_turned(self) -> SideConstraints:
+        """An arrival that gives up its turning makes one of its other transitions."""
+        network, passing, each = self.opened.network, np.sort(self.opened.passing), np.arange(len(self._pair))
         links = np.array(list(self.opened.first_link.values()))
         leaving = passing[np.isin(network.link_of(passing), links)]
-        return SideConstraints(
-            above(
-                entries(np.ones(len(own)), own, passing, (len(own), arcs)),
-                entries(
-                    -np.ones(len(leaving)),
-                    np.searchsorted(links, network.link_of(leaving)),
-                    leaving,
-                    (len(links), arcs),
-                ),
-            ),
-            above(
-                needs_arcs,
-                entries(
-                    np.ones(len(each)),
-                    np.searchsorted(links, network.link_of(self._leaving)),
-                    each,
-                    (len(links), len(each)),
-                ),
-            ),
-            np.zeros(len(passing) + len(links)),
-        )
+        given_up, made = (np.searchsorted(links, network.link_of(arcs)) for arcs in (leaving, self._leaving))
+        on_arcs = entries(-np.ones(len(leaving)), given_up, leaving, (len(links), len(network.graph.cost)))
+        on_extras = entries(np.ones(len(each)), made, each, (len(links), len(each)))
+        return SideConstraints(on_arcs, on_extras, np.zeros(len(links)))
 
-    @property
-    def _platforms(self) -> SideConstraints:
+    def _platform_capacity(self) -> SideConstraints:
         platforms = Platforms(self._problem)
         taken = [
             (more, moment, pair)

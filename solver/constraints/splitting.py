@@ -11,10 +11,12 @@ from functools import cached_property
 
 import numpy as np
 
-from railhorizon.solver.arrays import Floats, Ints, Matrix, entries, ranges
+from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.solver.arrays import entries, ranges
+from railhorizon.solver.model.composition_model import SideConstraints
 from railhorizon.solver.model.compositions import EMPTY
 from railhorizon.solver.model.graph import Network, Schedule
-from railhorizon.solver.model.planned import decided_at
+from railhorizon.solver.model.shunting import decided_at
 
 IMPOSSIBLE = -1  # in place of a rear part: the arc takes units at a split, or leaves some at a combination
 HELD, TRIED = 1e13, 1e11  # costs that outweigh all others
@@ -47,12 +49,12 @@ class Forks:
         rear[self._arcs] = np.where(moves < 0, IMPOSSIBLE, np.where(mirrored, network.catalogue.mirror[moves], moves))
         return rear
 
-    @cached_property
-    def rows(self) -> Matrix:
-        """Row x arc, each to be at least 0: a rear part's chain has whatever composition the fork's arc gives it."""
+    def rear_part_coupling(self) -> SideConstraints:
+        """A rear part's chain has whatever composition the fork's arc gives it."""
         kinds = len(self.network.catalogue.compositions) + 1
         keys, row = np.unique(self._fork * kinds + self._rear[self._arcs] + 1, return_inverse=True)
-        return entries(2 * self._side - 1, row, self._arcs, (len(keys), len(self.network.graph.cost)))
+        matrix = entries(2 * self._side - 1, row, self._arcs, (len(keys), len(self.network.graph.cost)))
+        return SideConstraints.on_arcs(matrix, np.zeros(len(keys)))
 
     @cached_property
     def apart(self) -> Network:

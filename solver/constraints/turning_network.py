@@ -2,7 +2,7 @@
 
 Such a turning has two links, with a layer between them. The train passes that layer as it is, or else all its units
 leave at the first link and a whole train joins at the second. So a cheapest path knows the turning in force, and what
-units are worth at the station, before any price is put on the ties.
+units are worth at the station, before the side constraints have duals.
 """
 
 from collections.abc import Collection
@@ -10,14 +10,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from railhorizon.scenarios.railway import Circulation
-from railhorizon.scenarios.railway.timetable import Transition
-from railhorizon.solver.arrays import Indexes, Ints
+from railhorizon.scenarios.arrays import Ints
+from railhorizon.scenarios.railway import Circulation, Transition
+from railhorizon.solver.arrays import Indexes
+from railhorizon.solver.building import link_templates, network_of
 from railhorizon.solver.model.compositions import EMPTY, catalogue
-from railhorizon.solver.model.graph import Network, Schedule, link_templates, move_costs, network_of
+from railhorizon.solver.model.graph import Network, Schedule
 from railhorizon.solver.model.shortest_paths import avoiding
 from railhorizon.solver.model.shunting import Link
 from railhorizon.solver.model.stages import Chain, Stage, chains
+from railhorizon.solver.objective.arc_costs import move_costs
 from railhorizon.solver.problem import Problem
 
 

@@ -1,11 +1,10 @@
 """Flexible turning (Hoogervorst et al., 2021): which arrivals may take each other's departures."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.railway.clock import MINUTE
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import MINUTE, Timetable, Transition
 from railhorizon.scenarios.schema.instructions import Shunting, Turning
 from railhorizon.solver.model.planned import turned_into
 from railhorizon.solver.problem import Problem
@@ -28,6 +27,8 @@ def open_turnings(settings: Sequence[Turning], timetable: Timetable) -> dict[Tra
 
 def alternatives(problem: Problem) -> dict[Transition, list[Transition]]:
     """Only those that leave no departure without a train, which takes a ring of turnings."""
+    if not problem.turnings:
+        return {}
     import networkx as nx
 
     trips, turns = problem.timetable.trips, Turns(problem.railway)
@@ -79,13 +80,8 @@ def _can_change(problem: Problem, turning: Transition) -> bool:
     while (before := timetable.before.get(first)) and not (before.shunting or before.position):
         first = before.arriving
     train = problem.fixed.get(first, ())
-    return not any(problem.railway.misfit(trip, train) for trip in _without_shunting(timetable, turning))
-
-
-def _without_shunting(timetable: Timetable, onward: Transition | None) -> Iterator[Trip]:
-    while onward and not (onward.shunting or onward.position):
-        yield timetable.trips[onward.departing]
-        onward = timetable.after.get(onward.departing)
+    onward = (timetable.trips[each.departing] for each in timetable.until_shunting(arriving.id))
+    return not any(problem.railway.misfit(trip, train) for trip in onward)
 
 
 class Platforms:

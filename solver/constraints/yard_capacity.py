@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.scenarios.railway import HOUR
 from railhorizon.scenarios.schema.weights import OF_RULES
-from railhorizon.solver.arrays import Floats, Ints, Matrix, beside, entries, nothing, ranges, widened
+from railhorizon.solver.arrays import Matrix, beside, entries, nothing, ranges, widened
 from railhorizon.solver.model.composition_model import CompositionModel, Extras, SideConstraints
 from railhorizon.solver.model.graph import Schedule
 from railhorizon.solver.model.yards import NIGHT, day_span, limited_yards, morning_carriages
@@ -33,7 +34,7 @@ class Stabling(NamedTuple):
 class Yard:
     capacity: int
     morning: int
-    most: float  # carriages that could ever be there
+    fleet_carriages: float  # the most that could ever be there
     costs: Floats  # of one too many, for each stay
     by_arc: Matrix  # stay x arc: the carriages that it adds when the stay begins
     by_extra: Matrix
@@ -84,12 +85,15 @@ class Yard:
         return np.append(np.minimum(levels, self.capacity), np.maximum(levels - self.capacity, 0))
 
     def added_to(self, model: CompositionModel) -> CompositionModel:
-        stays, before = len(self.costs), len(model.extras.cost)
-        most = np.repeat([float(self.capacity), self.most], stays)
-        model = model.with_extras(Extras(np.append(np.zeros(stays), self.costs), most, nothing(2 * stays, model.cells)))
-        each, shape = np.arange(stays), (stays, stays)
-        growth = entries(np.ones(stays), each, each, shape) - entries(np.ones(stays - 1), each[1:], each[:-1], shape)
-        on_extras = beside(widened(-self.by_extra, before), growth, growth)
-        return model.with_constraints(
-            SideConstraints(-self.by_arc, on_extras, np.append(self.morning, np.zeros(stays - 1)))
-        )
+        stays, first = len(self.costs), len(model.extras.cost)
+        upper = np.repeat([float(self.capacity), self.fleet_carriages], stays)
+        carriages = Extras(np.append(np.zeros(stays), self.costs), upper, nothing(2 * stays, model.cells))
+        return model.with_extras(carriages).with_constraints(yard_occupancy(self, first))
+
+
+def yard_occupancy(yard: Yard, first_extra: int) -> SideConstraints:
+    stays = len(yard.costs)
+    each, shape = np.arange(stays), (stays, stays)
+    growth = entries(np.ones(stays), each, each, shape) - entries(np.ones(stays - 1), each[1:], each[:-1], shape)
+    on_extras = beside(widened(-yard.by_extra, first_extra), growth, growth)
+    return SideConstraints(-yard.by_arc, on_extras, np.append(yard.morning, np.zeros(stays - 1)))

@@ -11,18 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.solver.arrays import Floats, Ints, entries, nothing
+from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.solver.arrays import entries, nothing
 from railhorizon.solver.branch_and_price.changes import NONE, changes_of
 from railhorizon.solver.constraints.flexible_turning import TurningModel
 from railhorizon.solver.delay_management.timing import Timing, turnings_in_reach
-from railhorizon.solver.delay_management.waits import Waits
+from railhorizon.solver.delay_management.waits import WaitingRules
 from railhorizon.solver.model.composition_model import Answer, CompositionModel, Extras, SideConstraints
 from railhorizon.solver.model.graph import Network, Schedule
 from railhorizon.solver.model.ledger import ledger
 from railhorizon.solver.model.shunting import Link
 
-# A delay can cost a thousand times what a unit is worth. The relaxation settles much sooner if its prices are alike.
-TIE_SCALE = 1000.0
+# A delay can cost a thousand times what a unit is worth. The relaxation settles much sooner if its duals are alike.
+ROW_SCALE = 1000.0
 
 
 class Shift(NamedTuple):
@@ -35,32 +36,32 @@ class Shift(NamedTuple):
     taken: bool
 
 
-class Rows:
-    """Ties, written one by one on arcs and extras alike. Extras are numbered after the arcs."""
+class RowWriter:
+    """Side constraints, written one by one on arcs and extras alike. Extras are numbered after the arcs."""
 
-    def __init__(self) -> None:
+    def __init__(self, model: CompositionModel) -> None:
+        self._arcs, self._extras = len(model.network.graph.cost), len(model.extras.cost)
         self._terms: list[np.ndarray] = [np.zeros((3, 0), dtype=np.int64)]
-        self._least: list[int] = []
+        self._lower: list[int] = []
 
-    def add(self, least: int, *terms: tuple[Ints | int, Ints | int]) -> None:
-        self._terms += [np.reshape(np.broadcast_arrays(len(self._least), *term), (3, -1)) for term in terms]
-        self._least.append(least)
+    def require(self, *terms: tuple[Ints | int, Ints | int], at_least: int = 0) -> None:
+        """Each term is some variables and their factors."""
+        self._terms += [np.reshape(np.broadcast_arrays(len(self._lower), *term), (3, -1)) for term in terms]
+        self._lower.append(at_least)
 
-    def tying(self, model: CompositionModel) -> CompositionModel:
-        (rows, variables, factors), arcs = np.hstack(self._terms), len(model.network.graph.cost)
-        matrix = entries(factors, rows, variables, (len(self._least), arcs + len(model.extras.cost)))
-        return model.with_constraints(
-            SideConstraints(matrix[:, :arcs], matrix[:, arcs:], np.array(self._least, dtype=float))
-        )
+    def written(self) -> SideConstraints:
+        rows, variables, factors = np.hstack(self._terms)
+        matrix = entries(factors, rows, variables, (len(self._lower), self._arcs + self._extras))
+        return SideConstraints(matrix[:, : self._arcs], matrix[:, self._arcs :], np.array(self._lower, dtype=float))
 
 
 class DelayModel:
-    def __init__(self, spreading: Waits, network: Network) -> None:
-        others = turnings_in_reach(spreading)
-        self.flexible = flexible = TurningModel(spreading.problem, others) if others else None
+    def __init__(self, rules: WaitingRules, network: Network) -> None:
+        others = turnings_in_reach(rules)
+        self.flexible = flexible = TurningModel(rules.problem, others) if others else None
         self.turnings = len(flexible.ways[0]) if flexible else 0
         network = flexible.opened.network if flexible else network
-        self.timing = Timing(spreading, network, others, self.turnings)
+        self.timing = Timing(rules, network, others, self.turnings)
         self.runs, self._arcs = self.timing.runs, len(network.graph.cost)
         self._later = np.flatnonzero(self.runs.late != NONE)
         self._stage = np.repeat(np.arange(len(network.stages)), np.diff(self.runs.first))
@@ -77,16 +78,33 @@ class DelayModel:
     @cached_property
     def timed(self) -> CompositionModel:
         """With the times, and the delay that passes from one stage to the next; without their effect on inventories."""
-        model, runs, later = (
-            self.flexible.model if self.flexible else CompositionModel.of(self.network),
-            self.runs,
-            self._later,
-        )
+        model, later = self.flexible.model if self.flexible else CompositionModel.of(self.network), self._later
         cost = self.timing.costs[later] - self.timing.costs[later - 1]
-        rows = Rows()
-        for run in later[runs.late[later - 1] != NONE].tolist():
-            rows.add(0, (self._late(run - 1), 1), (self._late(run), -1))
-        forced = defaultdict(list)
+        model = model.with_extras(Extras(cost, np.ones(len(later)), nothing(len(later), model.cells)))
+        return model.with_constraints(self._ordered_departure_times(model), self._delay_propagation(model))
+
+    @cached_property
+    def model(self) -> CompositionModel:
+        shifts, count = self._shifts, len(self._shifts)
+        upper = np.array([each.units.max() for each in shifts], dtype=float)
+        cells = np.array([each.cells for each in shifts], dtype=np.int64).ravel()
+        moved = entries(np.tile([1, -1], count), np.repeat(np.arange(count), 2), cells, (count, self.timed.cells))
+        model = self.timed.with_extras(Extras(np.zeros(count), upper, moved))
+        model = model.with_constraints(self._units_move_with_their_stage(model))
+        return replace(
+            model, side_constraints=SideConstraints._make(ROW_SCALE * each for each in model.side_constraints)
+        )
+
+    def _ordered_departure_times(self, model: CompositionModel) -> SideConstraints:
+        """A stage that leaves at some time or later also leaves at the time before that, or later."""
+        rows = RowWriter(model)
+        for run in self._later[self.runs.late[self._later - 1] != NONE].tolist():
+            rows.require((self._late(run - 1), 1), (self._late(run), -1))
+        return rows.written()
+
+    def _delay_propagation(self, model: CompositionModel) -> SideConstraints:
+        """A stage leaves no sooner than the train that goes on with it is ready."""
+        rows, runs, forced = RowWriter(model), self.runs, defaultdict(list)
         for before, after in self.timing.joins:
             made, last = self._making(before, after), runs.first[after]
             for run in runs.of(before):
@@ -95,32 +113,27 @@ class DelayModel:
                 last, waits = onward, [(self._late(onward), 1)] if onward in runs.of(after) else []
                 chosen = [(self._late(run), -1)] if run > runs.first[before] else []
                 if made is None:
-                    rows.add(int(not chosen), *waits, *chosen)
+                    rows.require(*waits, *chosen, at_least=int(not chosen))
                 elif chosen or not waits:
-                    rows.add(-len(chosen), *waits, *chosen, (made, -1))
+                    rows.require(*waits, *chosen, (made, -1), at_least=-len(chosen))
                 else:
                     for each in range(runs.first[after] + 1, onward + 1):
                         forced[each].append((made, -1))
         for run, arrivals in forced.items():  # a departure takes only one of them, which makes one row stronger
-            rows.add(0, (self._late(run), 1), *arrivals)
-        return rows.tying(model.with_extras(Extras(cost, np.ones(len(later)), nothing(len(later), model.cells))))
+            rows.require((self._late(run), 1), *arrivals)
+        return rows.written()
 
-    @cached_property
-    def model(self) -> CompositionModel:
-        shifts, first, rows = self._shifts, self._arcs + len(self.timed.extras.cost), Rows()
-        most = [int(each.units.max()) for each in shifts]
-        for number, (each, limit) in enumerate(zip(shifts, most, strict=True)):
+    def _units_move_with_their_stage(self, model: CompositionModel) -> SideConstraints:
+        """Units are taken later only if the stage is late and takes them, and must be freed later if it leaves them."""
+        rows = RowWriter(model)
+        for shifted, each in enumerate(self._shifts, self._arcs + len(self.timed.extras.cost)):
+            late, limit = self._late(each.run), int(each.units.max())
             if each.taken:
-                rows.add(0, (each.variables, each.units), (first + number, -1))
-                rows.add(0, (self._late(each.run), limit), (first + number, -1))
+                rows.require((each.variables, each.units), (shifted, -1))
+                rows.require((late, limit), (shifted, -1))
             else:
-                rows.add(-limit, (first + number, 1), (each.variables, -each.units), (self._late(each.run), -limit))
-        cells, count = np.array([each.cells for each in shifts], dtype=np.int64).ravel(), len(shifts)
-        moved = entries(np.tile([1, -1], count), np.repeat(np.arange(count), 2), cells, (count, self.timed.cells))
-        model = rows.tying(self.timed.with_extras(Extras(np.zeros(count), np.array(most, dtype=float), moved)))
-        return replace(
-            model, side_constraints=SideConstraints._make(TIE_SCALE * each for each in model.side_constraints)
-        )
+                rows.require((shifted, 1), (each.variables, -each.units), (late, -limit), at_least=-limit)
+        return rows.written()
 
     def answer(self, schedule: Schedule, extras: Floats) -> Answer:
         """Of `extras`, only the turnings and the times count. The others follow from them."""

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.railway.clock import NEVER
 from railhorizon.solver.branch_and_price.formulation import Found, Task
 from railhorizon.solver.branch_and_price.rescheduling import TURNING_PRIORITY
 from railhorizon.solver.branch_and_price.search import PathSearch
+from railhorizon.solver.building import build_network
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.delay_management.model import DelayModel
-from railhorizon.solver.delay_management.waits import TERM, Waits, late_passenger_minutes
+from railhorizon.solver.delay_management.waits import WaitingRules
 from railhorizon.solver.exact.search import Search
 from railhorizon.solver.greedy import first_schedule, greedy, keeping_to
 from railhorizon.solver.model.composition_model import Answer
-from railhorizon.solver.model.graph import Schedule, build_network
+from railhorizon.solver.model.graph import Schedule
+from railhorizon.solver.objective.passenger_delay import DELAY_TERM, late_passenger_minutes
 from railhorizon.solver.problem import Limits, Problem, Solution
 
 TIME_PRIORITY = 300.0
@@ -23,13 +23,9 @@ TIME_PRIORITY = 300.0
 
 def solve_against_delays(problem: Problem, limits: Limits) -> Solution:
     """By the Delay Path Model if the solver is "path", and else by the Delay Composition Model."""
-    if problem.window_end < NEVER:
-        raise InputError("expected a problem that reaches to the end of the day, since delays do")
     control, deadline = limits.control, Deadline(limits.control.time_limit)
-    spreading, plain = Waits(problem), build_network(problem)
-    if not plain.links:
-        return Solution({}, 0.0, 0.0, "optimal")
-    delays = DelayModel(spreading, plain)
+    rules, plain = WaitingRules(problem), build_network(problem)
+    delays = DelayModel(rules, plain)
     flexible, model = delays.flexible, delays.model
 
     def in_force(schedule: Schedule) -> Answer:
@@ -43,32 +39,24 @@ def solve_against_delays(problem: Problem, limits: Limits) -> Solution:
     if control.solver == "path":
         priorities = np.where(np.arange(len(delays.in_force)) < delays.turnings, TURNING_PRIORITY, TIME_PRIORITY)
         task = Task(delays.timed, priorities, delays.answer, delays.runs, flexible)
-        paths = PathSearch(task, model, Found(best), control, deadline).run()
+        paths = PathSearch(task, model, Found(best), control, gap=control.gap, deadline=deadline).run()
         best, solution = paths.best.answer, paths.solution
     else:
-        search = Search(model, best, control.gap, deadline, completed=following).run()
+        search = Search(model, best, following, gap=control.gap, deadline=deadline).run()
         best = search.best
-        solution = Solution(
-            delays.network.circulation(best.schedule),
-            best.cost,
-            search.bound,
-            search.stop,
-            model.cancellation_cost(best.schedule),
-            tuple(search.gains),
-            flexible.chosen(best.extras) if flexible else (),
-        )
-    return _with_times(spreading, replace(solution, departures=delays.departures(best.extras)), delays.settled_cost)
+        solution = replace(search.solution, turnings=flexible.chosen(best.extras) if flexible else ())
+    return _with_times(rules, replace(solution, departures=delays.departures(best.extras)), delays.settled_cost)
 
 
-def _with_times(spreading: Waits, solution: Solution, settled_cost: float) -> Solution:
+def _with_times(rules: WaitingRules, solution: Solution, settled_cost: float) -> Solution:
     """A search that stops within its gap may leave a train waiting for nothing."""
-    problem = spreading.problem
+    problem = rules.problem
     modelled = solution.timetable_of(problem)
-    timetable = modelled.retimed(spreading.without_idle_waits(modelled, solution.circulation))
+    timetable = modelled.retimed(rules.without_idle_waits(modelled, solution.circulation))
     before, after = (
         late_passenger_minutes(problem.railway, each.trips.values(), problem.loads) for each in (modelled, timetable)
     )
-    objective = solution.objective + settled_cost - problem.weights.get(TERM, 0.0) * (before - after)
+    objective = solution.objective + settled_cost - problem.weights.get(DELAY_TERM, 0.0) * (before - after)
     return replace(
         solution,
         objective=objective,

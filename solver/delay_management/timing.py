@@ -7,23 +7,24 @@ from functools import cached_property
 
 import numpy as np
 
-from railhorizon.scenarios.railway.clock import MINUTE, NEVER
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
-from railhorizon.solver.arrays import Floats, offsets
+from railhorizon.scenarios.arrays import Floats
+from railhorizon.scenarios.railway import MINUTE, NEVER, Timetable, Transition, Trip
+from railhorizon.solver.arrays import offsets
 from railhorizon.solver.branch_and_price.changes import NONE, Runs
 from railhorizon.solver.constraints.turning_options import Alternatives, alternatives
-from railhorizon.solver.delay_management.waits import TERM, Waits, late_passenger_minutes
+from railhorizon.solver.delay_management.waits import WaitingRules
 from railhorizon.solver.model.graph import Network
 from railhorizon.solver.model.shunting import free_at
+from railhorizon.solver.objective.passenger_delay import DELAY_TERM, late_passenger_minutes
 from railhorizon.solver.timetable.times import LONGEST_WAIT
 
 
-def turnings_in_reach(spreading: Waits) -> dict[Transition, list[Transition]]:
+def turnings_in_reach(rules: WaitingRules) -> dict[Transition, list[Transition]]:
     """A departure may wait for another train than its own as long as it would for a late unit."""
-    problem, timetable = spreading.problem, spreading.problem.timetable
+    problem, timetable = rules.problem, rules.problem.timetable
     if not problem.turnings:
         return {}
-    soonest = spreading.soonest(spreading.along(each for each in timetable.transitions if each not in problem.turnings))
+    soonest = rules.soonest(rules.along(each for each in timetable.transitions if each not in problem.turnings))
     trips = dict(timetable.retimed(soonest).trips)
     for name in (each.departing for each in problem.turnings):
         trips[name] = replace(trips[name], departure=trips[name].departure + LONGEST_WAIT)
@@ -37,20 +38,20 @@ def turnings_in_reach(spreading: Waits) -> dict[Transition, list[Transition]]:
 class Timing:
     """`first_extra` is the number that the first variable for a later run is to have."""
 
-    def __init__(self, spreading: Waits, network: Network, others: Alternatives, first_extra: int) -> None:
-        self._spreading, self._network, self._first_extra = spreading, network, first_extra
-        timetable, self._stages = spreading.problem.timetable, [stage.trips for stage in network.stages]
+    def __init__(self, rules: WaitingRules, network: Network, others: Alternatives, first_extra: int) -> None:
+        self._rules, self._network, self._first_extra = rules, network, first_extra
+        timetable, self._stages = rules.problem.timetable, [stage.trips for stage in network.stages]
         starting = {trips[0].id: number for number, trips in enumerate(self._stages) if trips}
         ending = {trips[-1].id: number for number, trips in enumerate(self._stages) if trips}
-        self._soonest = spreading.soonest(spreading.along(each for each in timetable.transitions if each not in others))
+        self._soonest = rules.soonest(rules.along(each for each in timetable.transitions if each not in others))
         self.joins: dict[tuple[int, int], Transition] = {
             (ending[each.arriving], starting[each.departing]): each
             for each in (*timetable.transitions, *(new for news in others.values() for new in news))
-            if each.departing in starting and not spreading.has_left(timetable.trips[each.departing])
+            if each.departing in starting and not rules.has_left(timetable.trips[each.departing])
         }
         self._onward = defaultdict(list)
         for (before, after), each in self.joins.items():
-            self._onward[before].append((after, spreading.stop(each), timetable.after[each.arriving] == each))
+            self._onward[before].append((after, rules.stop(each), timetable.after[each.arriving] == each))
         self._times: list[dict[int, list[Trip]]] = [{} for _ in self._stages]
         for number, trips in enumerate(self._stages):
             for time in (self._soonest[trips[0].id], trips[0].departure) if trips else ():
@@ -78,9 +79,9 @@ class Timing:
     @cached_property
     def costs(self) -> Floats:
         """Of each run's delays."""
-        problem = self._spreading.problem
+        problem = self._rules.problem
         minutes = [late_passenger_minutes(problem.railway, trips, problem.loads) for trips in self.trips]
-        return np.asarray(problem.weights.get(TERM, 0.0) * np.array(minutes))
+        return np.asarray(problem.weights.get(DELAY_TERM, 0.0) * np.array(minutes))
 
     def _allow(self, stage: int, time: int) -> None:
         """Also the times that this run would force on the stages after it."""
@@ -96,7 +97,7 @@ class Timing:
 
     def _allow_waiting_for_late_units(self) -> None:
         """As when the timetable is adjusted: only for a unit that would have been there in time."""
-        spreading, railway = self._spreading, self._network.problem.railway
+        rules, railway = self._rules, self._network.problem.railway
         freed: Mapping[str, set[tuple[int, int]]] = defaultdict(set)
         for trips, times in zip(self._stages, self._times, strict=True):
             planned = railway.timetable.trips.get(trips[-1].id) if trips else None
@@ -106,7 +107,7 @@ class Timing:
                     (free_at(planned, station), free_at(run[-1], station)) for run in times.values()
                 )
         for number, trips in enumerate(self._stages):
-            if trips and not spreading.has_left(trips[0]):
+            if trips and not rules.has_left(trips[0]):
                 soonest = self._soonest[trips[0].id]
                 for planned_free, free in sorted(freed.get(trips[0].origin, ())):
                     if planned_free <= trips[0].departure and soonest < free <= soonest + LONGEST_WAIT:
@@ -114,13 +115,13 @@ class Timing:
 
     def _leaving_at(self, stage: int, time: int) -> list[Trip]:
         """The stage's trips as they would run; none if that would take one of them into an outage."""
-        spreading, timetable, found = self._spreading, self._spreading.problem.timetable, list[Trip]()
+        rules, timetable, found = self._rules, self._rules.problem.timetable, list[Trip]()
         for trip in self._stages[stage]:
-            if spreading.has_left(trip):
+            if rules.has_left(trip):
                 time = trip.departure
             elif found:
-                time = max(self._soonest[trip.id], found[-1].arrival + spreading.stop(timetable.before[trip.id]))
-            if time > spreading.waiting.latest.get(trip.id, NEVER):
+                time = max(self._soonest[trip.id], found[-1].arrival + rules.stop(timetable.before[trip.id]))
+            if time > rules.waiting.latest.get(trip.id, NEVER):
                 return []
             found.append(trip.leaving_at(time))
         return found

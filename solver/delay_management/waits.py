@@ -3,27 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from railhorizon.scenarios.railway import Circulation, Railway
-from railhorizon.scenarios.railway.clock import MINUTE, NEVER
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
-from railhorizon.solver.model.planned import exchanges
+from railhorizon.scenarios.railway import Circulation, Timetable, Transition, Trip
+from railhorizon.solver.model.inventory import Movement, exchanges, first_in_first_out, in_the_morning, movements
 from railhorizon.solver.model.shunting import free_at
 from railhorizon.solver.problem import Problem
+from railhorizon.solver.timetable.propagation import propagate
 from railhorizon.solver.timetable.times import shortest_stop
-
-TERM = "late_passenger_minutes"
 
 Wait = tuple[str, str, int]  # the second trip leaves at least so many seconds after the first has left
 
 
-def late_passenger_minutes(railway: Railway, trips: Iterable[Trip], loads: Mapping[str, float]) -> float:
-    """The passengers on each trip, times the minutes by which it arrives later than planned."""
-    planned = railway.timetable.trips
-    late = ((trip, trip.arrival - planned.get(trip.id, trip).arrival) for trip in trips)
-    return sum((loads[trip.id] + trip.first_passengers) * seconds for trip, seconds in late if seconds) / MINUTE
-
-
-class Waits:
+class WaitingRules:
     def __init__(self, problem: Problem) -> None:
         assert problem.waiting
         self.problem, self.waiting, self.trips = problem, problem.waiting, problem.timetable.trips
@@ -70,12 +60,16 @@ class Waits:
         for one, other, seconds in waits:
             if not self.has_left(self.trips[other]):
                 following[one].append((other, seconds))
-        moved = sorted(following, key=departures.__getitem__)
-        for name in moved:  # grows as it is read
-            for other, seconds in following.get(name, ()):
-                if departures[name] + seconds > departures[other]:
-                    departures[other] = departures[name] + seconds
-                    moved.append(other)
+
+        def followers(name: str) -> list[tuple[str, int]]:
+            return [(other, departures[name] + seconds) for other, seconds in following.get(name, ())]
+
+        def hold(name: str, until: int) -> bool:
+            moves = until > departures[name]
+            departures[name] = max(until, departures[name])
+            return moves
+
+        propagate(sorted(following, key=departures.__getitem__), followers, hold)
         return departures
 
     def without_idle_waits(self, timetable: Timetable, circulation: Circulation) -> dict[str, int]:
@@ -96,23 +90,13 @@ class Waits:
         """Each taker gets the unit that has been free the longest. A mended unit comes from no trip."""
         railway = self.problem.railway
         assert railway.plan
-        freed = defaultdict(list, {store: [(0, "")] * units for store, units in railway.plan.inventory.items()})
-        taken: dict[tuple[str, str], list[tuple[int, str]]] = defaultdict(list)
-        for link, unit_type, units in exchanges(timetable, circulation):
-            if link.arriving and units > 0:
-                freed[link.station, unit_type] += [
-                    (link.freed_at(railway.stations[link.station]), link.arriving.id)
-                ] * units
-            elif link.departing:
-                taken[link.station, unit_type] += [(link.departing.departure, link.departing.id)] * -units
+        moved = [*in_the_morning(railway.plan.inventory), *movements(railway, exchanges(timetable, circulation))]
         for station, unit_type, start, end in self.problem.withdrawals:
-            taken[station, unit_type].append((start, ""))
-            freed[station, unit_type].append((min(end, NEVER), ""))
+            moved += [Movement(start, True, station, unit_type), Movement(end, False, station, unit_type)]
         waits, at_least = [], dict[str, int]()
-        for store, takers in taken.items():
-            for (free, freeing), (_, taking) in zip(sorted(freed[store]), sorted(takers), strict=False):
-                if taking and freeing:
-                    waits.append(self.by_way_of_the_yard(freeing, taking))
-                elif taking and not self.has_left(self.trips[taking]):
-                    at_least[taking] = max(at_least.get(taking, 0), free)
+        for taker, unit in first_in_first_out(sorted(moved), lambda taker, unit: True).served:
+            if unit and taker.trip and unit.trip:
+                waits.append(self.by_way_of_the_yard(unit.trip, taker.trip))
+            elif unit and taker.trip and not self.has_left(self.trips[taker.trip]):
+                at_least[taker.trip] = max(at_least.get(taker.trip, 0), unit.time)
         return waits, at_least

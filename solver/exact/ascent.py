@@ -1,13 +1,13 @@
-"""A rough set of prices, by subgradient steps on the value of a unit at each station and time.
+"""A rough set of duals, by subgradient steps on the value of a unit at each station and time.
 
-When a disruption opens up the morning peak, a thousand inventory levels need a price, and the simplex method finds
+When a disruption opens up the morning peak, a thousand inventory levels need a dual, and the simplex method finds
 them a few at a time. These steps come within about 1 % of the best bound in a second or two, from where it is quick.
 """
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Flags, Floats, Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.solver.arrays import Flags, Floats, Ints
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.model.composition_model import CompositionModel
 from railhorizon.solver.model.graph import Graph
@@ -16,11 +16,14 @@ from railhorizon.solver.model.shortest_paths import cheapest_paths, reduced_cost
 STEPS, STEPS_KEPT, MOMENTUM = 500, 75, 0.85
 FIRST_STEP, LAST_STEP = 1.5, 0.015  # as shares of a unit's value plus `UNIT_SCALE`
 UNIT_SCALE = 12_000.0
-STEPS_ON_SAME_ARCS, REACH = 25, 1500.0  # between two passes over all arcs, only those with a small detour are searched
+STEPS_ON_SAME_ARCS, REACH = (
+    25,
+    1500.0,
+)  # between two passes over all arcs, only those with a small reduced cost are searched
 
 
 def ascend(model: CompositionModel, start: Ints, deadline: Deadline) -> tuple[Floats, Ints]:
-    """The prices, and the arcs that the last steps chose. `start` must hold a schedule that can be run."""
+    """The duals, and the arcs that the last steps chose. `start` must hold a schedule that can be run."""
     graph, book = model.network.graph, model.network.ledger
     needed = np.diff(book.floor, axis=0, prepend=0).astype(float)
     needed[book.station_start[:-1]] = book.floor[book.station_start[:-1]]
@@ -40,7 +43,7 @@ def ascend(model: CompositionModel, start: Ints, deadline: Deadline) -> tuple[Fl
         _step(values, direction, size, book.station_start, book.balance_weight)
     duals = values - np.roll(values, -1, axis=0)
     duals[book.last_slot] = values[book.last_slot]
-    return np.clip(np.append(duals, np.zeros(len(model.side_constraints.least))), *model.dual_range), np.flatnonzero(
+    return np.clip(np.append(duals, np.zeros(len(model.side_constraints.lower))), *model.dual_range), np.flatnonzero(
         kept
     )
 

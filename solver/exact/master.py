@@ -1,19 +1,19 @@
-"""The linear relaxation on the arcs and inventory levels found so far, kept warm in HiGHS.
+"""The linear relaxation on the arcs and inventory levels found so far.
 
-Each watched level and each tie has two slack columns, for a surplus and a shortage, whose costs confine its price.
+Each watched level and each side constraint has two slack columns, a surplus and a shortage, whose costs bound its dual.
 A level's row holds only the changes since the watched level before it, which keeps the matrix sparse.
 """
 
 from bisect import bisect
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
-from railhorizon.solver.arrays import Flags, Floats, Ints, Matrix, above, beside, entries, nothing, ranges, widened
+from railhorizon.scenarios.arrays import Flags, Floats, Ints
+from railhorizon.solver.arrays import Matrix, above, beside, entries, nothing, ranges, widened
+from railhorizon.solver.backends import Rows, Simplex
+from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.model.composition_model import CompositionModel
-
-OPTIONS: dict[str, bool | str] = {"output_flag": False, "presolve": "off", "parallel": "off", "solver": "simplex"}
 
 
 class Mix(NamedTuple):
@@ -21,7 +21,7 @@ class Mix(NamedTuple):
 
     cost: float  # of its arcs and extras
     duals: Floats
-    surplus: Floats  # of every level, watched or not, and every tie
+    surplus: Floats  # of every level, watched or not, and every side constraint
     arcs: Ints
     shares: Floats
 
@@ -29,10 +29,7 @@ class Mix(NamedTuple):
 class ArcMaster:
     def __init__(self, model: CompositionModel) -> None:
         self._model, graph = model, model.network.graph
-        self._highs = highspy.Highs()
-        for option, value in OPTIONS.items():
-            self._highs.setOptionValue(option, value)
-        self.iterations = 0
+        self.simplex = Simplex()
         self._arcs = np.zeros(0, dtype=np.int64)
         self._arc_column = np.full(len(graph.cost), -1, dtype=np.int32)
         self._node_row = np.full(graph.node_start[-1], -1, dtype=np.int32)
@@ -46,20 +43,18 @@ class ArcMaster:
         self._watched: dict[tuple[int, int], list[int]] = {}  # cells, by station and type
         self._slot_station = model.network.ledger.slot_station
         self._side_by_arc = model.side_constraints.arcs.tocsc() if model.side_constraints.arcs.nnz else None
-        self._surplus_column = np.full(len(model.least), -1)  # the shortage's is the next one
+        self._surplus_column = np.full(len(model.lower), -1)  # the shortage's is the next one
 
-        side_constraints = len(model.side_constraints.least)
-        self._surplus_column[model.cells :] = slacks = self._add_slacks(side_constraints)
-        self._add_rows(
-            model.side_constraints.least, self._slack_entries(np.arange(side_constraints), slacks, side_constraints)
-        )
+        sides = len(model.side_constraints.lower)
+        self._surplus_column[model.cells :] = slacks = self._add_slacks(sides)
+        self._add_rows(model.side_constraints.lower, self._slack_entries(np.arange(sides), slacks, sides))
         self._add_columns(
-            model.extras.cost, model.extras.most, model.extras.changes, model.side_constraints.extras.T.tocsr()
+            model.extras.cost, model.extras.upper, model.extras.changes, model.side_constraints.extras.T.tocsr()
         )
 
     @property
     def watched(self) -> Flags:
-        """For each level and tie: has it a row?"""
+        """For each level and side constraint: has it a row?"""
         return self._surplus_column >= 0
 
     def add_arcs(self, arcs: Ints) -> int:
@@ -77,12 +72,12 @@ class ArcMaster:
             np.append(np.ones(len(arcs)), -np.ones(len(passing))),
             np.append(np.arange(len(arcs)), passing),
             self._node_row[np.append(tails, heads[passing])],
-            (len(arcs), self._highs.getNumRow()),
+            (len(arcs), self.simplex.height),
         )
         if self._side_by_arc is not None:
             flow = flow + widened(self._side_by_arc[:, arcs].T, flow.shape[1])
-        most = np.full(len(arcs), np.inf)
-        self._arc_column[arcs] = self._add_columns(graph.cost[arcs], most, self._model.changes(arcs), flow)
+        upper = np.full(len(arcs), np.inf)
+        self._arc_column[arcs] = self._add_columns(graph.cost[arcs], upper, self._model.changes(arcs), flow)
         self._arcs = np.append(self._arcs, arcs)
         return len(arcs)
 
@@ -91,7 +86,7 @@ class ArcMaster:
         cells = cells[self._surplus_column[cells] < 0]
         if not len(cells):
             return 0
-        book, least = self._model.network.ledger, self._model.least
+        book, lower = self._model.network.ledger, self._model.lower
         types, own = book.floor.shape[1], np.arange(len(cells))
         earlier = np.array([self._watched_before(cell, types) for cell in cells.tolist()])
         follows = earlier >= 0
@@ -102,38 +97,28 @@ class ArcMaster:
 
         self._surplus_column[cells] = slacks = self._add_slacks(len(cells))
         moved = (self._changes @ covers).tocoo()
-        rows = entries(moved.data, moved.col, self._columns[moved.row], (len(cells), self._highs.getNumCol()))
+        rows = entries(moved.data, moved.col, self._columns[moved.row], (len(cells), self.simplex.width))
         rows += self._slack_entries(own, slacks, len(cells))
         rows -= self._slack_entries(own[follows], self._surplus_column[earlier[follows]], len(cells))
-        added = self._add_rows(least[cells] - np.where(follows, least[earlier], 0), rows)
+        added = self._add_rows(lower[cells] - np.where(follows, lower[earlier], 0), rows)
         self._level_rows, self._covers = np.append(self._level_rows, added), beside(self._covers, covers)
         return len(cells)
 
-    def solve(self, lowest: Floats, highest: Floats, seconds: float) -> Mix | None:
-        """The best mix with prices in this range; None if time ran out or the numbers defeated HiGHS."""
+    def solve(self, lowest: Floats, highest: Floats, deadline: Deadline) -> Mix | None:
+        """The best mix with duals in this range; None if time ran out or the numbers defeated the simplex method."""
         priced = np.flatnonzero(self._surplus_column >= 0)
         over = self._surplus_column[priced]
-        slacks = np.append(over, over + 1).astype(np.int32)
-        self._highs.changeColsCost(len(slacks), slacks, np.append(-lowest[priced], highest[priced]))
-        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(seconds, 0.0))
-        if not self._run():
-            self._highs.clearSolver()  # a fresh basis gets past most numerical trouble
-            if not self._run():
-                return None
-        solution = self._highs.getSolution()
-        values, reduced = np.array(solution.col_value), np.array(solution.col_dual)
+        self.simplex.set_costs(np.append(over, over + 1), np.append(-lowest[priced], highest[priced]))
+        if (optimum := self.simplex.solve(deadline)) is None:
+            return None
+        values, reduced = optimum.values, optimum.reduced_costs
         duals, surplus, cells = np.zeros(len(lowest)), np.empty(len(lowest)), self._model.cells
         duals[priced] = np.clip(reduced[over] + lowest[priced], lowest[priced], highest[priced])
         surplus[priced] = values[over] - values[over + 1]
-        surplus[:cells] = self._model.levels(values[self._columns] @ self._changes) - self._model.least[:cells]
+        surplus[:cells] = self._model.levels(values[self._columns] @ self._changes) - self._model.lower[:cells]
         shares = values[self._arc_column[self._arcs]]
         used = shares > 1e-7
         return Mix(float((values[self._columns] * self._costs).sum()), duals, surplus, self._arcs[used], shares[used])
-
-    def _run(self) -> bool:
-        self._highs.run()
-        self.iterations += self._highs.getInfo().simplex_iteration_count
-        return self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
     def _watched_before(self, cell: int, types: int) -> int:
         known = self._watched.setdefault((self._slot_station[cell // types], cell % types), [])
@@ -142,27 +127,20 @@ class ArcMaster:
         return known[place - 1] if place else -1
 
     def _add_slacks(self, pairs: int) -> Ints:
-        first = self._highs.getNumCol()
-        self._highs.addVars(2 * pairs, np.zeros(2 * pairs), np.full(2 * pairs, np.inf))
-        return first + 2 * np.arange(pairs)
+        return self.simplex.add_columns(np.zeros(2 * pairs))[::2]
 
     def _slack_entries(self, rows: Ints, slacks: Ints, height: int) -> Matrix:
         signs = np.repeat([-1.0, 1.0], len(rows))
-        return entries(signs, np.tile(rows, 2), np.append(slacks, slacks + 1), (height, self._highs.getNumCol()))
+        return entries(signs, np.tile(rows, 2), np.append(slacks, slacks + 1), (height, self.simplex.width))
 
-    def _add_columns(self, cost: Floats, most: Floats, changes: Matrix, others: Matrix) -> Ints:
-        first, shape = self._highs.getNumCol(), (len(cost), self._highs.getNumRow())
+    def _add_columns(self, cost: Floats, upper: Floats, changes: Matrix, others: Matrix) -> Ints:
+        shape = len(cost), self.simplex.height
         levels = (changes @ self._covers).tocoo()
         matrix = widened(others, shape[1]) + entries(levels.data, levels.row, self._level_rows[levels.col], shape)
-        self._highs.addCols(
-            len(cost), cost, np.zeros(len(cost)), most, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
-        columns = first + np.arange(len(cost))
+        columns = self.simplex.add_columns(cost, matrix, upper)
         self._columns, self._costs = np.append(self._columns, columns), np.append(self._costs, cost)
         self._changes = above(self._changes, changes)
         return columns
 
-    def _add_rows(self, value: Floats, rows: Matrix) -> Ints:
-        first = self._highs.getNumRow()
-        self._highs.addRows(len(value), value, value, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
-        return first + np.arange(len(value))
+    def _add_rows(self, values: Floats, matrix: Matrix) -> Ints:
+        return self.simplex.add_rows(Rows.equal_to(matrix, values))

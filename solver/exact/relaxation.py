@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.solver.arrays import Flags, Floats, Ints
+from railhorizon.scenarios.arrays import Flags, Floats, Ints
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.exact.ascent import ascend
 from railhorizon.solver.exact.master import ArcMaster, Mix
 from railhorizon.solver.model.composition_model import CompositionModel
 from railhorizon.solver.model.graph import Schedule
 
-# The master's prices swing wildly. So each stays in a box around the best so far, which widens where it binds, and
+# The master's duals swing wildly. So each stays in a box around the best so far, which widens where it binds, and
 # paths are priced at several points between the two.
 SMOOTHING = (0.9, 0.5, 0.0)
 FIRST_WIDTH, WIDENING, MOST_WIDTH = 500.0, 2.0, 1e15
-NEAR = 100.0  # arcs with a smaller detour at given prices start in the master
+NEAR = 100.0  # arcs with a smaller reduced cost at given duals start in the master
 TRIAL_ITERATIONS, STUBBORN_SHARE = 1.5, 0.02  # still this far off after so many simplex steps for each link: ascend
 TOLERANCE = 1e-6
 
@@ -23,37 +23,42 @@ TOLERANCE = 1e-6
 class Relaxation(NamedTuple):
     bound: float  # no schedule costs less
     duals: Floats  # those that prove the bound
-    paths: Schedule  # the cheapest at those prices
+    paths: Schedule  # the cheapest at those duals
     arcs: Ints  # those of the best mix of paths
     shares: Floats
+
+    @classmethod
+    def at(cls, model: CompositionModel, duals: Floats) -> "Relaxation":
+        bound, paths = model.relax(duals)
+        return cls(bound, duals, paths, paths, np.ones(len(paths)))
 
 
 def relax(
     model: CompositionModel,
     start: Ints,
+    first: Relaxation,
     precision: float,
     deadline: Deadline,
     enough: float = np.inf,
-    duals: Floats | None = None,
+    *,
+    may_ascend: bool = False,
 ) -> Relaxation:
     """Stops within `precision` of the optimum, or at a bound that is `enough`. `start` holds whole paths."""
-    generation = _Generation(model, start, np.zeros(len(model.least)) if duals is None else duals)
-    may_ascend = duals is None and not model.network.problem.planning
+    generation = _Generation(model, start, first)
     while generation.best.bound < enough and not deadline.passed and generation.improve(precision, deadline):
         if may_ascend and generation.stubborn:
             may_ascend, earlier = False, generation.best
             rough, arcs = ascend(model, start, deadline)
-            generation = _Generation(model, np.append(start, arcs), rough)
+            generation = _Generation(model, np.append(start, arcs), Relaxation.at(model, rough))
             if generation.best.bound < earlier.bound:
-                generation = _Generation(model, np.append(start, earlier.arcs), earlier.duals)
+                generation = _Generation(model, np.append(start, earlier.arcs), Relaxation.at(model, earlier.duals))
     return generation.best
 
 
 class _Generation:
-    def __init__(self, model: CompositionModel, start: Ints, duals: Floats) -> None:
+    def __init__(self, model: CompositionModel, start: Ints, first: Relaxation) -> None:
         self._model, self._master = model, ArcMaster(model)
-        bound, paths = model.relax(duals)
-        self.best = Relaxation(bound, duals, paths, paths, np.ones(len(paths)))
+        self.best, duals, paths = first, first.duals, first.paths
         self._width = FIRST_WIDTH + np.abs(duals) / 10
         self._left = np.inf  # between the master's optimum and the best bound
         self._master.add_arcs(np.append(paths, start))
@@ -65,14 +70,14 @@ class _Generation:
     @property
     def stubborn(self) -> bool:
         trial = TRIAL_ITERATIONS * max(len(self.best.paths), 2000)
-        return self._master.iterations > trial and self._left > STUBBORN_SHARE * self.best.bound
+        return self._master.simplex.iterations > trial and self._left > STUBBORN_SHARE * self.best.bound
 
     def improve(self, precision: float, deadline: Deadline) -> bool:
         """One round. False when there is nothing more to gain."""
         model, master, centre = self._model, self._master, self.best.duals
         lowest, highest = model.dual_range
         low, high = np.maximum(lowest, centre - self._width), np.minimum(highest, centre + self._width)
-        if (mix := master.solve(low, high, deadline.left)) is None:
+        if (mix := master.solve(low, high, deadline)) is None:
             return False
         self.best = self.best._replace(arcs=mix.arcs, shares=mix.shares)
         short, spare = (mix.surplus < -TOLERANCE) & (high < highest), (mix.surplus > TOLERANCE) & (low > lowest)

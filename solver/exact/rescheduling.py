@@ -1,26 +1,59 @@
 """The exact solver, from a problem to its solution."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from railhorizon.scenarios.errors import NoPlan
+from railhorizon.solver.building import build_network
+from railhorizon.solver.constraints.constrained_model import ConstrainedModel, all_yards
+from railhorizon.solver.constraints.flexible_turning import TurningModel
+from railhorizon.solver.constraints.turning_options import alternatives
+from railhorizon.solver.constraints.yard_capacity import Stabling
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.exact.search import Search
-from railhorizon.solver.greedy import first_schedule
-from railhorizon.solver.model.composition_model import CompositionModel
-from railhorizon.solver.model.graph import build_network
+from railhorizon.solver.greedy import first_schedule, greedy, keeping_to
+from railhorizon.solver.model.composition_model import Answer, CompositionModel
+from railhorizon.solver.model.graph import Schedule
 from railhorizon.solver.problem import Limits, Problem, Solution
+
+UNJOINABLE = "no circulation was found in which the trains that are under way can be split and combined"
+FIRST_SHARE = 0.4  # of the time, for the search with the turnings as they are
 
 
 def solve_exactly(problem: Problem, limits: Limits) -> Solution:
-    deadline = Deadline(limits.control.time_limit)
-    network = build_network(problem)
-    if not network.links:
-        return Solution({}, 0.0, 0.0, "optimal")
-    model = CompositionModel.of(network)
-    search = Search(model, model.answer(first_schedule(network)), limits.control.gap, deadline).run()
-    best = search.best
-    return Solution(
-        network.circulation(best.schedule),
-        best.cost,
-        search.bound,
-        search.stop,
-        model.cancellation_cost(best.schedule),
-        gains=tuple(search.gains),
-    )
+    deadline, gap = Deadline(limits.control.time_limit), limits.control.gap
+    network, others = build_network(problem), alternatives(problem)
+    first_deadline = deadline.share(FIRST_SHARE) if others else deadline
+    search = _within_yards(CompositionModel.of(network), first_schedule(network), Stabling(), gap, first_deadline)
+    if search.cost == np.inf:
+        raise NoPlan(UNJOINABLE)
+    if not others:
+        return search.solution
+    # The best schedule with the turnings as they are is the one to beat.
+    flexible, earlier = TurningModel(problem, others), search.gains
+    start = flexible.opened.schedule_of(network.circulation(search.best.schedule))
+    search = _within_yards(flexible.model, start, flexible.stabling, gap, deadline)
+    gains = (*earlier, *(each._replace(step="turning") for each in search.gains))
+    return replace(search.solution, gains=gains, turnings=flexible.chosen(search.best.extras))
+
+
+def _within_yards(
+    loose: CompositionModel, start: Schedule, stabling: Stabling, gap: float, deadline: Deadline
+) -> Search:
+    """A yard gets its rows only once a best schedule has overfilled it."""
+    unwatched, constrained = all_yards(loose, stabling), ConstrainedModel(loose, [])
+
+    def following(paths: Schedule) -> Answer:
+        """As near to these paths as the units allow."""
+        network = loose.network
+        return constrained.answer(greedy(network, keeping_to(network, network.circulation(paths))))
+
+    search = Search(constrained.model, constrained.answer(start), gap=gap, deadline=deadline).run()
+    while full := [yard for yard in unwatched if yard.overflows(search.best.schedule, search.best.extras)]:
+        unwatched = [yard for yard in unwatched if yard not in full]
+        constrained = ConstrainedModel(loose, [*constrained.yards, *full])
+        best = min(constrained.answer(start), constrained.answer(*search.best[:2]), key=lambda answer: answer.cost)
+        search = Search(constrained.model, best, following, gap=gap, deadline=deadline, bound=search.bound).run()
+        search.best = constrained.answer(*search.best[:2])  # SCIP may stop with more overflow than the schedule has
+    return search

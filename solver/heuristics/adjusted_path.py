@@ -5,8 +5,8 @@ from hashlib import blake2b
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.solver.arrays import Floats, Ints
 from railhorizon.solver.heuristics.draft import LEAST_GAIN, ArcSwap, Draft, extra_cost, feasible
 from railhorizon.solver.heuristics.layout import LESS, MORE, NONE, ArcIndex
 from railhorizon.solver.heuristics.unit_paths import PathLabels, best_node, find_ways, follow, follow_from_yard

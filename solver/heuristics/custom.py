@@ -9,6 +9,7 @@ import numpy as np
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.railway import Circulation
+from railhorizon.solver.building import without_trains
 from railhorizon.solver.capabilities import expect_supported
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.heuristics.draft import ArcSwap, Draft
@@ -36,6 +37,8 @@ def local_search(*neighbourhoods: Neighbourhood, stop: Event | None = None) -> S
         control = limits.control
         method = control.solver if control.solver in ("dispatcher", *NEIGHBOURHOODS) else "heuristic"
         expect_supported(problem, method)
+        if idle := without_trains(problem):
+            return idle
         deadline = _Stoppable(control.time_limit, stop or Event())
         return with_turning(
             problem, limits, deadline, lambda *run: replace(HeuristicRun(*run), added=added).solve(method)
@@ -61,11 +64,7 @@ class _Stoppable(Deadline):
 def _as_descent(neighbourhood: Neighbourhood, name: str) -> Descent:
     def descent(draft: Draft) -> Iterator[ArcSwap]:
         network = draft.network
-        places = {
-            trip.id: (link, mirrored)
-            for link, stage in enumerate(network.stages)
-            for trip, mirrored in zip(stage.trips, stage.mirrored, strict=True)
-        }
+        places = network.trip_places
         present = network.circulation(draft.schedule)
         for change in neighbourhood(network.problem, MappingProxyType(present)):
             _check(network.problem, present, change, name)

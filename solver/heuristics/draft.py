@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.solver.arrays import Floats, Ints
 from railhorizon.solver.heuristics.layout import ArcIndex, layout
 from railhorizon.solver.model.graph import Graph, Network, Schedule
 
@@ -28,8 +28,8 @@ class Draft:
 
     @classmethod
     def of(cls, network: Network, schedule: Schedule, laid_out: ArcIndex | None = None) -> "Draft":
-        book, surplus = network.ledger, network.surplus(schedule)
-        objective = network.graph.cost[schedule].sum() + book.balance_weight * np.abs(surplus[book.last_slot]).sum()
+        surplus = network.surplus(schedule)
+        objective = network.graph.cost[schedule].sum() + network.ledger.off_balance_cost(surplus)
         return cls(network, laid_out or layout(network), schedule.copy(), surplus, float(objective))
 
     @property
@@ -44,8 +44,7 @@ class Draft:
 
     @property
     def cancellation_cost(self) -> float:
-        weight = self.network.problem.weights.get("cancelled_trips", 0.0)
-        return weight * int(self.network.cancelled(self.schedule).sum())
+        return self.network.cancellation_cost(self.schedule)
 
     def within_reach(self, kind: int) -> Ints:
         """The links before the stages that a unit type could join: those that its family runs, or that nothing runs."""

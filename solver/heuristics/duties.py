@@ -1,16 +1,15 @@
 """The plan's duties, cut where the disruption breaks them and rejoined over the new transitions (van Veen, 2021)."""
 
-from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from railhorizon.scenarios.railway import Composition, Railway
-from railhorizon.scenarios.railway.timetable import Transition
-from railhorizon.solver.arrays import Ints
+from railhorizon.scenarios.arrays import Ints
+from railhorizon.scenarios.caching import once_for_each
+from railhorizon.scenarios.railway import Composition, Railway, Transition
 from railhorizon.solver.model.graph import Network
+from railhorizon.solver.model.inventory import Movement, first_in_first_out
 from railhorizon.solver.model.planned import reference
 from railhorizon.solver.model.shunting import ShuntingRule, free_at, links, moves
 
@@ -126,15 +125,11 @@ def _replay(network: Network, crews: list[list[int]], unit: dict[int, str]) -> N
         unit.update(zip([duty for duty in crews[link] if duty in served], fixed[trip], strict=False))
 
 
-_plans: WeakKeyDictionary[Railway, _Planned] = WeakKeyDictionary()
-
-
+@once_for_each
 def _planned(railway: Railway) -> _Planned:
     """A plan leaves open which unit of a type leaves an inventory. Here it is the one that a train left there first."""
-    if railway in _plans:
-        return _plans[railway]
     plan, found = reference(railway).circulation, _Planned({}, {}, set())
-    shunted: list[tuple[int, bool, str, TrainPosition]] = []
+    shunted: list[Movement] = []
     for link in links(railway.timetable):
         station = railway.stations[link.station]
         arriving, departing = (trip.id if trip else "" for trip in link[:2])
@@ -147,16 +142,14 @@ def _planned(railway: Railway) -> _Planned:
             ends, starts = ends[::-1], starts[::-1]
         found.on_train.update(zip(ends, starts, strict=False))
         if link.arriving:
-            shunted += [(free_at(link.arriving, station), False, link.station, each) for each in ends[len(starts) :]]
+            free = free_at(link.arriving, station)
+            shunted += [Movement(free, False, station.id, before[each[1]], *each) for each in ends[len(starts) :]]
         if link.departing:
-            shunted += [(link.departing.departure, True, link.station, each) for each in starts[len(ends) :]]
-    waiting: dict[tuple[str, str], deque[TrainPosition]] = defaultdict(deque)
-    for _, taken, name, place in sorted(shunted):
-        queue = waiting[name, plan[place[0]][place[1]]]
-        if not taken:
-            queue.append(place)
-        elif queue:
-            found.by_yard[queue.popleft()] = place
+            leaves = link.departing.departure
+            shunted += [Movement(leaves, True, station.id, after[each[1]], *each) for each in starts[len(ends) :]]
+    for taker, unit in first_in_first_out(sorted(shunted)).served:
+        if unit:
+            found.by_yard[unit.trip, unit.position] = taker.trip, taker.position
         else:
-            found.morning.add(place)
-    return _plans.setdefault(railway, found)
+            found.morning.add((taker.trip, taker.position))
+    return found

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.solver.arrays import Flags, Indexes, Ints, offsets
+from railhorizon.scenarios.arrays import Flags, Ints
+from railhorizon.solver.arrays import Indexes, offsets
 from railhorizon.solver.model.compositions import Catalogue
 from railhorizon.solver.model.graph import Network
 

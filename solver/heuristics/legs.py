@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Flags, Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.solver.arrays import Flags, Ints
 from railhorizon.solver.heuristics.draft import Draft
 from railhorizon.solver.heuristics.duties import RejoinedDuties
 from railhorizon.solver.heuristics.layout import NONE, ArcIndex

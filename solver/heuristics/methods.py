@@ -7,8 +7,8 @@ from itertools import count
 
 import numpy as np
 
-from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.schema.control import Control, NeighbourhoodName
+from railhorizon.solver.building import build_network
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.greedy import first_schedule, greedy
 from railhorizon.solver.heuristics.adjusted_path import AdjustedPath, random_path
@@ -21,7 +21,7 @@ from railhorizon.solver.heuristics.search import Descent, LocalSearch, Shake
 from railhorizon.solver.heuristics.starts import dispatched, propagated
 from railhorizon.solver.heuristics.turning import with_turning
 from railhorizon.solver.heuristics.two_opt import TwoOpt
-from railhorizon.solver.model.graph import Network, build_network
+from railhorizon.solver.model.graph import Network
 from railhorizon.solver.model.planned import reference
 from railhorizon.solver.problem import Gain, Limits, Problem, Solution, Stop, relative_gap
 
@@ -54,10 +54,6 @@ class HeuristicRun:
     added: Mapping[str, Descent] = field(default_factory=dict)  # searched after the solver's own
 
     def solve(self, method: str) -> Solution:
-        if self.problem.planning:
-            raise InputError(f"solver {method!r} repairs a plan and cannot make one; expected a railway with a plan")
-        if not self.network.links:
-            return Solution({}, 0.0, 0.0, "optimal")
         search = {"dispatcher": self._dispatcher, "heuristic": self._heuristic, "vns": self._vns}[method]()
         best = Draft.of(self.network, search.best.schedule, search.best.layout)  # free of the sums' rounding
         return Solution(

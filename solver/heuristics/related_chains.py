@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.schema.control import Control
-from railhorizon.solver.arrays import Floats, Ints
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.heuristics.draft import LEAST_GAIN, ArcSwap, Draft
 from railhorizon.solver.heuristics.resolving import resolve

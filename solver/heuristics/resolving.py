@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.solver.arrays import Flags, Ints, offsets, ranges
+from railhorizon.scenarios.arrays import Flags, Ints
+from railhorizon.solver.arrays import offsets, ranges
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.exact.search import Search
 from railhorizon.solver.heuristics.draft import ArcSwap, Draft
 from railhorizon.solver.model.composition_model import CompositionModel
 from railhorizon.solver.model.graph import Network
-from railhorizon.solver.model.shortest_paths import reduced_costs
+from railhorizon.solver.model.shortest_paths import on_whole_paths
 
 ROUNDS = 2  # of widening; a part that is still stubborn then is better left for another
 
@@ -26,7 +27,7 @@ def resolve(draft: Draft, chains: Ints, gap: float, deadline: Deadline, allowed:
     part, arcs = _part(draft, np.sort(chains), allowed)
     model = CompositionModel.of(part)
     start = model.answer(np.searchsorted(arcs, draft.schedule[np.unique(draft.layout.arc_link[arcs])]))
-    search = Search(model, start, gap, deadline, most_rounds=ROUNDS).run()
+    search = Search(model, start, most_rounds=ROUNDS, gap=gap, deadline=deadline).run()
     found = search.best.schedule
     return Resolved(arcs[found[found != start.schedule]], draft.objective - start.cost + search.bound)
 
@@ -38,8 +39,7 @@ def _part(draft: Draft, chains: Ints, allowed: Flags | None) -> tuple[Network, I
     links, layers = ranges(graph.chain_start[chains], lengths), ranges(graph.chain_start[chains] + chains, lengths + 1)
     arcs = ranges(graph.link_start[links], np.diff(graph.link_start)[links])
     if allowed is not None:
-        cost = np.where(allowed[graph.head], 0.0, np.inf)
-        arcs = arcs[reduced_costs(graph, cost, np.zeros_like(draft.surplus))[arcs] == 0]
+        arcs = np.intersect1d(arcs, on_whole_paths(network, allowed[graph.head]), assume_unique=True)
     nodes = np.union1d(graph.tail[arcs], graph.head[arcs])
     part = graph._replace(
         chain_start=offsets(lengths),
@@ -60,5 +60,6 @@ def _part(draft: Draft, chains: Ints, allowed: Flags | None) -> tuple[Network, I
         stages=[network.stages[link] for link in links],
         node_composition=network.node_composition[nodes],
         graph=part,
+        disobeying=None if network.disobeying is None else network.disobeying[arcs],
         ledger=replace(network.ledger, couple_slot=part.couple_slot, release_slot=part.release_slot, floor=floor),
     ), arcs

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.schema.control import Fill
-from railhorizon.solver.arrays import Floats, Ints
 from railhorizon.solver.greedy import greedy
 from railhorizon.solver.heuristics.draft import Draft
 from railhorizon.solver.heuristics.duties import RejoinedDuties, duties, new_transitions

@@ -21,7 +21,7 @@ Searcher = Callable[[Problem, Limits, Deadline], Solution]
 
 
 def with_turning(problem: Problem, limits: Limits, deadline: Deadline, searcher: Searcher) -> Solution:
-    if not problem.turnings or not alternatives(problem):
+    if not alternatives(problem):
         return searcher(problem, limits, deadline)
     first = searcher(problem, limits, deadline.share(FIRST_SHARE))
     iterations = ITERATIONS if limits.control.iterations is None else min(ITERATIONS, limits.control.iterations)
@@ -55,7 +55,7 @@ class _Search:
         swaps = TurningSwaps(self.problem, others, self.best.circulation)
         model, ranked = swaps.flexible.model, swaps.swaps()
         if not self.bound:
-            self.bound = max(model.relax(np.zeros(len(model.least)))[0], LEAST_GAIN)
+            self.bound = max(model.relax(np.zeros(len(model.lower)))[0], LEAST_GAIN)
         answer, changed = swaps.start, set[int]()
         for swap in ranked:
             if swap.cost > -LEAST_GAIN or self.deadline.passed:
@@ -84,7 +84,9 @@ class _Search:
             turnings={chosen.get(each, each): setting for each, setting in self.problem.turnings.items()},
             intended=circulation,
         )
-        swapped = Solution(circulation, answer.cost, 0.0, cancellation_cost=model.cancellation_cost(answer.schedule))
+        swapped = Solution(
+            circulation, answer.cost, 0.0, cancellation_cost=model.network.cancellation_cost(answer.schedule)
+        )
         found = (
             swapped if self.deadline.passed else min(swapped, self.searcher(turned), key=lambda each: each.objective)
         )

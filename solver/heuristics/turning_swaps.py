@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.scenarios.railway import Circulation
-from railhorizon.scenarios.railway.timetable import Transition
-from railhorizon.solver.arrays import Floats, Ints
+from railhorizon.scenarios.railway import Circulation, Transition
 from railhorizon.solver.constraints.flexible_turning import TurningModel
 from railhorizon.solver.constraints.turning_options import Alternatives
 from railhorizon.solver.model.composition_model import Answer

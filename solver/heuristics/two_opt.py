@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.solver.arrays import Floats, Ints
 from railhorizon.solver.heuristics.draft import LEAST_GAIN, ArcSwap, Draft, extra_cost, feasible
 from railhorizon.solver.heuristics.duties import RejoinedDuties
 from railhorizon.solver.heuristics.layout import LESS, MORE, NONE, ArcIndex

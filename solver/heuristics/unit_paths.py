@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.solver.arrays import Floats, Ints
 from railhorizon.solver.heuristics.draft import put
 from railhorizon.solver.heuristics.layout import MORE, NONE, ArcIndex
 from railhorizon.solver.model.graph import Graph, Schedule

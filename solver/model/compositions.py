@@ -6,11 +6,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Ints
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.limits import MAX_COMPOSITIONS
-from railhorizon.scenarios.railway import Composition, Railway, UnitType
-from railhorizon.scenarios.railway.timetable import Timetable
-from railhorizon.solver.arrays import Ints
+from railhorizon.scenarios.railway import Composition, Railway, Timetable, UnitType
 
 EMPTY = 0  # the number of the composition that runs no train
 

@@ -11,18 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Flags, Floats, Ints
 from railhorizon.scenarios.railway import Circulation, Composition
-from railhorizon.scenarios.railway.clock import NEVER
-from railhorizon.solver.arrays import Flags, Floats, Indexes, Ints, offsets
-from railhorizon.solver.model.compositions import EMPTY, Catalogue, catalogue
-from railhorizon.solver.model.ledger import Ledger, ledger
-from railhorizon.solver.model.planned import decided_at, reference, turned_into
-from railhorizon.solver.model.shunting import Link, ShuntingRule
-from railhorizon.solver.model.stages import Chain, Stage, chains
-from railhorizon.solver.model.templates import link_arcs, open_end_arcs
-from railhorizon.solver.objective.expected_loads import chance_costs
-from railhorizon.solver.objective.instructions import Demands, as_cancellations
-from railhorizon.solver.objective.terms import CompositionFacts, Shunts, shunting_costs, trip_costs
+from railhorizon.solver.arrays import Indexes
+from railhorizon.solver.model.compositions import EMPTY, Catalogue
+from railhorizon.solver.model.ledger import Ledger
+from railhorizon.solver.model.shunting import Link
+from railhorizon.solver.model.stages import Stage
 from railhorizon.solver.problem import Problem
 
 Schedule = Ints
@@ -54,6 +49,7 @@ class Network:
     node_composition: Ints
     graph: Graph
     ledger: Ledger
+    disobeying: Ints | None = None  # for each arc: the cancellations that its disobeyed instructions count as
 
     @cached_property
     def link_chain(self) -> Ints:
@@ -64,19 +60,25 @@ class Network:
         """How many trips of each stage are cancelled if it gets no units."""
         return np.array([sum([not trip.empty for trip in stage.trips]) for stage in self.stages], dtype=np.int64)
 
+    @cached_property
+    def trip_places(self) -> dict[str, tuple[int, bool]]:
+        """For each trip: the link before its stage, and whether the train has reversed since."""
+        return {
+            trip.id: (link, mirrored)
+            for link, stage in enumerate(self.stages)
+            for trip, mirrored in zip(stage.trips, stage.mirrored, strict=True)
+        }
+
     def link_of(self, arcs: Ints) -> Ints:
         return np.searchsorted(self.graph.link_start, arcs, side="right") - 1
 
     def cancelled(self, arcs: Ints) -> Ints:
         """How many trips each arc leaves without units. A disobeyed instruction counts as many."""
         trips = self.stage_trips[self.link_of(arcs)] * (self.node_composition[self.graph.head[arcs]] == EMPTY)
-        if self.problem.instructions:
-            trips += as_cancellations(self.problem.weights) * self.demands.disobeyed(*self.changes_of(arcs))
-        return np.asarray(trips)
+        return np.asarray(trips if self.disobeying is None else trips + self.disobeying[arcs])
 
-    @cached_property
-    def demands(self) -> Demands:
-        return Demands(self.problem, self.catalogue, self.links, self.stages)
+    def cancellation_cost(self, schedule: Schedule) -> float:
+        return self.problem.weights.get("cancelled_trips", 0.0) * int(self.cancelled(schedule).sum())
 
     def changes_of(self, arcs: Ints) -> tuple[Ints, Ints, Ints, Indexes]:
         """For each arc: its link, the compositions of the stages before and after it, and its move."""
@@ -113,94 +115,3 @@ class Network:
         )
         of_arc = np.repeat(wanted, np.diff(self.graph.link_start))
         return np.asarray((of_arc < 0) | (of_arc == self.node_composition[self.graph.head]))
-
-
-def build_network(problem: Problem) -> Network:
-    known = catalogue(problem.railway, problem.timetable)
-    found = chains(problem, known)
-    return network_of(problem, known, found, link_templates(problem, known, found))
-
-
-def network_of(problem: Problem, known: Catalogue, found: list[Chain], templates: list[Indexes]) -> Network:
-    """`templates` has the arcs of each link, chain by chain."""
-    links = [link for chain in found for link in chain.links]
-    no_trips = Stage()
-    stages = [stage for chain in found for stage in (*chain.stages, no_trips)]
-    layers = [stage for chain in found for stage in (no_trips, *chain.stages, no_trips)]
-    node_start = offsets(np.array([len(stage.options) for stage in layers], dtype=np.int64))
-    node_composition = np.array([number for stage in layers for number in stage.options], dtype=np.int64)
-    chain_start = offsets(np.array([len(chain.links) for chain in found], dtype=np.int64))
-
-    sizes = np.array([each.shape[1] for each in templates], dtype=np.int64)
-    tail, head, move = np.concatenate([np.empty((3, 0), np.int32), *templates], axis=1)
-    layer_before = np.arange(len(links)) + np.repeat(np.arange(len(found)), np.diff(chain_start))
-    tail = tail + np.repeat(node_start[layer_before].astype(np.int32), sizes)
-    head = head + np.repeat(node_start[layer_before + 1].astype(np.int32), sizes)
-
-    node_cost = _stage_costs(problem, known, layers)[
-        np.repeat(np.arange(len(layers)), np.diff(node_start)), node_composition
-    ]
-    cost = node_cost[head] + move_costs(problem, known, links, sizes, move)
-    book = ledger(problem, links)
-    graph = Graph(
-        chain_start,
-        offsets(sizes),
-        node_start,
-        tail,
-        head,
-        np.ascontiguousarray(move),
-        cost,
-        book.couple_slot,
-        book.release_slot,
-        known.without_rear,
-        known.rear_type,
-        known.units,
-    )
-    network = Network(problem, known, links, stages, node_composition, graph, book)
-    if problem.instructions:
-        cost += network.demands.costs(*network.changes_of(np.arange(len(cost))))
-    return network
-
-
-def link_templates(problem: Problem, known: Catalogue, found: list[Chain]) -> list[Indexes]:
-    rules = {name: ShuntingRule.at(station) for name, station in problem.railway.stations.items()}
-    templates = []
-    for chain in found:
-        before: tuple[int, ...] = (EMPTY,)
-        mirrored = False
-        for link, stage in zip(chain.links, chain.stages, strict=False):
-            templates.append(
-                link_arcs(known, rules[link.station].on(link), before, mirrored, link.reverses, stage.options)
-            )
-            before, mirrored = stage.options, stage.mirrored[-1]
-        if chain.runs_on:
-            templates.append(open_end_arcs(len(before)))
-        else:
-            templates.append(link_arcs(known, rules[chain.links[-1].station], before, mirrored, False, (EMPTY,)))
-    return templates
-
-
-def _stage_costs(problem: Problem, known: Catalogue, stages: list[Stage]) -> Floats:
-    """Stage x composition."""
-    turned = turned_into(problem.railway, problem.timetable) if problem.weights.get("changed_turnings") else set()
-    listed = [trip for stage in stages for trip in stage.trips]
-    trips = reference(problem.railway).trips(known, listed, problem.loads, turned)
-    costs = trip_costs(problem.weights, trips, CompositionFacts.of(known, np.arange(len(known.compositions))))
-    if problem.chances:
-        costs += chance_costs(problem, known, listed)
-    mirrored = np.array([each for stage in stages for each in stage.mirrored], dtype=bool)
-    costs[mirrored] = costs[mirrored][:, known.mirror]
-    sizes = np.array([len(stage.trips) for stage in stages], dtype=np.int64)
-    by_stage = np.zeros((len(stages), len(known.compositions)))
-    if len(costs):
-        by_stage[sizes > 0] = np.add.reduceat(costs, offsets(sizes[sizes > 0])[:-1], axis=0)
-    return by_stage
-
-
-def move_costs(problem: Problem, known: Catalogue, links: list[Link], sizes: Ints, move: Indexes) -> Floats:
-    moves = np.arange(1 - len(known.compositions), len(known.compositions))
-    planned = (each[:, None] for each in reference(problem.railway).shunting(known, links))
-    by_link = shunting_costs(problem.weights, Shunts.of(known, moves, *planned))
-    if problem.window_end < NEVER or problem.timetable.whole_forks:
-        by_link[[link.hands_over or decided_at(link) > problem.window_end for link in links]] = 0
-    return np.asarray(by_link.ravel()[np.repeat(np.arange(len(links)) * len(moves) - moves[0], sizes) + move])

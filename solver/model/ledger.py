@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railhorizon.scenarios.railway.clock import NEVER
-from railhorizon.solver.arrays import Floats, Ints
+from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.scenarios.railway import NEVER
 from railhorizon.solver.model.planned import reference
 from railhorizon.solver.model.shunting import Link
 from railhorizon.solver.problem import Problem
@@ -42,10 +42,14 @@ class Ledger:
         at_start = running[self.station_start[:-1]] - changes[self.station_start[:-1]]
         return np.asarray(running - np.repeat(at_start, np.diff(self.station_start), axis=0))
 
-    def unit_values(self, prices: Floats) -> Floats:
-        """What a unit that is there from each slot on is worth, given a price on every level."""
-        levels = self.levels(prices)
-        return np.asarray(np.repeat(levels[self.last_slot], np.diff(self.station_start), axis=0) - levels + prices)
+    def off_balance_cost(self, surplus: Floats | Ints) -> float:
+        """`surplus` is slot x type."""
+        return self.balance_weight * float(np.abs(surplus[self.last_slot]).sum())
+
+    def unit_values(self, duals: Floats) -> Floats:
+        """What a unit that is there from each slot on is worth, given a dual for every level."""
+        levels = self.levels(duals)
+        return np.asarray(np.repeat(levels[self.last_slot], np.diff(self.station_start), axis=0) - levels + duals)
 
 
 def ledger(problem: Problem, links: Sequence[Link]) -> Ledger:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Flags, Floats, Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.solver.arrays import Flags, Floats, Ints
 from railhorizon.solver.model.graph import Graph, Network, Schedule
 
 
@@ -93,3 +93,9 @@ def reduced_costs(graph: Graph, cost: Floats, unit_values: Floats) -> Floats:
 def avoiding(network: Network, arcs: Flags) -> Schedule:
     """The paths that use the fewest of these arcs."""
     return cheapest_paths(network.graph, arcs.astype(float), np.zeros(network.ledger.floor.shape))[1]
+
+
+def on_whole_paths(network: Network, arcs: Flags) -> Ints:
+    """Those of these arcs that lie on a path of them through their whole chain."""
+    cost = np.where(arcs, 0.0, np.inf)
+    return np.flatnonzero(reduced_costs(network.graph, cost, np.zeros(network.ledger.floor.shape)) == 0)

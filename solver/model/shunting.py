@@ -3,10 +3,9 @@
 import sys
 from collections.abc import Iterator
 from typing import NamedTuple
-from weakref import finalize
 
-from railhorizon.scenarios.railway import Composition, Side, Station
-from railhorizon.scenarios.railway.timetable import Fork, Timetable, Trip
+from railhorizon.scenarios.caching import once_for_each
+from railhorizon.scenarios.railway import Composition, Fork, Side, Station, Timetable, Trip
 
 
 class Link(NamedTuple):
@@ -83,16 +82,9 @@ def chain_links(timetable: Timetable, chain: list[Trip]) -> Iterator[Link]:
         yield Link(last, None, last.destination)
 
 
-_links: dict[int, list[list[Link]]] = {}
-
-
+@once_for_each
 def links_by_chain(timetable: Timetable) -> list[list[Link]]:
-    """Worked out once for each timetable."""
-    key = id(timetable)  # a timetable compares by value, and has no hash
-    if key not in _links:
-        _links[key] = [list(chain_links(timetable, chain)) for chain in timetable.chains]
-        finalize(timetable, _links.pop, key)
-    return _links[key]
+    return [list(chain_links(timetable, chain)) for chain in timetable.chains]
 
 
 def links(timetable: Timetable) -> Iterator[Link]:
@@ -135,3 +127,13 @@ def moves(rule: ShuntingRule, link: Link, before: Composition, after: Compositio
         Move((), part, side) for rest, part, side in parts(after, rule.couple, rule.most_units) if rest == before
     ]
     return shortened + lengthened
+
+
+def decided_at(link: Link) -> int:
+    """The moment that brings a link into a window: on arrival already, because units may leave the train then."""
+    if link.fork:
+        return link.fork.arrival
+    if link.arriving:
+        return link.arriving.arrival
+    assert link.departing
+    return link.departing.departure

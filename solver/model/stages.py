@@ -3,11 +3,9 @@
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from railhorizon.scenarios.railway import Composition
-from railhorizon.scenarios.railway.timetable import Trip
+from railhorizon.scenarios.railway import Composition, Trip
 from railhorizon.solver.model.compositions import EMPTY, Catalogue
-from railhorizon.solver.model.planned import decided_at
-from railhorizon.solver.model.shunting import Link, links_by_chain
+from railhorizon.solver.model.shunting import Link, decided_at, links_by_chain
 from railhorizon.solver.problem import Problem
 
 Options = tuple[int, ...]  # numbers in the catalogue

@@ -5,10 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from railhorizon.scenarios.railway import Circulation, Railway
-from railhorizon.scenarios.railway.clock import HOUR, format_time
-from railhorizon.scenarios.railway.timetable import Timetable
-from railhorizon.solver.model.planned import exchanges
+from railhorizon.scenarios.railway import HOUR, Circulation, Railway, Timetable, format_time
+from railhorizon.solver.model.inventory import exchanges
 
 NIGHT = HOUR  # before the first departure and after the last arrival, so that an overflow at night has its cost too
 
@@ -45,11 +43,9 @@ def stays(railway: Railway, timetable: Timetable, circulation: Circulation) -> I
     if not (capacities := limited_yards(railway)):
         return
     changes: dict[str, Counter[int]] = defaultdict(Counter)
-    for link, unit_type, units in exchanges(timetable, circulation):
-        trip = link.arriving if units > 0 else link.departing
-        assert trip
-        time = trip.arrival if units > 0 else trip.departure
-        changes[link.station][time] += units * railway.unit_types[unit_type].carriages
+    for each in exchanges(timetable, circulation):
+        time = each.trip.arrival if each.units > 0 else each.trip.departure
+        changes[each.link.station][time] += each.units * railway.unit_types[each.unit_type].carriages
     morning, (first, last) = morning_carriages(railway), day_span(timetable)
     for station, capacity in capacities.items():
         carriages = morning[station]

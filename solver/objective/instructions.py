@@ -8,15 +8,13 @@ from math import ceil
 
 import numpy as np
 
-from railhorizon.scenarios.railway import Circulation
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.scenarios.railway import Circulation, Timetable
 from railhorizon.scenarios.schema.instructions import FixedComposition, Instruction, Shunting
-from railhorizon.solver.arrays import Floats, Indexes, Ints
-from railhorizon.solver.model.compositions import EMPTY, Catalogue
-from railhorizon.solver.model.planned import decided_at
-from railhorizon.solver.model.shunting import Link, links
-from railhorizon.solver.model.stages import Stage
-from railhorizon.solver.problem import Problem
+from railhorizon.solver.arrays import Indexes
+from railhorizon.solver.model.compositions import EMPTY
+from railhorizon.solver.model.graph import Network
+from railhorizon.solver.model.shunting import Link, decided_at, links
 
 CANCELLATIONS = 100  # that weigh as much as disobeying once
 LEAST_COST = 1e6  # of disobeying, where cancellations are cheap
@@ -37,18 +35,15 @@ def concerned(instruction: Shunting, link: Link) -> bool:
     return bool(link.arriving and link.departing and not link.hands_over) and instruction.concerns(*link[:2])  # type: ignore[arg-type]
 
 
-class Demands:
+class InstructionCosts:
     """The instructions, for each link of a network and the stage after it."""
 
-    def __init__(self, problem: Problem, known: Catalogue, some_links: Sequence[Link], stages: Sequence[Stage]) -> None:
+    def __init__(self, network: Network) -> None:
+        problem, known, some_links = network.problem, network.catalogue, network.links
         self._weight = instruction_weights(problem.weights)["disobeyed_instructions"]
         self._rules = {rule: np.zeros(len(some_links)) for rule in ("forbid", "penalise", "force")}
         self._wrong = np.zeros((len(some_links), len(known.compositions)))
-        places = {
-            trip.id: (link, mirrored)
-            for link, stage in enumerate(stages)
-            for trip, mirrored in zip(stage.trips, stage.mirrored, strict=True)
-        }
+        places = network.trip_places
         for each in problem.instructions:
             if isinstance(each, Shunting):
                 hit = [concerned(each, link) and decided_at(link) <= problem.window_end for link in some_links]

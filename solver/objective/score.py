@@ -1,20 +1,30 @@
 """What a whole day's circulation costs, term by term."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from railhorizon.scenarios.railway import Circulation, Composition, Railway
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Circulation, Composition, Railway, Timetable
 from railhorizon.scenarios.schema.instructions import Instruction
+from railhorizon.scenarios.schema.unit_rules import UnitRule
 from railhorizon.solver.model.compositions import Catalogue, catalogue
-from railhorizon.solver.model.planned import exchanges, reference, turned_into
+from railhorizon.solver.model.inventory import exchanges
+from railhorizon.solver.model.planned import reference, turned_into
 from railhorizon.solver.model.shunting import links
 from railhorizon.solver.model.yards import overflow
 from railhorizon.solver.objective.instructions import instruction_terms
-from railhorizon.solver.objective.terms import SHUNTING_TERMS, TRIP_TERMS, CompositionFacts, Shunts
+from railhorizon.solver.objective.passenger_delay import DELAY_TERM, late_passenger_minutes
+from railhorizon.solver.objective.terms import (
+    SHUNTING_TERMS,
+    TRIP_TERMS,
+    CompositionFacts,
+    Shunts,
+    TripFacts,
+    planned_shunting,
+)
+from railhorizon.solver.objective.unit_rules import unit_terms
 
 
 def figures(
@@ -25,16 +35,16 @@ def figures(
     instructions: Sequence[Instruction] = (),
 ) -> dict[str, float]:
     """Every term that a circulation decides, counted against the railway's plan."""
-    plan, known = reference(railway), catalogue(railway, timetable)
+    known = catalogue(railway, timetable)
     trips, all_links = list(timetable.trips.values()), [link for link in links(timetable) if not link.hands_over]
     numbers = np.array([known.numbers[circulation[trip.id]] for trip in trips], dtype=np.int64)
-    as_trips = plan.trips(known, trips, loads, turned_into(railway, timetable))
+    as_trips = TripFacts.of(railway, known, trips, loads, turned_into(railway, timetable))
     as_trains = CompositionFacts.of(known, numbers[:, None])
     moves = [
         _move(known, circulation[before.id] if before else (), circulation[after.id] if after else ())
         for before, after, *_ in all_links
     ]
-    shunts = Shunts.of(known, np.array(moves, dtype=np.int64), *plan.shunting(known, all_links))
+    shunts = Shunts.of(known, np.array(moves, dtype=np.int64), *planned_shunting(railway, known, all_links))
     terms = {name: float(term(as_trips, as_trains).sum()) for name, term in TRIP_TERMS.items()}
     off = off_balances(railway, timetable, circulation).values()
     passenger_km = float(((as_trips.passengers + as_trips.first_passengers) * as_trips.km * as_trains.run).sum())
@@ -74,3 +84,11 @@ def off_balances(railway: Railway, timetable: Timetable, circulation: Circulatio
 
 def weighted(terms: Mapping[str, float], weights: Mapping[str, float]) -> float:
     return sum(weight * terms[name] for name, weight in weights.items())
+
+
+def further_terms(
+    railway: Railway, timetable: Timetable, consists: Circulation, loads: Mapping[str, float], rules: Iterable[UnitRule]
+) -> dict[str, float]:
+    """The terms that compositions alone do not decide."""
+    late = late_passenger_minutes(railway, timetable.trips.values(), loads)
+    return {DELAY_TERM: late, **unit_terms(rules, railway, timetable, consists)}

@@ -4,13 +4,16 @@ The functions work on arrays that broadcast: every trip against every compositio
 its own for a schedule's figures.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.solver.arrays import Flags, Floats, Ints
+from railhorizon.scenarios.arrays import Flags, Floats, Ints
+from railhorizon.scenarios.railway import HOUR, Railway, Trip
 from railhorizon.solver.model.compositions import EMPTY, Catalogue
+from railhorizon.solver.model.planned import reference
+from railhorizon.solver.model.shunting import Link
 
 CARRIAGES_PER_CONDUCTOR = 8
 
@@ -53,6 +56,28 @@ class TripFacts(NamedTuple):
     needed: Flags  # all but the empty runs
     turned: Flags  # its units come by a transition that the railway does not have
 
+    @classmethod
+    def of(
+        cls,
+        railway: Railway,
+        catalogue: Catalogue,
+        trips: Sequence[Trip],
+        loads: Mapping[str, float],
+        turned: Set[str] = frozenset(),
+    ) -> "TripFacts":
+        """One trip in each row of a single column."""
+        plan = reference(railway).circulation
+        planned = np.array([catalogue.numbers[plan.get(trip.id, ())] for trip in trips], dtype=np.int64)
+        return cls(
+            km=np.array([trip.km for trip in trips])[:, None],
+            hours=np.array([trip.arrival - trip.departure for trip in trips])[:, None] / HOUR,
+            passengers=np.array([loads[trip.id] for trip in trips], dtype=float)[:, None],
+            planned=CompositionFacts.of(catalogue, planned[:, None]),
+            first_passengers=np.array([trip.first_passengers for trip in trips], dtype=float)[:, None],
+            needed=np.array([not trip.empty for trip in trips], dtype=bool)[:, None],
+            turned=np.array([trip.id in turned for trip in trips], dtype=bool)[:, None],
+        )
+
     def unseated(self, train: CompositionFacts) -> np.ndarray:
         """Seats run short in each class apart."""
         short = np.maximum(self.passengers - train.seats, 0)
@@ -89,6 +114,14 @@ class Shunts(NamedTuple):
     @property
     def of_planned_kind(self) -> Flags:
         return self.uncoupled * self.planned_uncoupled + self.coupled * self.planned_coupled > 0
+
+
+def planned_shunting(railway: Railway, catalogue: Catalogue, links: Sequence[Link]) -> tuple[Ints, Ints]:
+    """The units planned to be uncoupled and coupled at each link, as numbers in the catalogue."""
+    number, plan = catalogue.numbers, reference(railway)
+    uncoupled = [number[plan.uncoupled_after.get(link.arriving.id, ())] if link.arriving else 0 for link in links]
+    coupled = [number[plan.coupled_before.get(link.departing.id, ())] if link.departing else 0 for link in links]
+    return np.array(uncoupled, dtype=np.int64), np.array(coupled, dtype=np.int64)
 
 
 TRIP_TERMS: dict[str, Callable[[TripFacts, CompositionFacts], np.ndarray]] = {

@@ -1,29 +1,16 @@
 """What the rules about named units cost, counted on their duties."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from math import ceil
 from typing import NamedTuple
 
-from railhorizon.scenarios.railway import Circulation, Railway
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import Circulation, Railway, Timetable, Trip
 from railhorizon.scenarios.schema.unit_rules import Damage, KmLimit, Maintenance, UnitRule
+from railhorizon.solver.model.inventory import morning_places
 
 TERMS = {Maintenance: "missed_maintenance", KmLimit: "excess_km", Damage: "lone_trips"}
 # In cancelled trips. A damaged unit rather does not run; the other rules give way before a trip does.
 USUAL_WEIGHTS = {"missed_maintenance": 0.1, "excess_km": 0.001, "lone_trips": 2.0}
-
-
-def morning_places(railway: Railway) -> dict[str, tuple[str, str]]:
-    """Each unit by its name, with its station and its type."""
-    assert railway.plan
-    numbers: Counter[str] = Counter()
-    found = {}
-    for (station, unit_type), count in sorted(railway.plan.inventory.items()):
-        for _ in range(count):
-            numbers[unit_type] += 1
-            found[f"{unit_type}/{numbers[unit_type]:02}"] = station, unit_type
-    return found
 
 
 class Stay(NamedTuple):

@@ -7,9 +7,10 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 
+from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.errors import NoPlan
 from railhorizon.scenarios.railway import Line, Railway
-from railhorizon.solver.arrays import Floats, Ints, above, entries, nothing, ranges
+from railhorizon.solver.arrays import entries, nothing, ranges
 from railhorizon.solver.model.composition_model import CompositionModel, Extras, SideConstraints
 from railhorizon.solver.model.compositions import EMPTY
 from railhorizon.solver.model.graph import Network, Schedule
@@ -97,24 +98,31 @@ class Families:
         chosen[self.chain_group[self.running]] = self._family(schedule[self.network.graph.chain_start[self.running]])
         return chosen
 
-    def tied(self, model: CompositionModel) -> CompositionModel:
-        """Adds a variable for each open group and family. A group takes one, and each of its chains follows."""
+    def added_to(self, model: CompositionModel) -> CompositionModel:
+        """Adds a variable for each open group and family."""
         arcs, chains, families = self._starts
         cost = self.network.graph.cost.copy()
         cost[arcs[np.isinf(self.costs[self.chain_group[chains], families])]] = np.inf
-        first, kinds, groups = len(model.extras.cost), self.costs.shape[1], len(self.open_groups)
-        count = groups * kinds
+        first, count = len(model.extras.cost), len(self.open_groups) * self.costs.shape[1]
         model = model.with_costs(cost).with_extras(Extras(np.zeros(count), np.ones(count), nothing(count, model.cells)))
-        tied = self.running[np.isin(self.chain_group[self.running], self.open_groups)]
-        own, rows = np.isin(chains, tied), np.arange(len(tied) * kinds)
-        row = np.searchsorted(tied, chains[own]) * kinds + families[own]
-        column = first + np.searchsorted(self.open_groups, self.chain_group[tied[rows // kinds]]) * kinds + rows % kinds
-        on_arcs = entries(np.ones(len(row)), row, arcs[own], (len(rows) + groups, len(cost)))
-        follows = entries(-np.ones(len(rows)), rows, column, (len(rows), first + count))
-        takes = entries(np.ones(count), np.arange(count) // kinds, first + np.arange(count), (groups, first + count))
-        return model.with_constraints(
-            SideConstraints(on_arcs, above(follows, takes), np.append(np.zeros(len(rows)), np.ones(groups)))
-        )
+        return model.with_constraints(self._chains_follow_their_group(first), self._a_family_for_each_group(first))
+
+    def _chains_follow_their_group(self, first_extra: int) -> SideConstraints:
+        (arcs, chains, families), kinds = self._starts, self.costs.shape[1]
+        undecided = self.running[np.isin(self.chain_group[self.running], self.open_groups)]
+        own, rows = np.isin(chains, undecided), np.arange(len(undecided) * kinds)
+        row = np.searchsorted(undecided, chains[own]) * kinds + families[own]
+        group = np.searchsorted(self.open_groups, self.chain_group[undecided[rows // kinds]])
+        on_arcs = entries(np.ones(len(row)), row, arcs[own], (len(rows), len(self.network.graph.cost)))
+        shape = len(rows), first_extra + len(self.open_groups) * kinds
+        on_extras = entries(-np.ones(len(rows)), rows, first_extra + group * kinds + rows % kinds, shape)
+        return SideConstraints(on_arcs, on_extras, np.zeros(len(rows)))
+
+    def _a_family_for_each_group(self, first_extra: int) -> SideConstraints:
+        groups, kinds = len(self.open_groups), self.costs.shape[1]
+        each = np.arange(groups * kinds)
+        on_extras = entries(np.ones(len(each)), each // kinds, first_extra + each, (groups, first_extra + len(each)))
+        return SideConstraints(nothing(groups, len(self.network.graph.cost)), on_extras, np.ones(groups))
 
     def extras(self, schedule: Schedule) -> Floats:
         return np.asarray(np.eye(self.costs.shape[1])[self.of(schedule)[self.open_groups]].ravel())

@@ -6,9 +6,10 @@ from itertools import product
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.errors import NoPlan
 from railhorizon.scenarios.railway import Plan, Railway
-from railhorizon.solver.arrays import Floats, above, beside, entries, nothing
+from railhorizon.solver.arrays import above, beside, entries, nothing
 from railhorizon.solver.constraints.yard_capacity import Stabling
 from railhorizon.solver.faults import shortages
 from railhorizon.solver.model.composition_model import CompositionModel, Extras, SideConstraints
@@ -49,30 +50,34 @@ class FleetSizing:
         changes = entries(np.ones(len(own)), own, book.station_start[station] * types + kind, shape)
         changes -= entries(np.ones(len(own)), own, book.last_slot[station] * types + kind, shape)
         takers = np.bincount(book.slot_station[book.couple_slot], minlength=stations)
-        most = (takers * network.catalogue.size.max())[station].astype(float)
-        most = most if self.given is None else self.given.ravel()
+        upper = (takers * network.catalogue.size.max())[station].astype(float)
+        upper = upper if self.given is None else self.given.ravel()
         extras = Extras(
             np.append(self.daily_costs[kind], np.full(types, self.shortage_cost)),
-            np.append(most, np.full(types, most.sum())),
+            np.append(upper, np.full(types, upper.sum())),
             above(changes, nothing(types, book.floor.size)),
         )
-        each = np.arange(types)
-        within = beside(
-            entries(-np.ones(len(own)), kind, own, (types, len(own))),
-            entries(np.ones(types), each, each, (types, types)),
+        return (
+            CompositionModel.of(network)
+            .with_extras(extras)
+            .with_constraints(self._fleet_size(kind), self._given_inventory())
         )
+
+    def _fleet_size(self, kind: Ints) -> SideConstraints:
+        """The units of a type at all stations are no more than its count, plus its shortage."""
+        types, own = np.arange(len(self.counts)), np.arange(len(kind))
+        used = entries(-np.ones(len(own)), kind, own, (len(types), len(own)))
+        short = entries(np.ones(len(types)), types, types, (len(types), len(types)))
         limited = np.flatnonzero(np.isfinite(self.counts))
-        side_constraints = SideConstraints(
-            nothing(len(limited), len(network.graph.cost)), within[limited], -self.counts[limited]
-        )
-        model = CompositionModel.of(network).with_extras(extras).with_constraints(side_constraints)
-        if self.given is None:
-            return model
-        there, used = np.flatnonzero(most), np.arange(np.count_nonzero(most))
-        all_of_it = entries(np.ones(len(there)), used, there, (len(there), len(own)))
-        return model.with_constraints(
-            SideConstraints(nothing(len(there), len(network.graph.cost)), all_of_it, most[there])
-        )
+        on_arcs = nothing(len(limited), len(self.network.graph.cost))
+        return SideConstraints(on_arcs, beside(used, short)[limited], -self.counts[limited])
+
+    def _given_inventory(self) -> SideConstraints:
+        """All of it stands there in the morning. The variables' bounds allow no more."""
+        units = np.zeros(0) if self.given is None else self.given.ravel()
+        there = np.flatnonzero(units)
+        on_extras = entries(np.ones(len(there)), np.arange(len(there)), there, (len(there), len(units)))
+        return SideConstraints(nothing(len(there), len(self.network.graph.cost)), on_extras, units[there])
 
     @property
     def stabling(self) -> Stabling:

@@ -6,20 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from railhorizon.scenarios.errors import InputError, NoPlan
+from railhorizon.scenarios.errors import NoPlan
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Line, Plan, Railway
 from railhorizon.scenarios.schema.scenario import Scenario
-from railhorizon.solver.capabilities import weights_in_force
+from railhorizon.solver.building import build_network
+from railhorizon.solver.capabilities import expect_supported
 from railhorizon.solver.constraints.constrained_model import ConstrainedModel, all_yards
 from railhorizon.solver.constraints.splitting import Forks
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.exact.search import Search
 from railhorizon.solver.model.composition_model import Answer
-from railhorizon.solver.model.graph import Network, Schedule, build_network
+from railhorizon.solver.model.graph import Network, Schedule
 from railhorizon.solver.model.shortest_paths import avoiding, cheapest_paths
 from railhorizon.solver.model.yards import yard_faults
 from railhorizon.solver.objective.score import figures
+from railhorizon.solver.objective.weights import weights_in_force
 from railhorizon.solver.planning.families import Families, line_groups, with_shared_families
 from railhorizon.solver.planning.fleet import FleetSizing
 from railhorizon.solver.planning.smallest_fleet import fleet_network
@@ -40,13 +42,12 @@ def make_plan(
     railway: Railway, loads: Mapping[str, float], scenario: Scenario, progress: Progress = unwatched
 ) -> Planned:
     control = scenario.control
-    if control.solver != "exact":
-        raise InputError(f"the solver {control.solver!r} changes a plan but cannot make one; use 'exact'")
     load_compiled_code()
     deadline = Deadline(control.time_limit)
     progress(0.05, "listing the compositions")
     bare = with_shared_families(replace(railway, plan=None))
     problem = Problem(bare, bare.timetable, loads, weights_in_force(bare, scenario))
+    expect_supported(problem, control.solver)
     progress(0.2, "choosing compositions")
     if control.smallest_fleet:
         fleet, families, search = _with_smallest_fleet(problem, control.gap, deadline)
@@ -89,7 +90,7 @@ def _solved(
 def _search(fleet: FleetSizing, families: Families, gap: float, deadline: Deadline, start: Schedule | None) -> Search:
     plain, network = fleet.model(), fleet.network
     yards, forks = all_yards(plain, fleet.stabling), Forks(network)
-    tied = ConstrainedModel(families.tied(plain), yards)
+    constrained = ConstrainedModel(families.added_to(plain), yards)
 
     def joined(schedule: Schedule) -> Schedule:
         if not len(forks.disagreeing(schedule)):
@@ -99,12 +100,12 @@ def _search(fleet: FleetSizing, families: Families, gap: float, deadline: Deadli
 
     def completed(schedule: Schedule) -> Answer:
         schedule = joined(schedule)
-        return tied.answer(schedule, np.append(fleet.extras(schedule), families.extras(schedule)))
+        return constrained.answer(schedule, np.append(fleet.extras(schedule), families.extras(schedule)))
 
     free = np.zeros(network.ledger.floor.shape)
     if start is None:
         _, start = cheapest_paths(network.graph, families.only(families.costs.argmin(axis=1)), free)
-    search = Search(tied.model, completed(start), gap, deadline, completed=completed)
+    search = Search(constrained.model, completed(start), completed, gap=gap, deadline=deadline)
     if len(families.open_groups):
         # A relaxation that mixes families guides poorly: so choose them first, and then plan with those alone.
         first = replace(search, gap=max(gap, 1e-4), deadline=deadline.share(0.6), most_rounds=2, gains=[]).run()
@@ -114,7 +115,7 @@ def _search(fleet: FleetSizing, families: Families, gap: float, deadline: Deadli
             schedule = joined(schedule)
             return chosen.answer(schedule, fleet.extras(schedule))
 
-        second = Search(chosen.model, with_fleet(first.best.schedule), gap, deadline, completed=with_fleet).run()
+        second = Search(chosen.model, with_fleet(first.best.schedule), with_fleet, gap=gap, deadline=deadline).run()
         search.best, search.bound = completed(second.best.schedule), min(first.bound, second.best.cost)
         if search.met or (gap and search.best.cost < np.inf and not fleet.short(search.best.schedule).any()):
             return search
@@ -171,7 +172,7 @@ def _summary(fleet: FleetSizing, families: Families, search: Search) -> dict[str
         "weights": dict(problem.weights),
         "objective": search.best.cost,
         "bound": min(search.bound, search.best.cost),
-        "gap": search.proven_gap,
+        "gap": search.solution.gap,
         "stop": search.stop,
         "units": {each.id: units for each, units in used.items()},
         "families": _family_names(families, schedule),

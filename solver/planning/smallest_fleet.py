@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from railhorizon.solver.model.graph import Network, build_network
+from railhorizon.solver.building import build_network
+from railhorizon.solver.model.graph import Network
 from railhorizon.solver.model.shortest_paths import cheapest_paths
 from railhorizon.solver.problem import Problem
 

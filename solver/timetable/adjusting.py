@@ -1,8 +1,7 @@
 """The steps from an announcement to a timetable."""
 
 from railhorizon.scenarios.information.knowledge import Announcement
-from railhorizon.scenarios.railway import Circulation, Railway
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Circulation, Railway, Timetable
 from railhorizon.solver.timetable.removal import impossible, with_calls
 from railhorizon.solver.timetable.state import TimetableState
 from railhorizon.solver.timetable.stranding import turned_without_stranding

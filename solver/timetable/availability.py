@@ -1,9 +1,10 @@
 """Which units stand where, as far as the rule needs to know."""
 
 from collections import Counter, defaultdict
-from collections.abc import Set
+from collections.abc import Iterator, Set
 
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import Timetable, Trip
+from railhorizon.solver.model.inventory import Movement, first_in_first_out, in_the_morning, in_time
 from railhorizon.solver.timetable.state import TimetableState
 
 
@@ -40,29 +41,21 @@ def finding_empty_yards(state: TimetableState, timetable: Timetable, starts: Set
     """
     if state.railway.plan is None or not starts:
         return set()
-    changes = _changes(state, timetable, {timetable.trips[name].origin for name in starts})
-    stock: Counter[str] = Counter()
-    for (station, _), units in state.railway.plan.inventory.items():
-        stock[station] += units
+    stations = {timetable.trips[name].origin for name in starts}
+    morning = [each._replace(unit_type="") for each in in_the_morning(state.railway.plan.inventory)]
+    moved = sorted([*morning, *_hopeful_movements(state, timetable, stations)])
+    walk = first_in_first_out(moved, lambda taker, unit: in_time(taker, unit) or taker.trip in state.left)
+    served: dict[str, list[str]] = defaultdict(list)
     short = set()
-    for station, moves in changes.items():
-        served = []
-        for _, _, name, change in sorted(moves):
-            if change < 0 and name in starts:
-                served.append(name)
-            stock[station] += change
-            if change < 0 and stock[station] < 0 and name not in state.left:
-                stock[station] += 1
-                if served:
-                    short.add(served.pop())
+    for taker, unit in walk.served:
+        if taker.trip in starts and taker.trip not in served[taker.station]:
+            served[taker.station].append(taker.trip)
+        if unit is None and taker.trip not in state.left and served[taker.station]:
+            short.add(served[taker.station].pop())
     return short
 
 
-def _changes(
-    state: TimetableState, timetable: Timetable, stations: Set[str]
-) -> dict[str, list[tuple[int, bool, str, int]]]:
-    """For each station: the time, whether units are taken, the trip, and the change in the number of units."""
-    changes = defaultdict(list)
+def _hopeful_movements(state: TimetableState, timetable: Timetable, stations: Set[str]) -> Iterator[Movement]:
     for name, trip in timetable.trips.items():
         if trip.origin in stations:
             link = timetable.before.get(name)
@@ -72,8 +65,7 @@ def _changes(
                 taken = len(state.composition(name)) - (len(state.composition(link.arriving)) if link else 0)
             else:
                 taken = 0 if link or trip.empty else 1
-            if taken > 0:
-                changes[trip.origin].append((trip.departure, True, name, -taken))
+            yield from [Movement(trip.departure, True, trip.origin, trip=name)] * taken
         if trip.destination in stations:
             link = timetable.after.get(name)
             freed = len(state.composition(name))
@@ -81,5 +73,4 @@ def _changes(
                 freed -= len(state.composition(link.departing)) if link.departing in state.left else 1
             if freed > 0 and (link is None or link.shunting):
                 free = trip.arrival + state.railway.stations[trip.destination].shunt_seconds
-                changes[trip.destination].append((free, False, name, freed))
-    return changes
+                yield from [Movement(free, False, trip.destination, trip=name)] * freed

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Set
 from dataclasses import dataclass
 
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import Timetable, Trip
 from railhorizon.solver.timetable.state import TimetableState
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Timetable
 from railhorizon.solver.timetable.availability import finding_empty_yards, without_units
 from railhorizon.solver.timetable.loose_ends import LooseEnd, TurningPoint, loose_ends, may_drop
 from railhorizon.solver.timetable.state import TimetableState

@@ -5,8 +5,7 @@ from functools import cached_property
 
 from railhorizon.scenarios.information.handling import handled
 from railhorizon.scenarios.information.knowledge import Announcement
-from railhorizon.scenarios.railway import Circulation, Composition, Railway
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import Circulation, Composition, Railway, Timetable, Transition, Trip
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,10 @@
 """Gets a train that would stand all day where there is no yard back into service, at the cost of a later trip."""
 
-from collections import defaultdict
 from collections.abc import Set
 from dataclasses import replace
 
-from railhorizon.scenarios.railway.clock import MINUTE
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import MINUTE, Timetable, Trip
+from railhorizon.solver.model.inventory import Movement, first_in_first_out
 from railhorizon.solver.timetable.short_turning import short_turned
 from railhorizon.solver.timetable.state import TimetableState
 from railhorizon.solver.timetable.times import Times
@@ -37,19 +36,11 @@ def _out_of_place(state: TimetableState, timetable: Timetable) -> tuple[list[Tri
         if arriving and link.arriving not in timetable.after and state.circulation.get(link.arriving) != ():
             station = stations[arriving.destination]
             if not station.yard and not state.given_up(link):
-                moves.append((arriving.arrival + station.shunt_seconds, False, arriving.id, station.id))
+                moves.append(Movement(arriving.arrival + station.shunt_seconds, False, station.id, trip=arriving.id))
         if departing and link.departing not in timetable.before and not stations[departing.origin].yard:
-            moves.append((departing.departure, True, departing.id, departing.origin))
-    waiting: dict[str, list[Trip]] = defaultdict(list)
-    unserved = 0
-    for _, departs, name, place in sorted(moves):
-        if not departs:
-            waiting[place].append(timetable.trips[name])
-        elif waiting[place]:
-            waiting[place].pop(0)
-        else:
-            unserved += 1
-    return [trip for trips in waiting.values() for trip in trips], unserved
+            moves.append(Movement(departing.departure, True, departing.origin, trip=departing.id))
+    walk = first_in_first_out(sorted(moves, key=lambda each: (each.takes, each.trip)))
+    return [timetable.trips[unit.trip] for unit in walk.left], sum(unit is None for _, unit in walk.served)
 
 
 def _replaceable(state: TimetableState, timetable: Timetable, stranded: Trip) -> list[Trip]:

@@ -4,15 +4,20 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import MINUTE
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import MINUTE, Railway, Timetable, Transition, Trip
+from railhorizon.solver.model.inventory import (
+    Movement,
+    exchanges,
+    first_in_first_out,
+    in_the_morning,
+    in_time,
+    movements,
+)
+from railhorizon.solver.timetable.propagation import propagate
 from railhorizon.solver.timetable.state import TimetableState
 
 SHORTEST_DWELL = 1 * MINUTE
 LONGEST_WAIT = 20 * MINUTE  # beyond its planned departure, for units that are not the trip's own planned train
-
-Store = tuple[str, str]  # a station and a unit type
 
 
 class Times:
@@ -49,61 +54,35 @@ class Times:
         after = defaultdict(list)
         for each in transitions:
             after[each.arriving].append(each)
-        for name in sorted(self.late, key=lambda name: self.state.planned.trips[name].departure):
-            late = [name]
-            while late:
-                trip = self.trips[late.pop()]
-                for link in after[trip.id] if self._runs(trip) else ():
-                    if self.hold(link.departing, trip.arrival + self._shortest_stop(link)):
-                        late.append(link.departing)
+
+        def followers(name: str) -> list[tuple[str, int]]:
+            trip = self.trips[name]
+            return [
+                (each.departing, trip.arrival + self._shortest_stop(each)) for each in after[name] if self._runs(trip)
+            ]
+
+        propagate(sorted(self.late, key=lambda name: self.state.planned.trips[name].departure), followers, self.hold)
 
     def spread_through_inventories(self, timetable: Timetable) -> None:
         """Holds each trip that is to take a unit which a late train has yet to free."""
-        plan, trips = self.state.railway.plan, self.trips
-        if plan is None:
+        state, railway = self.state, self.state.railway
+        if railway.plan is None:
             return
-        stations = {trips[name].destination for name in self.late if name in timetable.trips}
-        freed, taken = self._movements(timetable, stations)
-        for store, takers in taken.items():
-            shunting = self.state.railway.stations[store[0]].shunt_seconds
-            units = [(0, 0)] * plan.inventory.get(store, 0)
-            units += [(trips[name].arrival + shunting, self.lateness(name)) for name in freed[store]]
-            units.sort(reverse=True)
-            for name in sorted(takers, key=lambda name: trips[name].departure):
-                if not units:
-                    break
-                (free, late), leaves = units[-1], trips[name].departure
-                if free <= leaves or name in self.state.left:
-                    units.pop()
-                elif free - late <= leaves and free <= leaves - self.lateness(name) + LONGEST_WAIT:
-                    self.hold(name, units.pop()[0])
+        stations = {self.trips[name].destination for name in self.late if name in timetable.trips}
+        timed = Timetable({name: self.trips[name] for name in timetable.trips}, timetable.transitions)
+        found = exchanges(timed, {name: state.composition(name) for name in timetable.trips})
+        moved = movements(railway, (each for each in found if each.link.shunting and each.link.station in stations))
 
-    def _movements(
-        self, timetable: Timetable, stations: set[str]
-    ) -> tuple[dict[Store, list[str]], dict[Store, list[str]]]:
-        """For each unit that enters or leaves these stations' inventories, the trip that brings or takes it."""
-        freed: dict[Store, list[str]] = defaultdict(list)
-        taken: dict[Store, list[str]] = defaultdict(list)
-        for name, trip in timetable.trips.items():
-            if trip.destination in stations:
-                link = timetable.after.get(name)
-                for unit in self._surplus(name, link.departing if link else None, link):
-                    freed[trip.destination, unit].append(name)
-            if trip.origin in stations:
-                link = timetable.before.get(name)
-                for unit in self._surplus(name, link.arriving if link else None, link):
-                    taken[trip.origin, unit].append(name)
-        return freed, taken
+        def may_take(taker: Movement, unit: Movement) -> bool:
+            if in_time(taker, unit) or taker.trip in state.left:
+                return True
+            due = taker.time - self.lateness(taker.trip)
+            return unit.time - self.lateness(unit.trip) <= taker.time and unit.time <= due + LONGEST_WAIT
 
-    def _surplus(self, name: str, other: str | None, link: Transition | None) -> list[str]:
-        """The units of a trip that the one on the other side of its transition lacks."""
-        if link and not link.shunting:
-            return []
-        units = list(self.state.composition(name))
-        for unit in self.state.composition(other) if other else ():
-            if unit in units:
-                units.remove(unit)
-        return units
+        by_lateness = sorted(moved, key=lambda each: 0 if each.takes else self.lateness(each.trip))
+        for taker, unit in first_in_first_out([*in_the_morning(railway.plan.inventory), *by_lateness], may_take).served:
+            if unit:
+                self.hold(taker.trip, unit.time)
 
     def _runs(self, trip: Trip) -> bool:
         return trip.id in self.state.left or not (self.state.missed(trip) or self.state.known.forbids(trip))

@@ -3,8 +3,7 @@
 from functools import cached_property
 from itertools import pairwise
 
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.timetable import Transition, Trip
+from railhorizon.scenarios.railway import Railway, Transition, Trip
 
 
 class Turns:

@@ -2,8 +2,7 @@
 
 from math import inf
 
-from railhorizon.scenarios.railway.clock import MINUTE
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import MINUTE, Timetable, Trip
 from railhorizon.solver.timetable.loose_ends import TurningPoint
 from railhorizon.solver.timetable.state import TimetableState
 from railhorizon.solver.timetable.times import LONGEST_WAIT, Times
@@ -105,7 +104,4 @@ class TurningCosts:
         return CANNOT_TURN if closed or not self.stations[station].turning else 0.0
 
     def _until_shunting(self, trip: Trip) -> list[Trip]:
-        trips = [trip]
-        while (link := self.rest.after.get(trips[-1].id)) and not (link.shunting or link.position):
-            trips.append(self.rest.trips[link.departing])
-        return trips
+        return [trip, *(self.rest.trips[each.departing] for each in self.rest.until_shunting(trip.id))]

@@ -3,7 +3,7 @@ import pytest
 
 from railhorizon.analysis.checking import check
 from railhorizon.scenarios import InputError, Scenario, changed, write_railway
-from railhorizon.scenarios.railway.clock import parse_time
+from railhorizon.scenarios.railway import parse_time
 from railhorizon.scenarios.schema.control import Control
 from railhorizon.sim import read_result, reschedule, simulate
 from railhorizon.sim.control.horizon import balance_share

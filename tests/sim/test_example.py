@@ -7,7 +7,7 @@ from railhorizon.cli.main import main
 from railhorizon.scenarios import InputError
 from railhorizon.scenarios.information.announcements import announcements
 from railhorizon.scenarios.io.railway_folder import read_railway
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import format_time
 from railhorizon.scenarios.schema.scenario_file import read_scenario
 from railhorizon.sim import example, example_scenario
 

@@ -10,7 +10,7 @@ import pytest
 from railhorizon.analysis.checking import check
 from railhorizon.scenarios import Scenario
 from railhorizon.scenarios.io.railway_folder import write_railway
-from railhorizon.scenarios.railway.clock import MINUTE, NEVER, format_time, parse_time
+from railhorizon.scenarios.railway import MINUTE, NEVER, format_time, parse_time
 from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import reschedule, simulate
 from support.random_days import joined, random_railway, random_scenario

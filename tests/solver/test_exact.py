@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from railhorizon.scenarios import InputError
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Timetable
 from railhorizon.scenarios.schema.control import Control
 from railhorizon.scenarios.schema.weights import Weights
 from railhorizon.solver import Limits, Problem, evaluate, solve

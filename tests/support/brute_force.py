@@ -6,8 +6,7 @@ from itertools import pairwise, product
 from math import ceil, inf
 from random import Random
 
-from railhorizon.scenarios.railway import Plan, Railway, Station, UnitType
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import Plan, Railway, Station, Timetable, Transition, Trip, UnitType
 
 FLEET = (UnitType("S", "F", 3, 100), UnitType("L", "F", 5, 170), UnitType("M", "G", 4, 140))
 SIDES = ("front", "rear", "both", "none")

@@ -4,7 +4,7 @@ import tomllib
 from dataclasses import replace
 
 from railhorizon.scenarios.information.announcements import announcements
-from railhorizon.scenarios.railway.clock import MINUTE, format_time, parse_time
+from railhorizon.scenarios.railway import MINUTE, format_time, parse_time
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.solver.timetable import adjust

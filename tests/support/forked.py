@@ -5,9 +5,7 @@ from functools import cache
 from random import Random
 
 from railhorizon.scenarios import Scenario
-from railhorizon.scenarios.railway import Plan
-from railhorizon.scenarios.railway.clock import format_time
-from railhorizon.scenarios.railway.timetable import Transition
+from railhorizon.scenarios.railway import Plan, Transition, format_time
 from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import plan
 from support.miniatures import railway, train

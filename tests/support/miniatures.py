@@ -3,9 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from railhorizon.scenarios.railway import Plan, Railway, Station, UnitType
-from railhorizon.scenarios.railway.clock import parse_time
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import Plan, Railway, Station, Timetable, Transition, Trip, UnitType, parse_time
 
 SMALL = UnitType("S", "F", carriages=2, seats=100)
 LARGE = UnitType("L", "F", carriages=3, seats=150)

@@ -8,9 +8,20 @@ from random import Random
 import networkx as nx
 import numpy as np
 
-from railhorizon.scenarios.railway import Demand, Line, Plan, Railway, Station, UnitType
-from railhorizon.scenarios.railway.clock import HOUR, MINUTE, format_time
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import (
+    HOUR,
+    MINUTE,
+    Demand,
+    Line,
+    Plan,
+    Railway,
+    Station,
+    Timetable,
+    Transition,
+    Trip,
+    UnitType,
+    format_time,
+)
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import changed
 

@@ -3,8 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Railway, Timetable
 from railhorizon.sim import simulate
 from support.corridor import corridor, scenario
 

@@ -8,7 +8,7 @@ import pytest
 
 from railhorizon.analysis.checking import check
 from railhorizon.scenarios import Scenario
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Timetable
 from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import reschedule
 

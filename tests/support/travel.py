@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railhorizon.scenarios.railway import Demand, Line
-from railhorizon.scenarios.railway.clock import HOUR, MINUTE, format_time, parse_time
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import HOUR, MINUTE, Demand, Line, Timetable, format_time, parse_time
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers import Travellers
 from support.miniatures import railway, train

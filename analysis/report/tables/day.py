@@ -6,7 +6,7 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.times import minutes
 from railhorizon.analysis.report.tables.track import DiagramTrack
-from railhorizon.scenarios.railway.clock import MINUTE
+from railhorizon.scenarios.railway import MINUTE
 from railhorizon.sim import Result
 
 TripPair = tuple[str, str]  # a transition's arriving and departing trip

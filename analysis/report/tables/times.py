@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from railhorizon.scenarios.railway.clock import MINUTE, parse_time
+from railhorizon.scenarios.railway import MINUTE, parse_time
 
 
 def minutes(times: "pd.Series[str]") -> "pd.Series[float]":

@@ -7,8 +7,7 @@ from itertools import accumulate, pairwise
 import pandas as pd
 
 from railhorizon.scenarios.errors import InputError, suggestion
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import Railway, Timetable, Trip
 from railhorizon.scenarios.railway.track import network
 
 WAY = ["origin", "via", "destination"]

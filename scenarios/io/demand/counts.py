@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railhorizon.scenarios.io.tables.columns import number
-from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.scenarios.railway import HOUR
 
 Reporter = Callable[[str], None]  # is told each thing that was assumed or left out
 

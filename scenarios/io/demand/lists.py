@@ -19,7 +19,7 @@ from railhorizon.scenarios.io.demand.periods import PERIOD_COLUMNS, periods
 from railhorizon.scenarios.io.tables import Table, dates, times
 from railhorizon.scenarios.io.tables.columns import TEXT, Column, TableLayout
 from railhorizon.scenarios.io.tables.sheet import Sheet, folded
-from railhorizon.scenarios.railway.clock import DAY, format_time
+from railhorizon.scenarios.railway import DAY, format_time
 
 _ENDINGS = ("", "_station", "_stop", "_id", "_code", "_station_id", "_stop_id")
 _ORIGIN = Column("origin", TEXT, aliases=tuple(word + end for word in ORIGIN_WORDS for end in _ENDINGS))

@@ -15,7 +15,7 @@ from railhorizon.scenarios.io.tables.reading import Source
 from railhorizon.scenarios.io.tables.sheet import Sheet
 from railhorizon.scenarios.io.tables.table import shown
 from railhorizon.scenarios.io.tables.times import time_parser
-from railhorizon.scenarios.railway.clock import DAY, HOUR
+from railhorizon.scenarios.railway import DAY, HOUR
 
 PERIOD_COLUMNS = (
     Column("start", TEXT, "nothing", aliases=("start_time", "from_time", "begin")),

@@ -19,8 +19,7 @@ from railhorizon.scenarios.io.demand.stations import in_other_case, read_names, 
 from railhorizon.scenarios.io.tables.reading import Source, open_sheet
 from railhorizon.scenarios.io.tables.sheet import Sheet
 from railhorizon.scenarios.io.tables.table import shown, unknown
-from railhorizon.scenarios.railway import Demand, Station
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import Demand, Station, format_time
 
 
 def read_demand(

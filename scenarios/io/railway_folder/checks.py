@@ -13,9 +13,7 @@ from railhorizon.scenarios.io.railway_folder.layouts import Stock
 from railhorizon.scenarios.io.tables import Table
 from railhorizon.scenarios.io.tables.columns import Values
 from railhorizon.scenarios.io.tables.table import shown, unknown
-from railhorizon.scenarios.railway import Line, Station, UnitType
-from railhorizon.scenarios.railway.clock import format_time
-from railhorizon.scenarios.railway.timetable import Transition, Trip
+from railhorizon.scenarios.railway import Line, Station, Transition, Trip, UnitType, format_time
 
 
 def repeated_keys(table: Table, key: tuple[str, ...]) -> list[str]:

@@ -17,8 +17,7 @@ from railhorizon.scenarios.io.tables.columns import (
     number,
     time,
 )
-from railhorizon.scenarios.railway import Composition, Line, Station, UnitType
-from railhorizon.scenarios.railway.timetable import Transition, Trip
+from railhorizon.scenarios.railway import Composition, Line, Station, Transition, Trip, UnitType
 
 
 @dataclass(frozen=True, slots=True)

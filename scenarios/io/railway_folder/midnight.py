@@ -6,8 +6,7 @@ from itertools import pairwise
 
 from loguru import logger
 
-from railhorizon.scenarios.railway.clock import DAY, HOUR, format_time
-from railhorizon.scenarios.railway.timetable import Transition, Trip
+from railhorizon.scenarios.railway import DAY, HOUR, Transition, Trip, format_time
 
 _HALF_DAY = DAY // 2  # a clock that runs back by less than this is a mistake, not a midnight
 _NIGHT_ENDS = 8 * HOUR

@@ -26,8 +26,7 @@ from railhorizon.scenarios.io.railway_folder.midnight import unwrapped
 from railhorizon.scenarios.io.railway_folder.sources import find_tables
 from railhorizon.scenarios.io.tables.columns import TableLayout, Values
 from railhorizon.scenarios.io.tables.sheet import Sheet
-from railhorizon.scenarios.railway import Demand, Plan, Railway, Station, UnitType
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Demand, Plan, Railway, Station, Timetable, UnitType
 
 RecordsByTable = Mapping[str, Mapping[int, Any]]  # by table and row
 

@@ -15,7 +15,7 @@ from railhorizon.scenarios.io.tables.reading import Source, read_table
 from railhorizon.scenarios.io.tables.sheet import Sheet, is_total
 from railhorizon.scenarios.io.tables.table import Table, shown
 from railhorizon.scenarios.io.tables.times import time_parser
-from railhorizon.scenarios.railway.clock import MINUTE, format_time
+from railhorizon.scenarios.railway import MINUTE, format_time
 
 Parser = Callable[[str], Any]
 

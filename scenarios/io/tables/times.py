@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from railhorizon.scenarios.io.tables.dates import readings, split_time
 from railhorizon.scenarios.io.tables.table import Table, shown
-from railhorizon.scenarios.railway.clock import DAY, HOUR
+from railhorizon.scenarios.railway import DAY, HOUR
 
 _DAYS = re.compile(r"([0-9]) days?")
 _FRACTION = re.compile(r"[01]([.,][0-9]+)?|[0-9][.,][0-9]+e-0?[1-5]")

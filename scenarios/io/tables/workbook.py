@@ -12,7 +12,7 @@ from typing import Any
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.io.tables.sheet import Sheet
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import format_time
 
 _XLSX = b"PK\x03\x04"
 _XLS = b"\xd0\xcf\x11\xe0"

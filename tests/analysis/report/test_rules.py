@@ -11,8 +11,7 @@ from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.loads import PERIOD, standing_table
 from railhorizon.analysis.report.tables.story import story
 from railhorizon.analysis.report.tables.yards import YardWork
-from railhorizon.scenarios.railway import Plan
-from railhorizon.scenarios.railway.timetable import Transition
+from railhorizon.scenarios.railway import Plan, Transition
 from support.miniatures import SMALL, railway, train, with_plan
 from support.ruled import decided, with_station, with_transitions
 

@@ -4,9 +4,9 @@ from scipy import stats
 
 from railhorizon.scenarios import InputError
 from railhorizon.scenarios.durations import Durations, read_durations
-from railhorizon.scenarios.durations.drawing import drawn
+from railhorizon.scenarios.durations.sampling import drawn
 from railhorizon.scenarios.information.announcements import announcements, revealed
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import format_time
 from railhorizon.scenarios.schema.scenario_file import changed, read_scenario, write_scenario
 from support.miniatures import railway, train
 

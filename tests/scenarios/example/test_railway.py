@@ -5,7 +5,7 @@ import pytest
 from railhorizon.scenarios import InputError
 from railhorizon.scenarios.example import scenario_files, ship, shipped, unplanned
 from railhorizon.scenarios.example.shipped import FOLDER
-from railhorizon.scenarios.railway.clock import HOUR, format_time
+from railhorizon.scenarios.railway import HOUR, format_time
 
 
 def calls(trips):

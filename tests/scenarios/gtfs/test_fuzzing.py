@@ -8,7 +8,7 @@ import pytest
 from railhorizon.scenarios import InputError
 from railhorizon.scenarios.gtfs import import_gtfs
 from railhorizon.scenarios.io.railway_folder import read_railway
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import format_time
 from support.feeds import DATE, column, feed, files, imported, reasons, shape, trains_of, zipped
 
 ODD = [

@@ -4,7 +4,7 @@ from itertools import pairwise
 import networkx as nx
 import pytest
 
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import format_time
 from support.feeds import LINE, column, feed, imported, shape
 
 STOPPING = {"local": "A 08:00, B 08:10, C 08:20, D 08:30, E 08:40"}

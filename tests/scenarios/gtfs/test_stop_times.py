@@ -1,7 +1,7 @@
 import pytest
 
 from railhorizon.scenarios import InputError
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import format_time
 from support.feeds import LINE, OUT_AND_BACK, column, feed, imported, reasons, trains_of
 
 

@@ -6,7 +6,7 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 from railhorizon.scenarios import InputError, Scenario
 from railhorizon.scenarios.history.realtime import RealtimeArchive
 from railhorizon.scenarios.information.announcements import announcements
-from railhorizon.scenarios.railway.clock import parse_time
+from railhorizon.scenarios.railway import parse_time
 from railhorizon.solver.timetable import adjust
 from support.miniatures import railway, train, with_plan
 

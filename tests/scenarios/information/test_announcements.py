@@ -5,7 +5,7 @@ import pytest
 
 from railhorizon.scenarios import InputError, Scenario
 from railhorizon.scenarios.information.announcements import announcements, revealed
-from railhorizon.scenarios.railway.clock import MINUTE, format_time, parse_time
+from railhorizon.scenarios.railway import MINUTE, format_time, parse_time
 from railhorizon.scenarios.schema.scenario_file import changed
 from support.corridor import corridor, scenario
 from support.miniatures import railway, train

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from railhorizon.scenarios.railway.clock import parse_time
+from railhorizon.scenarios.railway import parse_time
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers import Forecast
 from support.miniatures import railway, train

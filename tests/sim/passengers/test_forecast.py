@@ -2,7 +2,7 @@
 
 import pytest
 
-from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.scenarios.railway import HOUR
 from railhorizon.scenarios.schema.events import Crowd
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers import Forecast, Offer, with_forecast, would_overflow

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from railhorizon.scenarios.information.announcements import announcements
-from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.scenarios.railway import HOUR
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers import Forecast, Offer
 from railhorizon.solver.timetable import adjust

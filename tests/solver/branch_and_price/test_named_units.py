@@ -5,15 +5,14 @@ from random import Random
 
 import pytest
 
-from railhorizon.scenarios.railway import Plan
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import Plan, format_time
 from railhorizon.scenarios.schema.control import Control
 from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.scenarios.schema.unit_rules import Damage, Maintenance
 from railhorizon.sim import reschedule, simulate
 from railhorizon.solver import Limits, Problem, solve
 from railhorizon.solver.model.compositions import catalogue
-from railhorizon.solver.objective.unit_rules import morning_places
+from railhorizon.solver.model.inventory import morning_places
 from railhorizon.solver.problem import NamedFleet, Withdrawal
 from support.random_days import random_railway, random_scenario
 from support.ruled import faults_of

@@ -7,13 +7,13 @@ from railhorizon.scenarios.schema.control import Control
 from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import reschedule
 from railhorizon.solver import Limits, evaluate, solve
-from railhorizon.solver.backends.scip import Goal
+from railhorizon.solver.backends import Goal
 from railhorizon.solver.branch_and_price.branching import branch_and_price
 from railhorizon.solver.branch_and_price.formulation import Formulation
 from railhorizon.solver.branch_and_price.master import PathMaster
 from railhorizon.solver.branch_and_price.rescheduling import task_of
+from railhorizon.solver.building import build_network
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.model.graph import build_network
 from railhorizon.solver.model.shortest_paths import reduced_costs
 from support.miniatures import railway, train, with_plan
 from support.random_days import random_railway, random_scenario

@@ -7,12 +7,11 @@ from random import Random
 import pytest
 
 from railhorizon.scenarios import InputError, NoPlan, Scenario, read_railway, write_railway
-from railhorizon.scenarios.railway import Plan
-from railhorizon.scenarios.railway.timetable import Transition
+from railhorizon.scenarios.railway import Plan, Transition
 from railhorizon.scenarios.schema.control import Control
 from railhorizon.sim import example, plan, simulate
 from railhorizon.solver import Limits, Problem, evaluate, solve
-from railhorizon.solver.constraints.constrained_model import joinable
+from railhorizon.solver.fixing import joinable
 from support.miniatures import railway, train, with_plan
 from support.ruled import column, decided, faults_of, scenario_of, with_transitions, with_trips
 

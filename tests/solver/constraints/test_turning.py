@@ -7,8 +7,7 @@ from random import Random
 import pytest
 
 from railhorizon.scenarios import InputError
-from railhorizon.scenarios.railway import Plan, Railway, Station
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import Plan, Railway, Station, Timetable, Transition, Trip
 from railhorizon.scenarios.schema.instructions import Turning
 from railhorizon.sim import reschedule, simulate
 from railhorizon.solver import Solution, solve

@@ -108,7 +108,7 @@ def test_an_appointment_is_kept_on_the_times_that_were_chosen():
         ("heuristic", {}, "'heuristic' cannot honour a weight on passenger delay; use 'exact' or 'path'"),
         ("exact", {"turning": [{"station": "B", "platforms": 1}]}, "no solver honours all the rules in use together"),
         ("exact", {"control": {"policy": "hedge"}}, "'hedge' cannot weigh passenger delay"),
-        ("unchanged", {"cancellation": [{"train": "second"}]}, "can only wait for late trains"),
+        ("unchanged", {"cancellation": [{"train": "second"}]}, "cannot honour lost trains or units"),
     ],
 )
 def test_what_cannot_be_honoured_is_refused(solver, tables, message):

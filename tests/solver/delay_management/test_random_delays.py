@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from railhorizon.scenarios import Scenario
-from railhorizon.scenarios.railway.clock import parse_time
+from railhorizon.scenarios.railway import parse_time
 from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import reschedule, simulate
 from support.random_days import joined, random_railway, random_scenario

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from railhorizon.analysis.checking import check
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.railway_folder import write_railway
-from railhorizon.scenarios.railway.timetable import Timetable, Transition
+from railhorizon.scenarios.railway import Timetable, Transition
 from railhorizon.scenarios.schema.control import Control
 from railhorizon.scenarios.schema.weights import Weights
 from railhorizon.sim import simulate
@@ -171,7 +171,7 @@ def test_a_search_starts_from_the_last_decision_if_that_is_better():
 def test_an_empty_window_costs_nothing_and_planning_is_refused(solver):
     problem = one_spare_for_three()
     assert solved(replace(problem, window_end=0), solver).circulation == {}
-    with pytest.raises(InputError, match="cannot make one"):
+    with pytest.raises(InputError, match="cannot honour a railway without a plan"):
         solved(replace(problem, railway=replace(problem.railway, plan=None)), solver)
 
 

@@ -6,9 +6,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from railhorizon.scenarios.railway.clock import NEVER
+from railhorizon.scenarios.railway import NEVER
 from railhorizon.scenarios.schema.control import Control
 from railhorizon.solver import evaluate
+from railhorizon.solver.building import build_network
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.heuristics.adjusted_path import random_path
 from railhorizon.solver.heuristics.composition_change import changed_to, random_change
@@ -20,7 +21,6 @@ from railhorizon.solver.heuristics.related_chains import RelatedChains
 from railhorizon.solver.heuristics.starts import dispatched, propagated
 from railhorizon.solver.heuristics.two_opt import TwoOpt, best_swap
 from railhorizon.solver.heuristics.unit_paths import PathLabels, find_ways, follow_from_yard
-from railhorizon.solver.model.graph import build_network
 from railhorizon.solver.objective.score import figures, weighted
 from support.windows import windows
 

@@ -2,7 +2,7 @@ import pytest
 
 from railhorizon.scenarios import InputError
 from railhorizon.scenarios.information.announcements import announcements
-from railhorizon.scenarios.railway.timetable import Transition
+from railhorizon.scenarios.railway import Transition
 from support.corridor import adjusted, corridor, removed, scenario, timetables, turns
 
 BLOCKAGE = 'between = ["B", "C"], start = "08:00", end = "08:30"'

@@ -1,6 +1,6 @@
 import pytest
 
-from railhorizon.scenarios.railway.clock import parse_time
+from railhorizon.scenarios.railway import parse_time
 from support.corridor import adjusted, corridor, minutes_late, removed, timetables, turns
 from support.miniatures import railway, train, with_plan
 

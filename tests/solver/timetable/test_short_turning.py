@@ -4,8 +4,7 @@ import pytest
 
 from railhorizon.scenarios.information.announcements import announcements
 from railhorizon.scenarios.information.knowledge import Announcement
-from railhorizon.scenarios.railway import UnitType
-from railhorizon.scenarios.railway.timetable import Transition
+from railhorizon.scenarios.railway import Transition, UnitType
 from railhorizon.solver.timetable import adjust
 from support.corridor import adjusted, corridor, removed, scenario, timetables, turns
 from support.miniatures import SMALL, railway, train, with_plan

@@ -4,9 +4,7 @@ from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import HOUR
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import HOUR, Railway, Timetable
 from railhorizon.scenarios.schema.passengers import Behaviour
 from support.reference_flows.graph import TimetableGraph
 from support.reference_flows.parties import Party, choose, choose_again, equally_late, mean_arrival

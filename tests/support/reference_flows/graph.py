@@ -9,9 +9,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from railhorizon.scenarios.railway import Line
-from railhorizon.scenarios.railway.clock import MINUTE, NEVER
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import MINUTE, NEVER, Line, Timetable, Trip
 from railhorizon.scenarios.schema.passengers import Behaviour
 
 Node = tuple[str, str | tuple[str, int]]  # "departure" or "arrival" of a trip, a "platform" at a time, or an "exit"

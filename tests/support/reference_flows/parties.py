@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 from math import inf
 from statistics import fmean
 
-from railhorizon.scenarios.railway.clock import MINUTE
-from railhorizon.scenarios.railway.timetable import Trip
+from railhorizon.scenarios.railway import MINUTE, Trip
 from railhorizon.scenarios.schema.passengers import Behaviour
 from support.reference_flows.graph import Journey, Shortest, TimetableGraph
 

@@ -7,9 +7,7 @@ import unicodedata
 import pytest
 
 from railhorizon.scenarios.io.railway_folder import read_railway, write_railway
-from railhorizon.scenarios.railway import Station, UnitType
-from railhorizon.scenarios.railway.clock import parse_time
-from railhorizon.scenarios.railway.timetable import Trip
+from railhorizon.scenarios.railway import Station, Trip, UnitType, parse_time
 from support.folders import TABLES, as_text, contents, edited, folder, records, workbook
 from support.log import logged
 

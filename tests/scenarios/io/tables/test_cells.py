@@ -4,7 +4,7 @@ import pytest
 
 from railhorizon.scenarios import InputError
 from railhorizon.scenarios.io.tables import Table, dates, flags, moments, numbers, times
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import format_time
 
 
 def column(cells, decimal_mark="."):

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from railhorizon.scenarios.durations.model import SHIPPED, Durations, read_durations
-from railhorizon.scenarios.railway.clock import DAY, MINUTE, format_time
+from railhorizon.scenarios.railway import DAY, MINUTE, format_time
 from railhorizon.scenarios.schema.events import Estimate, Outage
 from railhorizon.scenarios.schema.scenario import Scenario
 

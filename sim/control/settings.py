@@ -1,0 +1,34 @@
+"""What control is given of a scenario: its settings, and none of its events."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from railhorizon.scenarios.railway import MINUTE, Railway
+from railhorizon.scenarios.schema.control import Control
+from railhorizon.scenarios.schema.instructions import Turning
+from railhorizon.scenarios.schema.passengers import Behaviour
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.solver.capabilities import expect_policy_supported
+from railhorizon.solver.objective.weights import weights_in_force
+from railhorizon.solver.problem import Limits
+
+
+@dataclass(frozen=True)
+class ControlSettings:
+    limits: Limits
+    weights: Mapping[str, float]
+    passengers: Behaviour
+    turning: tuple[Turning, ...]
+    inertia: int  # seconds
+    chooses_times: bool
+
+    @classmethod
+    def of(cls, railway: Railway, scenario: Scenario) -> "ControlSettings":
+        weights = weights_in_force(railway, scenario)
+        expect_policy_supported(scenario)
+        limits, inertia = Limits(scenario.control, scenario.seed), round(scenario.inertia_minutes * MINUTE)
+        return cls(limits, weights, scenario.passengers, scenario.turning, inertia, scenario.chooses_times)
+
+    @property
+    def control(self) -> Control:
+        return self.limits.control

@@ -1,0 +1,32 @@
+"""From the record of a day to its result."""
+
+from collections.abc import Mapping
+
+from railhorizon.sim.passengers.metrics import Travelled
+from railhorizon.sim.results import rule_tables, tables
+from railhorizon.sim.results.record import DayRecord
+from railhorizon.sim.results.result import Result
+from railhorizon.sim.results.summary import summary_of
+from railhorizon.sim.results.unit_rule_table import unit_rule_table
+
+
+def result_of(day: DayRecord, loads: Mapping[str, float], travelled: Travelled, command: str, solver: str) -> Result:
+    trips = tables.trip_table(day, loads, travelled)
+    return Result(
+        day.railway,
+        day.scenario,
+        summary_of(day, loads, travelled, command, solver),
+        trips,
+        tables.transition_table(day),
+        tables.decision_table(day, trips, solver),
+        tables.gain_table(day.decisions),
+        tables.announcement_table(day.news),
+        tables.intention_table(day.railway, day.intentions, day.forecast),
+        travelled.lines,
+        travelled.stations,
+        travelled.hours,
+        rule_tables.night_move_table(day),
+        rule_tables.instruction_table(day),
+        rule_tables.yard_table(day),
+        unit_rules=unit_rule_table(day),
+    )

@@ -1,0 +1,24 @@
+"""All that is known of a day once it has been played. Every table and figure is counted from this."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from railhorizon.scenarios.information.knowledge import Announcement
+from railhorizon.scenarios.railway import Railway, Timetable
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.sim.control.horizon import Decision, Intention
+from railhorizon.sim.world.fleet import Units
+
+
+@dataclass(frozen=True)
+class DayRecord:
+    railway: Railway
+    scenario: Scenario
+    news: Sequence[Announcement]
+    timetable: Timetable  # as it turned out
+    units: Units
+    forecast: Mapping[str, float]  # the loads of an undisrupted day
+    weights: Mapping[str, float]
+    decisions: Sequence[Decision]
+    intentions: Sequence[Intention]
+    notes: list[str]

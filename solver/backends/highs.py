@@ -1,0 +1,102 @@
+"""Linear programs in HiGHS, which keeps its basis while a program grows."""
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.solver.arrays import Indexes, Matrix, nothing
+from railhorizon.solver.backends.program import LinearProgram, Rows
+from railhorizon.solver.deadline import Deadline
+
+_OPTIONS: dict[str, bool | str] = {"output_flag": False, "presolve": "off", "parallel": "off", "solver": "simplex"}
+_OPTIMAL, _INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
+_CHOOSE_SIMPLEX = 0  # the primal one after new columns, the dual one after new rows or bounds
+
+
+class Optimum(NamedTuple):
+    cost: float
+    values: Floats
+    reduced_costs: Floats
+    duals: Floats
+
+
+class Simplex:
+    """A linear program that is changed and solved again. Each addition returns its numbers."""
+
+    def __init__(self, *, always_dual: bool = True, presolve: bool = False) -> None:
+        self._highs, self.iterations = highspy.Highs(), 0
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        if not always_dual:
+            self._highs.setOptionValue("simplex_strategy", _CHOOSE_SIMPLEX)
+        if presolve:
+            self._highs.setOptionValue("presolve", "on")
+
+    @property
+    def height(self) -> int:
+        return self._highs.getNumRow()
+
+    @property
+    def width(self) -> int:
+        return self._highs.getNumCol()
+
+    @property
+    def infeasible(self) -> bool:
+        return self._highs.getModelStatus() == _INFEASIBLE
+
+    def add_columns(self, cost: Floats, in_rows: Matrix | None = None, upper: Floats | float = np.inf) -> Ints:
+        """`in_rows` is column x row."""
+        first, count = self.width, len(cost)
+        matrix = nothing(count, 0) if in_rows is None else in_rows.tocsr()
+        self._highs.addCols(count, cost, np.zeros(count), np.full(count, upper), *_entries(matrix))
+        return first + np.arange(count)
+
+    def add_rows(self, rows: Rows) -> Ints:
+        first, count = self.height, len(rows.lower)
+        self._highs.addRows(count, rows.lower, rows.upper, *_entries(rows.matrix))
+        return first + np.arange(count)
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost)
+
+    def bound_column(self, column: int, lower: float, upper: float) -> None:
+        self._highs.changeColBounds(column, lower, upper)
+
+    def bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def bound_row(self, row: int, lower: float, upper: float) -> None:
+        self._highs.changeRowBounds(row, lower, upper)
+
+    def solve(self, deadline: Deadline) -> Optimum | None:
+        """None if the program is infeasible, time ran out, or the numbers defeated HiGHS."""
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(deadline.left, 0.0))
+        if not self._run() and not (self.infeasible or deadline.passed):
+            self._highs.clearSolver()  # a fresh basis gets past most numerical trouble
+            self._run()
+        if self._highs.getModelStatus() != _OPTIMAL:
+            return None
+        found = self._highs.getSolution()
+        return Optimum(
+            self._highs.getObjectiveValue(), *map(np.array, (found.col_value, found.col_dual, found.row_dual))
+        )
+
+    def _run(self) -> bool:
+        self._highs.run()
+        self.iterations += self._highs.getInfo().simplex_iteration_count
+        return self._highs.getModelStatus() == _OPTIMAL
+
+
+def solve_relaxed(program: LinearProgram, deadline: Deadline) -> Floats | None:
+    """The best values, integer or not; None if there are none."""
+    simplex = Simplex(presolve=True)
+    simplex.add_columns(program.cost, upper=program.upper)
+    simplex.add_rows(program.rows)
+    optimum = simplex.solve(deadline)
+    return optimum.values if optimum else None
+
+
+def _entries(matrix: Matrix) -> tuple[int, Indexes, Indexes, Floats]:
+    return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
