@@ -1,0 +1,162 @@
+"""Machine code on disk is used again until something that went into it changes, in whichever file."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+CALLEE = """
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from railhorizon.scenarios.compiling import compiled
+
+DWELL, HEADWAY, MARGIN = 1, 1, 1
+MINUTES = np.array([0] * 2000 + [1] + [0] * 2000, dtype="i1")
+STOP = np.dtype([("minutes", "i1")])
+UNUSED = 1
+
+class Phase(IntEnum):
+    ARRIVAL = 1
+
+class Trip(NamedTuple):
+    first: int
+    later: int
+
+class Leg(NamedTuple):
+    km: int
+
+LEG = Leg(1)
+
+@compiled
+def running():
+    return 1 + 0
+
+@compiled
+def dwelling():
+    return DWELL
+
+@compiled
+def turning(minutes=1):
+    return minutes
+"""
+CALLER = """
+import json
+
+import numpy as np
+
+from line import callee
+from line.callee import HEADWAY, LEG, MINUTES, STOP, Phase, Trip, dwelling, running, turning
+from railhorizon.scenarios.compiling import compiled
+
+@compiled
+def kernel():
+    return running()
+
+@compiled
+def constant_of_kernel():
+    return dwelling()
+
+@compiled
+def default():
+    return turning()
+
+@compiled
+def constant():
+    def inner():
+        return HEADWAY
+    return inner()
+
+@compiled
+def attribute():
+    return callee.MARGIN
+
+@compiled
+def array():
+    return MINUTES[2000]
+
+@compiled
+def dtype():
+    return np.empty(1, STOP).itemsize
+
+@compiled
+def member():
+    return Phase.ARRIVAL.value
+
+@compiled
+def field_order(trips):
+    return trips[0].first
+
+@compiled
+def renamed_class(leg):
+    return leg.km
+
+@compiled
+def recursive(stops):
+    return 1 if stops == 0 else recursive(stops - 1)
+
+calls = dict.fromkeys([kernel, constant_of_kernel, default, constant, attribute, array, dtype, member], ())
+calls |= {field_order: [(Trip(1, 2),)], renamed_class: [LEG], recursive: [3]}
+values = {each.__name__: int(each(*arguments)) for each, arguments in calls.items()}
+print(json.dumps({"values": values, "compiled": [each.__name__ for each in calls if each.stats.cache_misses]}))
+"""
+CHANGES = {  # each makes one kernel give 2 instead of 1
+    "kernel": ("return 1 + 0", "return 1 + 1"),
+    "constant_of_kernel": ("MARGIN = 1,", "MARGIN = 2,"),
+    "default": ("minutes=1", "minutes=2"),
+    "constant": (", 1, 1\n", ", 2, 1\n"),
+    "attribute": (", 1\nMINUTES", ", 2\nMINUTES"),
+    "array": ("+ [1] +", "+ [2] +"),
+    "dtype": ('("minutes", "i1")', '("minutes", "i2")'),
+    "member": ("ARRIVAL = 1", "ARRIVAL = 2"),
+    "field_order": ("first: int\n    later: int", "later: int\n    first: int"),
+}
+
+
+def edit(file, *changes):
+    """Leaves its size and its time as they were."""
+    before, text = file.stat(), file.read_text()
+    for old, new in changes:
+        assert old in text and len(old) == len(new)
+        text = text.replace(old, new)
+    file.write_text(text)
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def run(package):
+    # Python's own bytecode cache trusts size and time, so -B does without it.
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", "import line.caller"],
+        cwd=package.parent,
+        env=os.environ | {"NUMBA_CACHE_DIR": "", "NUMBA_DISABLE_JIT": "0"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+@pytest.fixture
+def package(tmp_path):
+    """One that has run once."""
+    (folder := tmp_path / "line").mkdir()
+    (folder / "callee.py").write_text(CALLEE)
+    (folder / "caller.py").write_text(CALLER)
+    assert set(run(folder)["values"].values()) == {1}
+    return folder
+
+
+def test_a_change_in_another_file_reaches_the_machine_code(package):
+    edit(package / "callee.py", *CHANGES.values())
+    assert run(package)["values"] == dict.fromkeys(CHANGES, 2) | {"renamed_class": 1, "recursive": 1}
+
+
+def test_only_what_a_change_reaches_is_compiled_again(package):
+    edit(package / "callee.py", CHANGES["kernel"], ("UNUSED = 1", "UNUSED = 2"), ("Leg", "Hop"))
+    (package / "caller.py").write_text("# Every line moves down.\n" + CALLER)
+    assert run(package)["compiled"] == ["kernel", "renamed_class"]
+    assert len(list(package.glob("__pycache__/caller.kernel*.nbc"))) == 1, "the earlier machine code is left behind"
