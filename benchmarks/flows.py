@@ -3,13 +3,17 @@
 `python benchmarks/flows.py [RAILWAY SCENARIO] [--rows N]`; by default the bundled example and Den Haag - Gouda.
 """
 
+import sys
 from argparse import ArgumentParser
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from statistics import median
 from time import process_time
 
 import numpy as np
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))  # the reference is test code, and not installed
 
 from railhorizon.scenarios.information.announcements import revealed
 from railhorizon.scenarios.io.railway_folder import read_railway
