@@ -12,8 +12,9 @@ demo: $(VENV)/.installed
 diagram: demo
 	$(BIN)/railhorizon report out/demo --out docs/diagram.svg
 
+# ACCEPTANCE=1 runs the acceptance tests instead, and EXHAUSTIVE=1 adds the longest of them.
 test: $(VENV)/.installed
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 $(if $(ACCEPTANCE),-m acceptance) $(if $(EXHAUSTIVE),--exhaustive)
 
 # mypy needs the rooms under their installed name.
 lint: $(VENV)/.installed

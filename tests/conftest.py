@@ -1,6 +1,30 @@
+import pytest
 from hypothesis import HealthCheck, settings
+
+from support.shared import SHARED, Referee
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=50, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--exhaustive", action="store_true", help="also run the longest acceptance tests")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("exhaustive") and not item.config.getoption("exhaustive"):
+        pytest.skip("takes long, so it runs only with --exhaustive")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        pytest.skip("no `shared` folder with real data and the referee lies beside the checkout")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def referee(shared):
+    return Referee(shared / "referee")

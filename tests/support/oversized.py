@@ -1,25 +1,17 @@
-"""Makes an input past each limit, and checks that its command refuses it within seconds under a 1 GB cap.
-
-`python .ci/limits.py [WORD...]` runs all cases, or those with one of these words in their name.
-"""
+"""An input past each limit, and the command that must refuse it."""
 
 import os
-import resource
 import subprocess
-import sys
-import tempfile
 import zipfile
 from collections.abc import Callable, Iterable
 from itertools import repeat
 from pathlib import Path
+from typing import NamedTuple
 
 import openpyxl
 
 from railhorizon.scenarios.io import limits
-
-CAP = 2**30  # bytes of address space
-CPU_SECONDS = 10
-MAIN = "import sys; from railhorizon.cli.main import main; sys.exit(main())"
+from support.commands import RAILHORIZON
 
 TRIPS = "trip,train,line,origin,departure,destination,arrival,km,max_carriages\n"
 DEMAND = "origin,destination,start,end,passengers\n"
@@ -89,85 +81,78 @@ def long_cells(count: int) -> Callable[[int], str]:
     return lambda row: "A,B,08:00,09:00,1" + "," * count + "\n"
 
 
-# name: (how the input is made, the command, what its message must say)
-CASES: dict[str, tuple[Maker, str, str]] = {
-    "file size": (hollow("demand.csv", limits.MAX_FILE_BYTES + 1), SIMULATE, "too large"),
-    "row length": (text("demand.csv", DEMAND, lambda _: "x" * 2**20, 100), SIMULATE, "too many letters in a row"),
-    "rows": (text("demand.csv", DEMAND, long_cells(0), limits.MAX_ROWS + 1), SIMULATE, "too many rows"),
-    "columns": (text("demand.csv", DEMAND, long_cells(10 * limits.MAX_COLUMNS), 100), SIMULATE, "too many columns"),
-    "cells": (text("demand.csv", DEMAND, long_cells(1000), limits.MAX_CELLS // 1000), SIMULATE, "too many cells"),
-    "matrix": (matrix(int(limits.MAX_ROWS**0.5) + 1), SIMULATE, "too many pairs of stations"),
-    "unpacked workbook": (swollen_workbook, SIMULATE, "unpacked: too large"),
-    "stations": (
+class Case(NamedTuple):
+    make: Maker
+    command: str
+    message: str  # what the refusal must say
+
+
+CASES = {
+    "file size": Case(hollow("demand.csv", limits.MAX_FILE_BYTES + 1), SIMULATE, "too large"),
+    "row length": Case(text("demand.csv", DEMAND, lambda _: "x" * 2**20, 100), SIMULATE, "too many letters in a row"),
+    "rows": Case(text("demand.csv", DEMAND, long_cells(0), limits.MAX_ROWS + 1), SIMULATE, "too many rows"),
+    "columns": Case(text("demand.csv", DEMAND, long_cells(10 * limits.MAX_COLUMNS), 100), SIMULATE, "too many columns"),
+    "cells": Case(text("demand.csv", DEMAND, long_cells(1000), limits.MAX_CELLS // 1000), SIMULATE, "too many cells"),
+    "matrix": Case(matrix(int(limits.MAX_ROWS**0.5) + 1), SIMULATE, "too many pairs of stations"),
+    "unpacked workbook": Case(swollen_workbook, SIMULATE, "unpacked: too large"),
+    "stations": Case(
         text("stations.csv", RAILWAY["stations.csv"], "s{0},s{0},1\n".format, limits.MAX_STATIONS),
         SIMULATE,
         "too many rows",
     ),
-    "unit types": (
+    "unit types": Case(
         text("unit_types.csv", RAILWAY["unit_types.csv"], "u{},F,4,100,\n".format, limits.MAX_UNIT_TYPES),
         SIMULATE,
         "too many rows",
     ),
-    "trips": (
+    "trips": Case(
         text("trips.csv", TRIPS, "t{0},{0},1,A,08:00,B,08:30,40,3\n".format, limits.MAX_TRIPS + 1),
         SIMULATE,
         "too many rows",
     ),
-    "units": (
+    "units": Case(
         text("inventory.csv", RAILWAY["inventory.csv"], lambda _: f"B,S,{limits.MAX_UNITS}\n", 1),
         SIMULATE,
         "too many units",
     ),
-    "compositions": (text("trips.csv", TRIPS, lambda _: "t,1,1,A,08:00,B,08:30,40,999\n", 1), "plan .", "compositions"),
-    "scenario size": (hollow("scenario.toml", 4 * CAP), SIMULATE, "MB"),
-    "events": (text("scenario.toml", "", lambda _: BLOCKAGE, limits.MAX_EVENTS + 1), SIMULATE, "at most"),
-    "study size": (
+    "compositions": Case(
+        text("trips.csv", TRIPS, lambda _: "t,1,1,A,08:00,B,08:30,40,999\n", 1), "plan .", "compositions"
+    ),
+    "scenario size": Case(hollow("scenario.toml", 2**32), SIMULATE, "MB"),
+    "events": Case(text("scenario.toml", "", lambda _: BLOCKAGE, limits.MAX_EVENTS + 1), SIMULATE, "at most"),
+    "study size": Case(
         text("study.toml", "[sample]\n", lambda _: f"days = {limits.MAX_STUDY_RUNS + 1}\n", 1),
         "study . study.toml --out result",
         "too many runs",
     ),
-    "feed size": (hollow("feed.zip", limits.MAX_ARCHIVE_BYTES + 1), IMPORT, "too large"),
-    "unpacked feed": (swollen_feed, IMPORT, "unpacked: too large"),
+    "feed size": Case(hollow("feed.zip", limits.MAX_ARCHIVE_BYTES + 1), IMPORT, "too large"),
+    "unpacked feed": Case(swollen_feed, IMPORT, "unpacked: too large"),
 }
 
 
-def capped() -> None:
-    resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP))
-    resource.setrlimit(resource.RLIMIT_CPU, (6 * CPU_SECONDS, 6 * CPU_SECONDS))
+class Attempt(NamedTuple):
+    exit_code: int
+    message: str
+    wrote: bool
+    cpu_seconds: float
+    megabytes: int
 
 
-def is_refused(name: str, folder: Path) -> bool:
-    make, command, expected = CASES[name]
+def attempted(name: str, folder: Path, cap: Callable[[], None] | None = None) -> Attempt:
+    """Makes a case's input in the folder, and runs its command. `cap` is called in the new process."""
     for file, content in RAILWAY.items():
         (folder / file).write_text(content)
-    make(folder)
-    process = subprocess.Popen(
-        [sys.executable, "-c", MAIN, *command.split(), "--quiet"],
+    CASES[name].make(folder)
+    with subprocess.Popen(
+        [*RAILHORIZON, *CASES[name].command.split(), "--quiet"],
         cwd=folder,
         env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # it reserves address space for each core
-        preexec_fn=capped,
+        preexec_fn=cap,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
-    )
-    with process:
+    ) as process:
         message = process.stderr.read().strip()
         _, status, usage = os.wait4(process.pid, 0)
-    seconds = usage.ru_utime + usage.ru_stime
-    clear = os.waitstatus_to_exitcode(status) == 2 and expected in message and "\n" not in message
-    good = clear and seconds <= CPU_SECONDS and not (folder / "result").exists()
-    print(f"{'ok' if good else 'FAILED':6} {name:18} {seconds:4.1f} s {usage.ru_maxrss // 1024:4} MB  {message[-300:]}")
-    return good
-
-
-def main(words: list[str]) -> int:
-    failed = 0
-    for name in CASES:
-        if not words or any(word in name for word in words):
-            with tempfile.TemporaryDirectory() as folder:
-                failed += not is_refused(name, Path(folder))
-    return 1 if failed else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    code, seconds = os.waitstatus_to_exitcode(status), usage.ru_utime + usage.ru_stime
+    return Attempt(code, message, (folder / "result").exists(), seconds, usage.ru_maxrss // 1024)

@@ -1,0 +1,88 @@
+"""Real feeds are imported, planned and disrupted, and the referee finds no fault."""
+
+import json
+from collections import Counter
+from functools import cache
+
+import pytest
+
+from railhorizon.scenarios import read_railway
+from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.sim import read_result
+from support.commands import railhorizon
+
+FEEDS = {  # the date, the services that run on it, and those of them that are buses or duplicates
+    "bart-2016": ("2016-03-31", 1101, 0),
+    "bart-2019": ("2019-08-07", 1112, 0),
+    "caltrain-2023": ("2023-11-07", 104, 0),
+    "db-2019": ("2019-03-13", 752, 45),
+    "lirr-2025": ("2025-09-03", 956, 0),
+    "renfe-2022": ("2022-07-06", 1176, 24),
+    "wkd-2023": ("2023-05-17", 222, 52),
+}
+START, END = 8 * HOUR, 10 * HOUR
+BLOCKAGE = """
+[[blockage]]
+between = {between}
+start = "08:00"
+end = "10:00"
+estimates = [{{ at = "08:00", until = "09:00" }}, {{ at = "08:50", until = "10:30" }}]
+"""
+
+
+@pytest.fixture(scope="module")
+def planned(data, tmp_path_factory):
+    """Gives the folder of a feed's railway."""
+
+    @cache
+    def import_and_plan(feed, *options):
+        (date, services, left_out), folder = FEEDS[feed], tmp_path_factory.mktemp(feed) / "railway"
+        figures = railhorizon("import", "gtfs", data / f"gtfs/{feed}.zip", "--date", date, "--out", folder, *options)
+        assert (figures["trains"], figures["services_left_out"]) == (services - left_out, left_out)
+        railhorizon("plan", folder)
+        return folder
+
+    return import_and_plan
+
+
+def blocked_trips(referee, railway, scenario, out):
+    """Those of a day in which the referee finds no fault."""
+    railhorizon("simulate", railway, scenario, "--out", out, "--no-report")
+    referee.check(railway, out, scenario)
+    trips = read_result(out).trips
+    return set(trips["trip"][trips["status"] == "blocked"])
+
+
+def blockage(between, folder):
+    (file := folder / "blockage.toml").write_text(BLOCKAGE.format(between=json.dumps(between)), encoding="utf-8")
+    return file
+
+
+def trips_meanwhile(railway):
+    return [trip for trip in railway.timetable.trips.values() if START <= trip.departure < END]
+
+
+@pytest.mark.parametrize("feed", FEEDS)
+def test_the_busiest_section_is_blocked(feed, planned, referee, tmp_path, out):
+    folder = planned(feed)
+    use = Counter(tuple(sorted(section)) for trip in trips_meanwhile(read_railway(folder)) for section in trip.sections)
+    assert blocked_trips(referee, folder, blockage(max(sorted(use), key=use.get), tmp_path), out)
+
+
+def test_the_tube_is_closed_on_bart_with_its_counted_journeys(planned, data, referee, out):
+    bart = data / "bart"
+    options = "--demand", bart / "demand.csv", "--fleet", bart / "unit_types.csv", "--max-carriages", 10
+    assert blocked_trips(referee, planned("bart-2016", *options), bart / "tube-closed.toml", out)
+
+
+def test_a_blockage_stops_expresses_that_call_at_neither_end(planned, referee, tmp_path, out):
+    """Caltrain runs from north to south, so latitude tells which trips cross a section, whatever their `via` says."""
+    folder, between = planned("caltrain-2023"), ["belmont", "san_carlos"]
+    railway = read_railway(folder)
+    north = {name: station.lat or 0 for name, station in railway.stations.items()}
+    middle = sum(north[name] for name in between) / 2
+    crossing = [
+        trip for trip in trips_meanwhile(railway) if (north[trip.origin] < middle) != (north[trip.destination] < middle)
+    ]
+    assert any({trip.origin, trip.destination}.isdisjoint(between) for trip in crossing)
+    assert {trip.id for trip in crossing} <= blocked_trips(referee, folder, blockage(between, tmp_path), out)

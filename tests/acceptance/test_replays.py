@@ -1,0 +1,55 @@
+"""Durations and replays, from real logs of disruptions."""
+
+import pytest
+
+from railhorizon.scenarios.durations import calibration, fit_durations, read_durations
+from support.commands import railhorizon
+
+
+def archive(data, year):
+    return data / f"disruptions/disruptions-{year}.csv"
+
+
+@pytest.fixture(scope="module")
+def fitted(data):
+    return fit_durations(archive(data, 2021), archive(data, 2022))
+
+
+def replayed(referee, railway, log, out, *options):
+    """The figures of each day. The referee finds no fault in any."""
+    days = railhorizon("replay", railway, log, "--out", out, "--no-report", *options)["days"]
+    assert days
+    for day in days:
+        referee.check(railway, out / day["day"], out / day["day"] / "scenario.toml")
+    return days
+
+
+def test_the_shipped_durations_are_those_of_2021_and_2022(fitted):
+    assert fitted.curves == read_durations().curves
+
+
+def test_the_durations_hold_in_the_next_year(fitted, data):
+    covered = calibration(fitted, archive(data, 2023))
+    assert (covered["covered"] - covered["level"]).abs().max() <= 0.08, covered
+
+
+@pytest.mark.parametrize(
+    ("name", "date", "unknown_trips"), [("bart-2019", "2019-08-07", 26), ("caltrain-2023", "2023-11-07", 0)]
+)
+def test_a_snapshot_is_replayed_alike_with_and_without_its_feed(name, date, unknown_trips, data, referee, tmp_path):
+    feed, log, railway = data / f"gtfs/{name}.zip", data / f"realtime/{name}-trip-updates.pb", tmp_path / "railway"
+    railhorizon("import", "gtfs", feed, "--date", date, "--out", railway)
+    railhorizon("plan", railway)
+    [exact] = replayed(referee, railway, log, tmp_path / "exact", "--date", date, "--feed", feed)
+    [inferred] = replayed(referee, railway, log, tmp_path / "inferred", "--date", date)
+    assert exact["delays"]
+    assert exact["unknown_trips"] == unknown_trips
+    assert inferred == exact
+
+
+@pytest.mark.parametrize(
+    ("first", "last"),
+    [("2023-03-13", "2023-03-15"), pytest.param("2023-03-01", "2023-03-31", marks=pytest.mark.exhaustive)],
+)
+def test_real_days_are_replayed_on_the_national_railway(first, last, national, data, referee, out):
+    replayed(referee, national, archive(data, 2023), out, "--date", first, "--until", last)
