@@ -98,5 +98,15 @@ def solve_relaxed(program: LinearProgram, deadline: Deadline) -> Floats | None:
     return optimum.values if optimum else None
 
 
+def highs_model(program: LinearProgram) -> highspy.Highs:
+    """At HiGHS's default settings, and without the constant. The benchmarks take it as their baseline."""
+    highs, rows, count = highspy.Highs(), program.rows, len(program.cost)
+    highs.setOptionValue("output_flag", False)
+    highs.addCols(count, program.cost, np.zeros(count), program.upper, *_entries(nothing(count, 0)))
+    highs.addRows(len(rows.lower), rows.lower, rows.upper, *_entries(rows.matrix))
+    highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), program.integer.astype(np.uint8))
+    return highs
+
+
 def _entries(matrix: Matrix) -> tuple[int, Indexes, Indexes, Floats]:
     return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data

@@ -18,7 +18,7 @@ def solve_integer(program: LinearProgram, goal: Goal, deadline: Deadline) -> Inc
 
 def _solve(program: LinearProgram, goal: Goal, deadline: Deadline, *, thorough: bool) -> tuple[Incumbent, float]:
     """Also gives the cost to beat from now on."""
-    scip, variables = _built(program)
+    scip, variables = scip_model(program)
     if deadline.passed:
         return Incumbent(None, -np.inf), goal.below
     _tune(scip, thorough)
@@ -39,7 +39,8 @@ def _solve(program: LinearProgram, goal: Goal, deadline: Deadline, *, thorough: 
     return Incumbent(np.array([scip.getSolVal(best, each) for each in variables]), bound), cost
 
 
-def _built(program: LinearProgram) -> tuple[pyscipopt.Model, list[pyscipopt.Variable]]:
+def scip_model(program: LinearProgram) -> tuple[pyscipopt.Model, list[pyscipopt.Variable]]:
+    """At SCIP's default settings, and without the constant."""
     scip = pyscipopt.Model()
     scip.hideOutput()
     columns = zip(program.cost.tolist(), program.upper.tolist(), program.integer.tolist(), strict=True)
