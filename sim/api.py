@@ -12,7 +12,7 @@ from railhorizon.sim.results.assembly import result_of
 from railhorizon.sim.results.result import Result
 from railhorizon.sim.simulation import Simulation
 from railhorizon.solver.api import CustomSolver, checked, solve
-from railhorizon.solver.planning import Planned, make_plan
+from railhorizon.solver.planning.planner import Planned, make_plan
 
 
 def plan(railway: Railway, scenario: Scenario | None = None, *, progress: Progress = unwatched) -> Planned:

@@ -7,8 +7,8 @@ import numpy as np
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.railway import NEVER, Circulation, format_time
-from railhorizon.solver.branch_and_price import solve_by_paths
 from railhorizon.solver.branch_and_price.duties import with_duties
+from railhorizon.solver.branch_and_price.rescheduling import solve_by_paths
 from railhorizon.solver.building import build_network, without_trains
 from railhorizon.solver.capabilities import CUSTOM, expect_supported
 from railhorizon.solver.constraints.constrained_model import ConstrainedModel, all_yards
@@ -18,9 +18,9 @@ from railhorizon.solver.constraints.yard_capacity import Stabling
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.delay_management import leave_unchanged
 from railhorizon.solver.delay_management.rescheduling import solve_against_delays
-from railhorizon.solver.exact import solve_exactly
+from railhorizon.solver.exact.rescheduling import solve_exactly
 from railhorizon.solver.faults import spelt
-from railhorizon.solver.heuristics import solve_as_dispatcher, solve_by_descent, solve_by_vns
+from railhorizon.solver.heuristics.methods import solve_heuristically
 from railhorizon.solver.model.composition_model import CompositionModel
 from railhorizon.solver.model.shortest_paths import avoiding
 from railhorizon.solver.problem import Limits, Problem, Solution, Solver
@@ -31,9 +31,9 @@ FIRST_SHARE = 0.5  # of the time limit, for the schedule that ignores the named 
 
 SOLVERS: dict[str, Solver] = {
     "exact": solve_exactly,
-    "dispatcher": solve_as_dispatcher,
-    "heuristic": solve_by_descent,
-    "vns": solve_by_vns,
+    "dispatcher": solve_heuristically,
+    "heuristic": solve_heuristically,
+    "vns": solve_heuristically,
     "path": solve_by_paths,
     "unchanged": leave_unchanged,
 }

@@ -71,7 +71,7 @@ def _follow(
             continue
         starts = link == graph.chain_start[link_chain[link]]
         node = graph.tail[idle[link]] if starts else graph.head[schedule[link - 1]]
-        _book(graph, link, graph.move[idle[link]], -1, last_slot[link], surplus)
+        book_move(graph, link, graph.move[idle[link]], -1, last_slot[link], surplus)
         for kind in range(types):
             owed[kind] = -_lowest(surplus, graph.release_slot[link], last_slot[link], kind)
             spare[kind] = _lowest(surplus, graph.couple_slot[link], last_slot[link], kind)
@@ -87,7 +87,7 @@ def _follow(
                 rank = (short, cost[arc] + values[none + move] + to_go[graph.head[arc]])
                 if rank < best:
                     best, schedule[link] = rank, arc
-        _book(graph, link, graph.move[schedule[link]], 1, last_slot[link], surplus)
+        book_move(graph, link, graph.move[schedule[link]], 1, last_slot[link], surplus)
     return schedule
 
 
@@ -100,7 +100,8 @@ def _lowest(surplus: Floats, first: int, end: int, kind: int) -> float:
 
 
 @compiled
-def _book(graph: Graph, link: int, move: int, times: int, last_slot: int, surplus: Floats) -> None:
+def book_move(graph: Graph, link: int, move: int, times: int, last_slot: int, surplus: Floats) -> None:
+    """Adds what a move does to its station's inventory, or with `times` -1 takes that back."""
     if move != 0:
         first, sign = (graph.release_slot[link], times) if move > 0 else (graph.couple_slot[link], -times)
         for slot in range(first, last_slot + 1):

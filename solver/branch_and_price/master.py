@@ -154,10 +154,8 @@ class PathMaster:
         matrix = entries(terms.data[known], terms.row[known], self._column[terms.col[known]], shape)
         self._simplex.add_rows(Rows(matrix, row_lower, row_upper))
         on_paths = np.isin(np.arange(len(row_lower)), terms.row[terms.col >= self._program.choices])
-        short, over = (
-            np.flatnonzero(on_paths & np.isfinite(row_lower)),
-            np.flatnonzero(on_paths & np.isfinite(row_upper)),
-        )
+        short = np.flatnonzero(on_paths & np.isfinite(row_lower))
+        over = np.flatnonzero(on_paths & np.isfinite(row_upper))
         count, signs = len(short) + len(over), np.repeat([1, -1], [len(short), len(over)])
         slacks = entries(signs, np.arange(count), np.append(short, over), (count, len(row_lower)))
         added = self._simplex.add_columns(

@@ -6,6 +6,7 @@ import numpy as np
 
 from railhorizon.scenarios.arrays import Flags, Floats, Ints
 from railhorizon.scenarios.compiling import compiled
+from railhorizon.solver.arrays import offsets
 
 
 class PathGraph(NamedTuple):
@@ -19,7 +20,8 @@ class PathGraph(NamedTuple):
 
 
 def path_graph(tail: Ints, head: Ints, sources: Ints, ends: Flags) -> PathGraph:
-    order = _in_order(tail, head, np.argsort(tail, kind="stable"), len(ends))
+    leaving, entering = (np.bincount(each, minlength=len(ends)) for each in (tail, head))
+    order = _in_order(head, np.argsort(tail, kind="stable"), offsets(leaving), entering)
     assert len(order) == len(tail), "a unit cannot go back in time"
     graph = PathGraph(tail, head, order, sources, ends)
     so_far, _, to_go, _ = distances(graph, np.zeros(len(tail)))
@@ -27,14 +29,10 @@ def path_graph(tail: Ints, head: Ints, sources: Ints, ends: Flags) -> PathGraph:
 
 
 @compiled
-def _in_order(tail: Ints, head: Ints, by_tail: Ints, nodes: int) -> Ints:
-    waiting, first = np.zeros(nodes, np.int64), np.zeros(nodes + 1, np.int64)
-    for edge in range(len(tail)):
-        waiting[head[edge]] += 1
-        first[tail[edge] + 1] += 1
-    first = np.cumsum(first)
-    ready = [node for node in range(nodes) if waiting[node] == 0]
-    order, done = np.empty(len(tail), np.int64), 0
+def _in_order(head: Ints, by_tail: Ints, first: Ints, waiting: Ints) -> Ints:
+    """Each node has its `first` entry in `by_tail`, and is `waiting` for so many edges."""
+    ready = [node for node in range(len(waiting)) if waiting[node] == 0]
+    order, done = np.empty(len(head), np.int64), 0
     while ready:
         node = ready.pop()
         for edge in by_tail[first[node] : first[node + 1]]:
@@ -52,11 +50,8 @@ def distances(graph: PathGraph, cost: Floats) -> tuple[Floats, Ints, Floats, Int
     nodes = len(graph.ends)
     so_far, came_by = np.full(nodes, np.inf), np.full(nodes, -1)
     to_go, goes_by = np.full(nodes, np.inf), np.full(nodes, -1)
-    for node in graph.sources:
-        so_far[node] = 0.0
-    for node in range(nodes):
-        if graph.ends[node]:
-            to_go[node] = 0.0
+    so_far[graph.sources] = 0.0
+    to_go[graph.ends] = 0.0
     for edge in graph.order:
         total = so_far[graph.tail[edge]] + cost[edge]
         if total < so_far[graph.head[edge]]:
@@ -77,12 +72,9 @@ def paths_through(graph: PathGraph, came_by: Ints, goes_by: Ints, edges: Ints, m
     for through in edges:
         if paths < most and not passed[through]:
             paths += 1
-            edge = through
-            while edge >= 0:
-                passed[edge] = True
-                edge = came_by[graph.tail[edge]]
-            edge = through
-            while edge >= 0:
-                passed[edge] = True
-                edge = goes_by[graph.head[edge]]
+            for way, ends in ((came_by, graph.tail), (goes_by, graph.head)):
+                edge = through
+                while edge >= 0:
+                    passed[edge] = True
+                    edge = way[ends[edge]]
     return passed

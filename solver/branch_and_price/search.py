@@ -27,9 +27,8 @@ MOST_ARCS_IF_KEPT = 2000  # the bound does not see what the rules of named units
 @dataclass
 class PathSearch(BoundedSearch):
     task: Task
-    guide: (
-        CompositionModel  # on the same arcs. Its optimum is no higher than the task's, less what the units' rules cost
-    )
+    # On the same arcs. Its optimum is no higher than the task's, less what the units' rules cost.
+    guide: CompositionModel
     best: Found
     control: Control
     hints: Callable[[Relaxation], Ints] | None = None  # arcs worth trying besides

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railhorizon.scenarios.arrays import Flags, Ints
-from railhorizon.solver.arrays import offsets, ranges
+from railhorizon.solver.arrays import ranges
 from railhorizon.solver.branch_and_price.changes import NONE
 from railhorizon.solver.model.graph import Network
 from railhorizon.solver.problem import NamedFleet
@@ -67,16 +67,10 @@ def steps_of(network: Network, fleet: NamedFleet, arcs: Ints) -> Steps:
         link[of],
         at_front,
         (rear & front)[of],
-        _kinds(network)[offsets(size)[longer[of]] + place],
+        known.kinds[longer[of], place],
         placed(before, np.where(grows, other, place), mirrored),
         placed(after, np.where(grows, place, other), reverses),
     )
-
-
-def _kinds(network: Network) -> Ints:
-    """The type of each unit of each composition, in one row."""
-    number = {each.id: kind for kind, each in enumerate(network.catalogue.unit_types)}
-    return np.array([number[name] for each in network.catalogue.compositions for name in each], dtype=np.int64)
 
 
 def _sides(network: Network, link: Ints, longer: Ints, shorter: Ints, growth: Ints) -> tuple[Flags, Flags]:

@@ -22,8 +22,8 @@ class UnitPaths:
         self._calendar = Calendar(network)
         self._types = len(self._calendar.types)
         self._has_trips = np.array([bool(stage.trips) for stage in network.stages])
-        units = network.catalogue.units[network.node_composition[chosen.nodes]]
-        node, kind = np.nonzero(units * self._has_trips[chosen.node_stage, None])
+        self._units = network.catalogue.units[network.node_composition[chosen.nodes]]
+        node, kind = np.nonzero(self._units * self._has_trips[chosen.node_stage, None])
         self._places = np.unique(chosen.node_stage[node] * self._types + kind)
         stage = self._places // self._types
         self._sizes = np.diff(runs.first)[stage]
@@ -80,12 +80,11 @@ class UnitPaths:
 
     def _composition_cover(self, rides: Ints) -> None:
         """As many units of each type run a stage as its composition has."""
-        builder, network, chosen = self._builder, self._network, self._chosen
+        builder, chosen, units = self._builder, self._chosen, self._units
         implied = chosen.straight & np.roll(self._has_trips, 1)
         places = self._places[~implied[self._places // self._types]]
         covers, (at, place) = builder.rows(np.zeros(len(places)), 0), self._at(places)
         builder.on_edges(covers[place], rides[at])
-        units = network.catalogue.units[network.node_composition[chosen.nodes]]
         node, kind = np.nonzero(units)
         own = chosen.node_stage[node] * self._types + kind
         node, kind, own = (each[np.isin(own, places)] for each in (node, kind, own))
@@ -93,10 +92,9 @@ class UnitPaths:
 
     def _rides_at_the_chosen_time(self, rides: Ints, later: Ints) -> None:
         builder, network, chosen, runs = self._builder, self._network, self._chosen, self._runs
-        units = network.catalogue.units[network.node_composition[chosen.nodes]]
         stage = np.repeat(self._places // self._types, self._sizes)
         for number in np.unique(stage[later]).tolist():
-            longest, mine = units[chosen.node_stage == number].sum(axis=1).max(), np.flatnonzero(stage == number)
+            longest, mine = self._units[chosen.node_stage == number].sum(axis=1).max(), np.flatnonzero(stage == number)
             for run in runs.of(number)[1:]:
                 rows = builder.rows([0, -longest])
                 builder.on_choices(rows, chosen.choice[len(network.graph.cost) + runs.late[run]], [longest, -longest])

@@ -32,7 +32,9 @@ class TurningModel:
         self._sizes = np.array([each.shape[1] for each in ways], dtype=np.int64)
         self._pair = np.repeat(np.arange(len(ways)), self._sizes)
         # For each variable: the arcs that give up the two turnings, and the shunting in between.
-        self._leaving, self._joining, self._move = np.concatenate(ways, axis=1)
+        self.ways: Ints = np.concatenate(ways, axis=1)
+        self._leaving, self._joining, self._move = self.ways
+        self._variables = dict(zip((new for _, new in self._pairs), pairwise(offsets(self._sizes)), strict=True))
 
     @cached_property
     def model(self) -> CompositionModel:
@@ -50,11 +52,6 @@ class TurningModel:
         return model.with_constraints(
             self._turning_needs_both_arcs(), self._every_arrival_is_turned(), self._platform_capacity()
         )
-
-    @property
-    def ways(self) -> tuple[Ints, Ints, Ints]:
-        """For each variable: the arcs of the arrival and the departure that it joins, and its move."""
-        return self._leaving, self._joining, self._move
 
     @property
     def stabling(self) -> Stabling:
@@ -80,10 +77,6 @@ class TurningModel:
         own = np.arange(*self._variables[new])
         return own, self._leaving[own], self._joining[own], self._move[own]
 
-    @cached_property
-    def _variables(self) -> dict[Transition, tuple[int, int]]:
-        return dict(zip((new for _, new in self._pairs), pairwise(offsets(self._sizes).tolist()), strict=True))
-
     def _listed_ways(self) -> Iterator[Ints]:
         opened, network = self.opened, self.opened.network
         for old, new in self._pairs:
@@ -105,9 +98,8 @@ class TurningModel:
         rows, kinds = np.nonzero(staying)
         types, shape = staying.shape[1], (len(staying), network.ledger.floor.size)
         units = staying[rows, kinds]
-        return entries(units, rows, taken[rows] * types + kinds, shape) - entries(
-            units, rows, freed[rows] * types + kinds, shape
-        )
+        at_departure = entries(units, rows, taken[rows] * types + kinds, shape)
+        return at_departure - entries(units, rows, freed[rows] * types + kinds, shape)
 
     def _turning_needs_both_arcs(self) -> SideConstraints:
         """Another transition is made only if its arrival and its departure both give up their own."""

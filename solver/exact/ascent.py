@@ -16,10 +16,8 @@ from railhorizon.solver.model.shortest_paths import cheapest_paths, reduced_cost
 STEPS, STEPS_KEPT, MOMENTUM = 500, 75, 0.85
 FIRST_STEP, LAST_STEP = 1.5, 0.015  # as shares of a unit's value plus `UNIT_SCALE`
 UNIT_SCALE = 12_000.0
-STEPS_ON_SAME_ARCS, REACH = (
-    25,
-    1500.0,
-)  # between two passes over all arcs, only those with a small reduced cost are searched
+# Between two passes over all arcs, only those with a small reduced cost are searched.
+STEPS_ON_SAME_ARCS, REACH = 25, 1500.0
 
 
 def ascend(model: CompositionModel, start: Ints, deadline: Deadline) -> tuple[Floats, Ints]:
@@ -43,9 +41,8 @@ def ascend(model: CompositionModel, start: Ints, deadline: Deadline) -> tuple[Fl
         _step(values, direction, size, book.station_start, book.balance_weight)
     duals = values - np.roll(values, -1, axis=0)
     duals[book.last_slot] = values[book.last_slot]
-    return np.clip(np.append(duals, np.zeros(len(model.side_constraints.lower))), *model.dual_range), np.flatnonzero(
-        kept
-    )
+    duals = np.append(duals, np.zeros(len(model.side_constraints.lower)))
+    return np.clip(duals, *model.dual_range), np.flatnonzero(kept)
 
 
 def _only(graph: Graph, chosen: Flags) -> tuple[Graph, Ints]:
@@ -77,11 +74,8 @@ def _step(values: Floats, direction: Floats, size: float, station_start: Ints, n
             pools = 0
             for slot in range(station_start[station], station_start[station + 1]):
                 step = size * (UNIT_SCALE + max(values[slot, kind], 0.0))
-                value[pools], weight[pools], end[pools] = (
-                    values[slot, kind] + step * direction[slot, kind],
-                    1 / step,
-                    slot,
-                )
+                value[pools] = values[slot, kind] + step * direction[slot, kind]
+                weight[pools], end[pools] = 1 / step, slot
                 while pools and value[pools - 1] < value[pools]:
                     both = weight[pools - 1] + weight[pools]
                     value[pools - 1] += (value[pools] - value[pools - 1]) * weight[pools] / both

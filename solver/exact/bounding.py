@@ -66,10 +66,8 @@ class BoundedSearch(ABC):
         precision = max(PRECISION * self.gap, 1e-7) * measured + ROUNDING
 
         def relaxed(model: CompositionModel, start: Ints, first: Relaxation) -> Relaxation:
-            enough, may_ascend = (
-                self._enough_bound - self.unavoidable,
-                first is unpriced and not network.problem.planning,
-            )
+            enough = self._enough_bound - self.unavoidable
+            may_ascend = first is unpriced and not network.problem.planning
             found = relax(model, start, first, precision, self.deadline.share(share), enough, may_ascend=may_ascend)
             self.bound = max(self.bound, found.bound + self.unavoidable)
             logger.debug("{:.2f} s: relaxation {:.1f}", self.deadline.elapsed, found.bound)

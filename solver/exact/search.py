@@ -36,7 +36,8 @@ class Search(BoundedSearch):
         relaxation, cuts = self._solve_root(self.model, self.best.schedule, share=0.7)
         if cuts:
             self.model = self.model.with_constraints(*cuts)
-        self._round(relaxation)
+        if not self.met:
+            self._round(relaxation)
         if not self.met:
             self._widen(relaxation)
         self.bound = float(min(self.bound, self.best.cost))
@@ -61,8 +62,6 @@ class Search(BoundedSearch):
     def _round(self, relaxation: Relaxation) -> None:
         """Follows the relaxation as far as the units allow: a cost for SCIP to beat, and a fallback."""
         network = self.model.network
-        if self.met:
-            return
         if self.completed:
             self._offer("rounding", self.completed(relaxation.paths))
             return

@@ -5,12 +5,11 @@ from hashlib import blake2b
 
 import numpy as np
 
-from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.scenarios.arrays import Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.solver.heuristics.draft import LEAST_GAIN, ArcSwap, Draft, extra_cost, feasible
-from railhorizon.solver.heuristics.layout import LESS, MORE, NONE, ArcIndex
+from railhorizon.solver.heuristics.draft import LEAST_GAIN, ArcSwap, Draft, DraftArrays, extra_cost, feasible
+from railhorizon.solver.heuristics.layout import LESS, MORE, NONE
 from railhorizon.solver.heuristics.unit_paths import PathLabels, best_node, find_ways, follow, follow_from_yard
-from railhorizon.solver.model.graph import Graph, Schedule
 
 DRAWS = 50  # of a starting point, before a shake gives up
 
@@ -26,7 +25,7 @@ class AdjustedPath:
             links = draft.within_reach(kind)
             state = kind, blake2b(draft.schedule[np.concatenate((links, links + 1))].tobytes()).digest()
             if state not in self._fruitless:
-                move = best_path(*draft.arrays, kind, starting_points(draft, kind), -LEAST_GAIN, *ways)
+                move = best_path(draft.arrays, kind, starting_points(draft, kind), -LEAST_GAIN, *ways)
                 if not len(move):
                     self._fruitless.add(state)
                 yield move
@@ -37,7 +36,7 @@ def random_path(draft: Draft, rng: np.random.Generator) -> Iterator[ArcSwap]:
     points = [(kind, start) for kind in range(draft.surplus.shape[1]) for start in starting_points(draft, kind)]
     for drawn in rng.permutation(len(points))[:DRAWS]:
         kind, start = points[drawn]
-        if len(move := best_path(*draft.arrays, kind, np.array([start]), np.inf, *ways)):
+        if len(move := best_path(draft.arrays, kind, np.array([start]), np.inf, *ways)):
             yield move
             return
 
@@ -61,58 +60,43 @@ def starting_points(draft: Draft, kind: int) -> Ints:
 
 @compiled
 def best_path(
-    graph: Graph,
-    layout: ArcIndex,
-    schedule: Schedule,
-    surplus: Floats,
-    kind: int,
-    starts: Ints,
-    below: float,
-    freeing: PathLabels,
-    adding: PathLabels,
+    draft: DraftArrays, kind: int, starts: Ints, below: float, freeing: PathLabels, adding: PathLabels
 ) -> ArcSwap:
     """The cheapest change from any of these starting points that costs less than `below`; empty if there is none."""
+    graph, layout, schedule, surplus = draft
     best = schedule[:0].copy()
     nowhere, less, more = int(NONE), int(LESS), int(MORE)  # a bare constant would get its own copy of each callee
-    find_ways(graph, layout, schedule, surplus, kind, less, nowhere, freeing)
+    find_ways(draft, kind, less, nowhere, freeing)
     for start in starts:
         if start < 0 and freeing.slot_cost[~start] == np.inf:
             continue
-        trial, stock = schedule.copy(), surplus.copy()
+        trial = DraftArrays(graph, layout, schedule.copy(), surplus.copy())
         if start < 0:
-            follow_from_yard(graph, layout, trial, stock, freeing, ~start, kind, less)
-            find_ways(graph, layout, trial, stock, kind, more, nowhere, adding)
-            follow(graph, layout, trial, stock, adding, nowhere, ~start)
-        elif not _from_train(graph, layout, trial, stock, kind, start, freeing, adding):
+            follow_from_yard(trial, freeing, ~start, kind, less)
+            find_ways(trial, kind, more, nowhere, adding)
+            follow(trial, adding, nowhere, ~start)
+        elif not _from_train(trial, kind, start, freeing, adding):
             continue
-        move = trial[trial != schedule]
-        cost = extra_cost(graph, layout, schedule, surplus, move)
-        if len(move) and cost < below and feasible(graph, layout, schedule, surplus, move):
+        move = trial.schedule[trial.schedule != schedule]
+        cost = extra_cost(draft, move)
+        if len(move) and cost < below and feasible(draft, move):
             below, best = cost, move
     return best
 
 
 @compiled
-def _from_train(
-    graph: Graph,
-    layout: ArcIndex,
-    trial: Schedule,
-    stock: Floats,
-    kind: int,
-    link: int,
-    freeing: PathLabels,
-    adding: PathLabels,
-) -> bool:
+def _from_train(draft: DraftArrays, kind: int, link: int, freeing: PathLabels, adding: PathLabels) -> bool:
+    graph, layout, trial, _ = draft
     nowhere, less, more = int(NONE), int(LESS), int(MORE)
     old = trial[link]
     if graph.move[old] > 0 and graph.units[graph.move[old], kind]:
-        freed = follow_from_yard(graph, layout, trial, stock, freeing, graph.release_slot[link], kind, less)
+        freed = follow_from_yard(draft, freeing, graph.release_slot[link], kind, less)
     else:
-        node = best_node(graph, layout, trial, freeing, link, kind, less)
-        freed = node != NONE and follow(graph, layout, trial, stock, freeing, node, nowhere)
+        node = best_node(draft, freeing, link, kind, less)
+        freed = node != NONE and follow(draft, freeing, node, nowhere)
     if not freed:
         return False
-    find_ways(graph, layout, trial, stock, kind, more, link, adding)
+    find_ways(draft, kind, more, link, adding)
     without = graph.tail[trial[link + 1]]
     lowest, node, slot = np.inf, nowhere, nowhere
     for arc in range(layout.arcs_from[graph.tail[old]], layout.arcs_from[graph.tail[old] + 1]):
@@ -123,4 +107,4 @@ def _from_train(
         stays = layout.node_mix[to] == layout.shifted[MORE, kind, layout.node_mix[without]]
         if stays and graph.cost[arc] + adding.node_cost[to] < lowest:
             lowest, trial[link], node = graph.cost[arc] + adding.node_cost[to], arc, to
-    return bool(lowest < np.inf) and follow(graph, layout, trial, stock, adding, node, slot)
+    return bool(lowest < np.inf) and follow(draft, adding, node, slot)

@@ -31,15 +31,15 @@ def changed_to(draft: Draft, arc: int) -> ArcSwap:
     units += [(int(kind), MORE) for kind in np.repeat(kinds, np.maximum(after - before, 0))]
 
     def in_train(kind: int, change: int, is_last: bool) -> bool:
-        find_ways(*trial.arrays, kind, change, link, ways)
-        node = int(graph.head[arc]) if is_last else best_node(*trial.arrays[:3], ways, link, kind, change)
+        find_ways(trial.arrays, kind, change, link, ways)
+        node = int(graph.head[arc]) if is_last else best_node(trial.arrays, ways, link, kind, change)
         known = draft.layout.shifted[change, kind, draft.layout.node_mix[graph.tail[trial.schedule[link + 1]]]]
-        return node != NONE and known != NONE and follow(*trial.arrays, ways, node, NONE)
+        return node != NONE and known != NONE and follow(trial.arrays, ways, node, NONE)
 
     def in_yard(kind: int, change: int, uncoupled: bool) -> bool:
-        find_ways(*trial.arrays, kind, change, link, ways)
+        find_ways(trial.arrays, kind, change, link, ways)
         slot = graph.release_slot[link] if uncoupled else graph.couple_slot[link]
-        return follow_from_yard(*trial.arrays, ways, slot, kind, change)
+        return follow_from_yard(trial.arrays, ways, slot, kind, change)
 
     for number, (kind, change) in enumerate(units, start=1):
         is_last = number == len(units)

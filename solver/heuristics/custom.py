@@ -1,7 +1,6 @@
 """Neighbourhoods that users write, in terms of trips and compositions."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from threading import Event
 from types import MappingProxyType
 
@@ -13,9 +12,8 @@ from railhorizon.solver.building import without_trains
 from railhorizon.solver.capabilities import expect_supported
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.heuristics.draft import ArcSwap, Draft
-from railhorizon.solver.heuristics.methods import NEIGHBOURHOODS, HeuristicRun
+from railhorizon.solver.heuristics.methods import NEIGHBOURHOODS, run_heuristic
 from railhorizon.solver.heuristics.search import Descent
-from railhorizon.solver.heuristics.turning import with_turning
 from railhorizon.solver.problem import Limits, Problem, Solution, Solver
 
 Neighbourhood = Callable[[Problem, Circulation], Iterable[Circulation]]
@@ -39,10 +37,7 @@ def local_search(*neighbourhoods: Neighbourhood, stop: Event | None = None) -> S
         expect_supported(problem, method)
         if idle := without_trains(problem):
             return idle
-        deadline = _Stoppable(control.time_limit, stop or Event())
-        return with_turning(
-            problem, limits, deadline, lambda *run: replace(HeuristicRun(*run), added=added).solve(method)
-        )
+        return run_heuristic(problem, limits, _Stoppable(control.time_limit, stop or Event()), method, added)
 
     solve.__name__ = "local_search"
     return solve

@@ -4,16 +4,27 @@ A move is costed and checked on its own arcs and on the inventories that they to
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.compiling import compiled
+from railhorizon.solver.greedy import book_move
 from railhorizon.solver.heuristics.layout import ArcIndex, layout
 from railhorizon.solver.model.graph import Graph, Network, Schedule
 
 ArcSwap = Ints
 LEAST_GAIN = 1e-5  # anything smaller may be rounding
+
+
+class DraftArrays(NamedTuple):
+    """A draft as the compiled moves take it. They change `schedule` and `surplus` in place."""
+
+    graph: Graph
+    layout: ArcIndex
+    schedule: Schedule
+    surplus: Floats
 
 
 @dataclass(eq=False)
@@ -33,9 +44,8 @@ class Draft:
         return cls(network, laid_out or layout(network), schedule.copy(), surplus, float(objective))
 
     @property
-    def arrays(self) -> tuple[Graph, ArcIndex, Schedule, Floats]:
-        """The first arguments of every compiled move."""
-        return self.network.graph, self.layout, self.schedule, self.surplus
+    def arrays(self) -> DraftArrays:
+        return DraftArrays(self.network.graph, self.layout, self.schedule, self.surplus)
 
     @property
     def compositions(self) -> Ints:
@@ -57,18 +67,19 @@ class Draft:
 
     def cost_of(self, move: ArcSwap) -> float:
         """What the move adds to the objective; infinite if the trains could not run it."""
-        return extra_cost(*self.arrays, move) if feasible(*self.arrays, move) else np.inf
+        return extra_cost(self.arrays, move) if feasible(self.arrays, move) else np.inf
 
     def make(self, move: ArcSwap) -> None:
-        self.objective += extra_cost(*self.arrays, move)
-        put(*self.arrays, move)
+        self.objective += extra_cost(self.arrays, move)
+        put(self.arrays, move)
 
     def move_to(self, schedule: Schedule) -> ArcSwap:
         return np.asarray(schedule[schedule != self.schedule])
 
 
 @compiled
-def extra_cost(graph: Graph, layout: ArcIndex, schedule: Schedule, surplus: Floats, move: ArcSwap) -> float:
+def extra_cost(draft: DraftArrays, move: ArcSwap) -> float:
+    graph, layout, schedule, surplus = draft
     extra, off_balances = 0.0, 0.0
     shunts, units, cost, arc_link = graph.move, graph.units, graph.cost, layout.arc_link
     for undo in (False, True):
@@ -88,10 +99,11 @@ def extra_cost(graph: Graph, layout: ArcIndex, schedule: Schedule, surplus: Floa
 
 
 @compiled
-def feasible(graph: Graph, layout: ArcIndex, schedule: Schedule, surplus: Floats, move: ArcSwap) -> bool:
+def feasible(draft: DraftArrays, move: ArcSwap) -> bool:
     """Do the arcs still join up, and does no inventory run short?"""
+    graph, layout, schedule, surplus = draft
     old = schedule[layout.arc_link[move]]
-    put(graph, layout, schedule, surplus, move)
+    put(draft, move)
     sound = True
     for number, arc in enumerate(move):
         link = layout.arc_link[arc]
@@ -104,22 +116,18 @@ def feasible(graph: Graph, layout: ArcIndex, schedule: Schedule, surplus: Floats
             for slot in range(first, layout.night_slot[first]):
                 for kind in range(surplus.shape[1]):
                     sound &= surplus[slot, kind] >= 0
-    put(graph, layout, schedule, surplus, old)
+    put(draft, old)
     return sound
 
 
 @compiled
-def put(graph: Graph, layout: ArcIndex, schedule: Schedule, surplus: Floats, move: ArcSwap) -> None:
+def put(draft: DraftArrays, move: ArcSwap) -> None:
     """Makes the move, feasible or not."""
+    graph, layout, schedule, surplus = draft
     for arc in move:
         link = layout.arc_link[arc]
         old, schedule[link] = schedule[link], arc
-        if graph.move[arc] == graph.move[old]:
-            continue
-        for shunt, times in ((graph.move[old], -1), (graph.move[arc], 1)):
-            first = graph.release_slot[link] if shunt > 0 else graph.couple_slot[link]
-            for kind in range(surplus.shape[1]):
-                change = times * np.sign(shunt) * graph.units[abs(shunt), kind]
-                if change != 0:
-                    for slot in range(first, layout.night_slot[first] + 1):
-                        surplus[slot, kind] += change
+        if graph.move[arc] != graph.move[old]:
+            night = layout.night_slot[graph.couple_slot[link]]
+            book_move(graph, link, graph.move[old], -1, night, surplus)
+            book_move(graph, link, graph.move[arc], 1, night, surplus)

@@ -1,16 +1,15 @@
 """The plan's duties, cut where the disruption breaks them and rejoined over the new transitions (van Veen, 2021)."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from railhorizon.scenarios.arrays import Ints
 from railhorizon.scenarios.caching import once_for_each
-from railhorizon.scenarios.railway import Composition, Railway, Transition
+from railhorizon.scenarios.railway import Composition, Railway
 from railhorizon.solver.model.graph import Network
 from railhorizon.solver.model.inventory import Movement, first_in_first_out
-from railhorizon.solver.model.planned import reference
+from railhorizon.solver.model.planned import reference, turned_into
 from railhorizon.solver.model.shunting import ShuntingRule, free_at, links, moves
 
 TrainPosition = tuple[str, int]  # a trip, and a position in its train
@@ -78,13 +77,6 @@ def duties(network: Network, rejoin: bool = True) -> RejoinedDuties:
     return RejoinedDuties(staffed, *np.array(table, dtype=np.int64).reshape(-1, 4).T)
 
 
-def new_transitions(network: Network) -> Iterator[Transition]:
-    before = network.problem.railway.timetable.before
-    for each in network.problem.timetable.transitions:
-        if each.departing not in before or before[each.departing].arriving != each.arriving:
-            yield each
-
-
 def _cut(network: Network, planned: _Planned) -> dict[TrainPosition, TrainPosition]:
     trips, after = network.problem.timetable.trips, network.problem.timetable.after
     kept = {
@@ -101,10 +93,11 @@ def _rejoined(
     network: Network, onward: dict[TrainPosition, TrainPosition], planned: _Planned
 ) -> dict[TrainPosition, TrainPosition]:
     """Front to front, within a family, and never more units than the departing trip was to have."""
-    railway = network.problem.railway
+    railway, timetable = network.problem.railway, network.problem.timetable
     plan, provided = reference(railway).circulation, planned.morning | set(onward.values())
     joined: dict[TrainPosition, TrainPosition] = {}
-    for each in new_transitions(network):
+    for trip in turned_into(railway, timetable):
+        each = timetable.before[trip]
         arriving, departing = plan.get(each.arriving, ()), plan.get(each.departing, ())
         if len({railway.unit_types[name].family for name in arriving + departing}) <= 1:
             ends = [(each.arriving, position) for position in range(len(arriving) or 1)]

@@ -30,13 +30,9 @@ class Sides(NamedTuple):
 
     @classmethod
     def of(cls, network: Network) -> "Sides":
-        known, stations = network.catalogue, network.problem.railway.stations
-        number = {each.id: kind for kind, each in enumerate(known.unit_types)}
-        kinds = np.full((len(known.compositions), known.size.max()), NONE)
-        for row, train in zip(kinds, known.compositions, strict=True):
-            row[: len(train)] = [number[name] for name in train]
+        stations = network.problem.railway.stations
         return cls(
-            kinds,
+            network.catalogue.kinds,
             np.roll([bool(stage.trips) and stage.mirrored[-1] for stage in network.stages], 1),
             np.array([link.reverses for link in network.links]),
             np.array([stations[link.station].couple in ("rear", "both") for link in network.links]),

@@ -1,13 +1,11 @@
 """The three heuristic solvers: a start, the neighbourhoods that each searches, and when it stops."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import count
 
 import numpy as np
 
-from railhorizon.scenarios.schema.control import Control, NeighbourhoodName
+from railhorizon.scenarios.schema.control import NeighbourhoodName
 from railhorizon.solver.building import build_network
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.greedy import first_schedule, greedy
@@ -21,7 +19,6 @@ from railhorizon.solver.heuristics.search import Descent, LocalSearch, Shake
 from railhorizon.solver.heuristics.starts import dispatched, propagated
 from railhorizon.solver.heuristics.turning import with_turning
 from railhorizon.solver.heuristics.two_opt import TwoOpt
-from railhorizon.solver.model.graph import Network
 from railhorizon.solver.model.planned import reference
 from railhorizon.solver.problem import Gain, Limits, Problem, Solution, Stop, relative_gap
 
@@ -32,48 +29,49 @@ NEIGHBOURHOODS: dict[str, tuple[NeighbourhoodName, ...]] = {
 ITERATIONS = 20  # of vns, if it is given no limit at all
 
 
-def solve_as_dispatcher(problem: Problem, limits: Limits) -> Solution:
-    return HeuristicRun(problem, limits, Deadline(limits.control.time_limit)).solve("dispatcher")
+def solve_heuristically(problem: Problem, limits: Limits) -> Solution:
+    """With the method that `limits.control.solver` names."""
+    return run_heuristic(problem, limits, Deadline(limits.control.time_limit), limits.control.solver, {})
 
 
-def solve_by_descent(problem: Problem, limits: Limits) -> Solution:
-    return HeuristicRun(problem, limits, Deadline(limits.control.time_limit)).solve("heuristic")
+def run_heuristic(
+    problem: Problem, limits: Limits, deadline: Deadline, method: str, added: Mapping[str, Descent]
+) -> Solution:
+    return with_turning(problem, limits, deadline, lambda *run: HeuristicRun(added, *run).solve(method))
 
 
-def solve_by_vns(problem: Problem, limits: Limits) -> Solution:
-    return with_turning(
-        problem, limits, Deadline(limits.control.time_limit), lambda *run: HeuristicRun(*run).solve("vns")
-    )
-
-
-@dataclass
 class HeuristicRun:
-    problem: Problem
-    limits: Limits
-    deadline: Deadline
-    added: Mapping[str, Descent] = field(default_factory=dict)  # searched after the solver's own
+    """The `added` neighbourhoods are searched after the solver's own."""
+
+    def __init__(self, added: Mapping[str, Descent], problem: Problem, limits: Limits, deadline: Deadline) -> None:
+        self.problem, self.deadline, self.added, self._control = problem, deadline, added, limits.control
+        self.network = build_network(problem)
+        self._rng = np.random.default_rng(limits.seed)
+        self._related = RelatedChains(self.network, self._control, deadline, self._rng)
 
     def solve(self, method: str) -> Solution:
         search = {"dispatcher": self._dispatcher, "heuristic": self._heuristic, "vns": self._vns}[method]()
         best = Draft.of(self.network, search.best.schedule, search.best.layout)  # free of the sums' rounding
+        ended: Stop = "time limit" if self.deadline.passed else "finished"
         return Solution(
             self.network.circulation(best.schedule),
             best.objective,
             min(self._related.bound, best.objective),
-            "finished" if method == "dispatcher" else self._proven(best) or self._ended,
+            "finished" if method == "dispatcher" else self._proven(best) or ended,
             best.cancellation_cost,
             gains=tuple(search.gains),
         )
 
     def _dispatcher(self) -> LocalSearch:
-        search = self._from(dispatched(self.network, self._duties, self._control.fill))
+        search = self._from(dispatched(self.network, duties(self.network), self._control.fill))
         search.descend(self.added)
         return search
 
     def _heuristic(self) -> LocalSearch:
-        search = self._from(dispatched(self.network, self._duties, self._control.fill))
+        rejoined = duties(self.network)
+        search = self._from(dispatched(self.network, rejoined, self._control.fill))
         self._recall(search)
-        descents = self._descents("heuristic", self._duties)
+        descents = self._descents("heuristic", rejoined)
         if "related-chains" in self._names("heuristic"):
             descents["related-chains"] = self._related.until_fruitless
         search.descend({**descents, **self.added})
@@ -126,32 +124,5 @@ class HeuristicRun:
     def _proven(self, best: Draft) -> Stop | None:
         if best.objective - self._related.bound <= LEAST_GAIN:
             return "optimal"
-        return (
-            "gap"
-            if relative_gap(best.objective, self._related.bound, best.cancellation_cost) <= self._control.gap
-            else None
-        )
-
-    @property
-    def _ended(self) -> Stop:
-        return "time limit" if self.deadline.passed else "finished"
-
-    @property
-    def _control(self) -> Control:
-        return self.limits.control
-
-    @cached_property
-    def network(self) -> Network:
-        return build_network(self.problem)
-
-    @cached_property
-    def _duties(self) -> RejoinedDuties:
-        return duties(self.network)
-
-    @cached_property
-    def _related(self) -> RelatedChains:
-        return RelatedChains(self.network, self._control, self.deadline, self._rng)
-
-    @cached_property
-    def _rng(self) -> np.random.Generator:
-        return np.random.default_rng(self.limits.seed)
+        gap = relative_gap(best.objective, self._related.bound, best.cancellation_cost)
+        return "gap" if gap <= self._control.gap else None

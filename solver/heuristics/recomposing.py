@@ -4,9 +4,8 @@ import numpy as np
 
 from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.solver.heuristics.draft import ArcSwap, Draft
-from railhorizon.solver.heuristics.layout import MORE, NONE, ArcIndex
-from railhorizon.solver.model.graph import Graph, Schedule
+from railhorizon.solver.heuristics.draft import ArcSwap, Draft, DraftArrays
+from railhorizon.solver.heuristics.layout import MORE, NONE
 
 
 def with_unit(draft: Draft, links: Ints, kind: int) -> ArcSwap:
@@ -16,26 +15,18 @@ def with_unit(draft: Draft, links: Ints, kind: int) -> ArcSwap:
     wanted[links] = layout.shifted[MORE, kind, wanted[links]]
     move = np.empty(2 * len(links), dtype=np.int64)
     nodes = graph.node_start[-1]
-    size = recompose(graph, layout, draft.schedule, links, wanted, np.empty(nodes), np.empty(nodes, np.int64), move)
+    size = recompose(draft.arrays, links, wanted, np.empty(nodes), np.empty(nodes, np.int64), move)
     return move[: max(size, 0)]
 
 
 @compiled
-def recompose(
-    graph: Graph,
-    layout: ArcIndex,
-    schedule: Schedule,
-    links: Ints,
-    wanted: Ints,
-    so_far: Floats,
-    way: Ints,
-    move: ArcSwap,
-) -> int:
+def recompose(draft: DraftArrays, links: Ints, wanted: Ints, so_far: Floats, way: Ints, move: ArcSwap) -> int:
     """Writes into `move` the cheapest arcs that give the stages after `links` their `wanted` mixes.
 
     Returns their number, or NONE if no shunting does it. Links that follow each other in a chain do so in `links`.
     `so_far` and `way` are room to work in, with an entry for each node.
     """
+    graph, layout, schedule, _ = draft
     head, tail, cost, node_mix, arcs_from = graph.head, graph.tail, graph.cost, layout.node_mix, layout.arcs_from
     start = size = 0
     while start < len(links):

@@ -6,10 +6,11 @@ from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.schema.control import Fill
 from railhorizon.solver.greedy import greedy
 from railhorizon.solver.heuristics.draft import Draft
-from railhorizon.solver.heuristics.duties import RejoinedDuties, duties, new_transitions
+from railhorizon.solver.heuristics.duties import RejoinedDuties, duties
 from railhorizon.solver.heuristics.recomposing import with_unit
 from railhorizon.solver.model.compositions import EMPTY
 from railhorizon.solver.model.graph import Network
+from railhorizon.solver.model.planned import turned_into
 
 # For each stage: rather run the units in another order than carry one along, and rather that than leave one behind.
 OTHER_ORDER, UNIT_OVER, UNIT_SHORT = 1.0, 10.0, 100.0
@@ -36,7 +37,7 @@ def dispatched(network: Network, rejoined: RejoinedDuties, fill: Fill) -> Draft:
 def propagated(network: Network) -> Draft:
     """Hoogervorst et al. (2021): after a new transition a train runs on as it is, and no broken duty is taken up."""
     graph = network.graph
-    turned = {each.departing for each in new_transitions(network)}
+    turned = turned_into(network.problem.railway, network.problem.timetable)
     disturbed = np.zeros(len(network.links), dtype=bool)
     for link, stage in enumerate(network.stages):
         if network.links[link].arriving and stage.trips:

@@ -1,7 +1,7 @@
 """The search under flexible turning. Swaps of turnings change the chains, so they alternate with the other moves."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -46,7 +46,7 @@ class _Search:
     searcher: Callable[[Problem], Solution]
     deadline: Deadline
     gains: list[Gain]
-    bound: float = field(default=0.0)
+    bound: float = 0.0
 
     def improve(self) -> bool:
         """Makes all swaps that gain and share no chain; failing that, tries those that lose least."""
@@ -66,11 +66,8 @@ class _Search:
             return self._offer(swaps, answer)
         shaken: dict[frozenset[int], Answer] = {}
         for swap in islice(ranked, 20 * SHAKES):
-            if (
-                len(shaken) < SHAKES
-                and swap.chains not in shaken
-                and (tried := swaps.after(answer, swap)).cost < np.inf
-            ):
+            wanted = len(shaken) < SHAKES and swap.chains not in shaken
+            if wanted and (tried := swaps.after(answer, swap)).cost < np.inf:
                 shaken[swap.chains] = tried
         return any(not self.deadline.passed and self._offer(swaps, each) for each in shaken.values())
 
@@ -84,12 +81,10 @@ class _Search:
             turnings={chosen.get(each, each): setting for each, setting in self.problem.turnings.items()},
             intended=circulation,
         )
-        swapped = Solution(
-            circulation, answer.cost, 0.0, cancellation_cost=model.network.cancellation_cost(answer.schedule)
-        )
-        found = (
-            swapped if self.deadline.passed else min(swapped, self.searcher(turned), key=lambda each: each.objective)
-        )
+        cancelling = model.network.cancellation_cost(answer.schedule)
+        found = Solution(circulation, answer.cost, 0.0, cancellation_cost=cancelling)
+        if not self.deadline.passed:
+            found = min(found, self.searcher(turned), key=lambda each: each.objective)
         if (gain := self.best.objective - found.objective) > LEAST_GAIN:
             self.problem, self.best = turned, found
             self.gains.append(Gain(self.deadline.elapsed, "turning", gain, found.objective))

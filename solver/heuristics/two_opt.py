@@ -9,12 +9,12 @@ import numpy as np
 
 from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.solver.heuristics.draft import LEAST_GAIN, ArcSwap, Draft, extra_cost, feasible
+from railhorizon.solver.heuristics.draft import LEAST_GAIN, ArcSwap, Draft, DraftArrays, extra_cost, feasible
 from railhorizon.solver.heuristics.duties import RejoinedDuties
-from railhorizon.solver.heuristics.layout import LESS, MORE, NONE, ArcIndex
+from railhorizon.solver.heuristics.layout import LESS, MORE, NONE
 from railhorizon.solver.heuristics.legs import Legs, Sides, legs
 from railhorizon.solver.heuristics.recomposing import recompose
-from railhorizon.solver.model.graph import Graph, Network, Schedule
+from railhorizon.solver.model.graph import Network
 
 
 class TwoOpt:
@@ -24,7 +24,7 @@ class TwoOpt:
     def __call__(self, draft: Draft) -> Iterator[ArcSwap]:
         """The best swap."""
         found, swaps = self.swaps(draft)
-        yield best_swap(*draft.arrays, found, swaps, -LEAST_GAIN)
+        yield best_swap(draft.arrays, found, swaps, -LEAST_GAIN)
 
     def swaps(self, draft: Draft) -> tuple[Legs, Ints]:
         """The legs, and a row for each swap: a leg, the other unit's next leg (or NONE), and that unit's type."""
@@ -53,17 +53,16 @@ def _swaps(kind: Ints, slot: Ints, in_order: Ints, night_slot: Ints, surplus: Fl
         for idle in range(len(standing)):
             if standing[idle] >= 1 and idle != kind[leg]:
                 swaps.append((leg, NONE, idle))
-    table = np.empty((len(swaps), 3), np.int64)
+    table = np.empty((len(swaps), 3), np.int64)  # numba's np.array fails on an empty list
     for row, swap in enumerate(swaps):
         table[row, 0], table[row, 1], table[row, 2] = swap
     return table
 
 
 @compiled
-def best_swap(
-    graph: Graph, layout: ArcIndex, schedule: Schedule, surplus: Floats, legs: Legs, swaps: Ints, below: float
-) -> ArcSwap:
+def best_swap(draft: DraftArrays, legs: Legs, swaps: Ints, below: float) -> ArcSwap:
     """The cheapest of these swaps that is feasible and costs less than `below`; empty if there is none."""
+    graph, layout, schedule, _ = draft
     current = layout.node_mix[graph.head[schedule]]
     wanted, shifted = current.copy(), layout.shifted
     links, move = np.empty((2, 2 * len(schedule)), np.int64)
@@ -86,10 +85,10 @@ def best_swap(
                     leg = legs.next[leg]
         if formed:
             changed = _changed(links[:count], wanted, current)
-            size = recompose(graph, layout, schedule, changed, wanted, so_far, way, move)
+            size = recompose(draft, changed, wanted, so_far, way, move)
             if size > 0:
-                cost = extra_cost(graph, layout, schedule, surplus, move[:size])
-                if cost < below and feasible(graph, layout, schedule, surplus, move[:size]):
+                cost = extra_cost(draft, move[:size])
+                if cost < below and feasible(draft, move[:size]):
                     below, best = cost, move[:size].copy()
         for link in links[:count]:
             wanted[link] = current[link]

@@ -11,9 +11,8 @@ import numpy as np
 
 from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.compiling import compiled
-from railhorizon.solver.heuristics.draft import put
+from railhorizon.solver.heuristics.draft import DraftArrays, put
 from railhorizon.solver.heuristics.layout import MORE, NONE, ArcIndex
-from railhorizon.solver.model.graph import Graph, Schedule
 
 
 class PathLabels(NamedTuple):
@@ -31,17 +30,9 @@ class PathLabels(NamedTuple):
 
 
 @compiled
-def find_ways(
-    graph: Graph,
-    layout: ArcIndex,
-    schedule: Schedule,
-    surplus: Floats,
-    kind: int,
-    change: int,
-    barred: int,
-    ways: PathLabels,
-) -> None:
+def find_ways(draft: DraftArrays, kind: int, change: int, barred: int, ways: PathLabels) -> None:
     """Fills in `ways`. No path uses the link `barred`, whose arc the caller is about to replace."""
+    graph, layout, schedule, surplus = draft
     tail, head, shunts, cost, arcs_from = graph.tail, graph.head, graph.move, graph.cost, layout.arcs_from
     node_mix, shifted = layout.node_mix, layout.shifted[change, kind]
     node_cost, node_arc, slot_cost, slot_arc = ways
@@ -88,10 +79,9 @@ def find_ways(
 
 
 @compiled
-def follow(
-    graph: Graph, layout: ArcIndex, schedule: Schedule, surplus: Floats, ways: PathLabels, node: int, slot: int
-) -> bool:
+def follow(draft: DraftArrays, ways: PathLabels, node: int, slot: int) -> bool:
     """Puts the path from a node, or else from a slot, into the schedule. False if there is none."""
+    graph, layout, schedule, _ = draft
     if (ways.node_cost[node] if node != NONE else ways.slot_cost[slot]) == np.inf:
         return False
     path, size = np.empty(len(schedule), np.int64), 0
@@ -106,33 +96,23 @@ def follow(
             break
         if layout.last[link] or node == graph.tail[schedule[link + 1]]:
             node, slot = NONE, graph.release_slot[link]
-    put(graph, layout, schedule, surplus, path[:size])
+    put(draft, path[:size])
     return True
 
 
 @compiled
-def follow_from_yard(
-    graph: Graph,
-    layout: ArcIndex,
-    schedule: Schedule,
-    surplus: Floats,
-    ways: PathLabels,
-    slot: int,
-    kind: int,
-    change: int,
-) -> bool:
+def follow_from_yard(draft: DraftArrays, ways: PathLabels, slot: int, kind: int, change: int) -> bool:
     """As `follow`, and books the unit that the path takes to be there, or to be gone."""
-    found = follow(graph, layout, schedule, surplus, ways, int(NONE), slot)
-    for later in range(slot, layout.night_slot[slot] + 1):
-        surplus[later, kind] += 1 if change == MORE else -1
+    found = follow(draft, ways, int(NONE), slot)
+    for later in range(slot, draft.layout.night_slot[slot] + 1):
+        draft.surplus[later, kind] += 1 if change == MORE else -1
     return found
 
 
 @compiled
-def best_node(
-    graph: Graph, layout: ArcIndex, schedule: Schedule, ways: PathLabels, link: int, kind: int, change: int
-) -> int:
+def best_node(draft: DraftArrays, ways: PathLabels, link: int, kind: int, change: int) -> int:
     """The node after a link from which the path is cheapest; NONE if the changed train can go nowhere."""
+    graph, layout, schedule, _ = draft
     mix = layout.shifted[change, kind, layout.node_mix[graph.tail[schedule[link + 1]]]]
     best, lowest = NONE, np.inf
     for node in range(layout.first_node[link], layout.end_node[link]):

@@ -23,6 +23,7 @@ class Catalogue:
     compositions: tuple[Composition, ...]
     numbers: dict[Composition, int]
     units: Ints  # composition x unit type: how many
+    kinds: Ints  # composition x position, front first: the unit type; -1 behind the train
     mirror: Ints  # the same train after it has reversed
     without_rear: Ints  # the same train less its rear unit, which always has a lower number
     rear_type: Ints
@@ -70,12 +71,14 @@ def _catalogue(unit_types: tuple[UnitType, ...], longest: int) -> Catalogue:
             )
     names, families = list(by_name), tuple(dict.fromkeys(each.family for each in unit_types))
     numbers = {each: number for number, each in enumerate(compositions)}
+    kinds = [[names.index(name) for name in each] + [-1] * (len(compositions[-1]) - len(each)) for each in compositions]
     return Catalogue(
         unit_types,
         families,
         tuple(compositions),
         numbers,
         units=np.array([[each.count(name) for name in names] for each in compositions]),
+        kinds=np.array(kinds, dtype=np.int64),
         mirror=np.array([numbers[each[::-1]] for each in compositions]),
         without_rear=np.array([numbers[each[:-1]] for each in compositions]),
         rear_type=np.array([names.index(each[-1]) if each else 0 for each in compositions]),

@@ -57,11 +57,8 @@ class FleetSizing:
             np.append(upper, np.full(types, upper.sum())),
             above(changes, nothing(types, book.floor.size)),
         )
-        return (
-            CompositionModel.of(network)
-            .with_extras(extras)
-            .with_constraints(self._fleet_size(kind), self._given_inventory())
-        )
+        model = CompositionModel.of(network).with_extras(extras)
+        return model.with_constraints(self._fleet_size(kind), self._given_inventory())
 
     def _fleet_size(self, kind: Ints) -> SideConstraints:
         """The units of a type at all stations are no more than its count, plus its shortage."""

@@ -136,14 +136,9 @@ def _expect_runnable(network: Network, families: Families) -> None:
     for stage in network.stages:
         if not stage.options:
             trip = min(stage.trips, key=lambda trip: trip.max_carriages)
-            raise NoPlan(
-                f"no unit that may run line {trip.line} fits trip {trip.id}, of at most {trip.max_carriages} carriages"
-                + (
-                    f" and {min(lengths):g} m"
-                    if (lengths := [each.max_length_m for each in stage.trips if each.max_length_m])
-                    else ""
-                )
-            )
+            lengths = [each.max_length_m for each in stage.trips if each.max_length_m]
+            limit = f"{trip.max_carriages} carriages" + (f" and {min(lengths):g} m" if lengths else "")
+            raise NoPlan(f"no unit that may run line {trip.line} fits trip {trip.id}, of at most {limit}")
     for group, costs in zip(line_groups(network.problem.railway), families.costs, strict=True):
         if np.isinf(costs).all():
             raise NoPlan(f"no one family can run every train of line {', '.join(group)} within the rules for its trips")

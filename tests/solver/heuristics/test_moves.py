@@ -47,7 +47,7 @@ def recounted(draft):
 def two_opt(draft, rng):
     found, swaps = TwoOpt(draft.network, duties(draft.network)).swaps(draft)
     for row in rng.permutation(len(swaps)):
-        if len(move := best_swap(*draft.arrays, found, swaps[[row]], np.inf)):
+        if len(move := best_swap(draft.arrays, found, swaps[[row]], np.inf)):
             return [move]
     return []
 
@@ -92,10 +92,10 @@ def test_a_unit_path_costs_what_its_label_says():
     for draft in drafts(range(6)):
         ways, book, cost = PathLabels.room(draft.layout), draft.network.ledger, draft.network.graph.cost
         for kind, change in product(range(draft.surplus.shape[1]), (LESS, MORE)):
-            find_ways(*draft.arrays, kind, change, NONE, ways)
+            find_ways(draft.arrays, kind, change, NONE, ways)
             for slot in np.flatnonzero(np.isfinite(ways.slot_cost)):
                 trial = draft.copy()
-                assert follow_from_yard(*trial.arrays, ways, slot, kind, change)
+                assert follow_from_yard(trial.arrays, ways, slot, kind, change)
                 total = cost[trial.schedule].sum() + book.balance_weight * np.abs(trial.surplus[book.last_slot]).sum()
                 assert total - draft.objective == pytest.approx(ways.slot_cost[slot], abs=1e-4)
                 assert np.delete(trial.surplus, book.last_slot, axis=0).min(initial=0) >= 0
