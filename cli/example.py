@@ -14,7 +14,7 @@ def run(arguments: Namespace) -> int:
     from pathlib import Path
 
     from railhorizon.cli.terminal import progress, show
-    from railhorizon.scenarios.example import scenario_files
+    from railhorizon.scenarios.example.railway import scenario_files
     from railhorizon.sim.example import write_example
 
     with progress(arguments) as watch:

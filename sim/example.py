@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from railhorizon.scenarios.errors import InputError, suggestion
-from railhorizon.scenarios.example import scenario_files, shipped, unplanned, with_spares
+from railhorizon.scenarios.example.railway import scenario_files, unplanned, with_spares
+from railhorizon.scenarios.example.shipped import shipped
 from railhorizon.scenarios.io.output import replacing_folder
 from railhorizon.scenarios.io.railway_folder import write_tables
 from railhorizon.scenarios.progress import Progress, unwatched

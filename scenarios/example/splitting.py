@@ -1,10 +1,9 @@
 """A part for Leeuwarden, which the trains from Rotterdam to Groningen take along as far as Zwolle."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 from railhorizon.scenarios.example.lineplan import LinePlan, LineRoute
-from railhorizon.scenarios.example.trains import TrainTrips, trains_of, turns
+from railhorizon.scenarios.example.trains import TrainTrips, moved, onward, trains_of, turns
 from railhorizon.scenarios.railway import MINUTE, Timetable, Transition, Trip
 
 JOINED_LINE, PART_LINE, LINE_TO_LEEUWARDEN, STATION = "500", "10500", "600", "Zl"
@@ -32,34 +31,19 @@ def with_parts(plan: LinePlan, timetable: Timetable) -> Timetable:
     leaving, returning, forks = [], [], []
     for each in northbound:
         joined = timetable.trips[each.arriving]
-        leaving.append(part := _moved(out, joined, joined.arrival + STOP - out[0].departure))
+        leaving.append(part := _part(out, joined, joined.arrival + STOP - out[0].departure))
         forks += [replace(each, shunting=False, position=FRONT), Transition(joined.id, part[0].id, False, False, REAR)]
     for each in southbound:
         joined = timetable.trips[each.departing]
-        returning.append(part := _moved(back, joined, joined.departure - STOP - back[-1].arrival))
+        returning.append(part := _part(back, joined, joined.departure - STOP - back[-1].arrival))
         forks += [Transition(part[-1].id, joined.id, False, False, FRONT), replace(each, shunting=False, position=REAR)]
     parts = [*leaving, *returning]
-    calls = [
-        Transition(one.id, other.id, False, plan.stations[other.origin].yard)
-        for part in parts
-        for one, other in pairwise(part)
-    ]
     return Timetable(
         {**timetable.trips, **{trip.id: trip for part in parts for trip in part}},
-        (*timetable.without(there).transitions, *forks, *calls, *turns(plan, leaving, returning)),
+        (*timetable.without(there).transitions, *forks, *onward(plan, parts), *turns(plan, leaving, returning)),
     )
 
 
-def _moved(pattern: TrainTrips, joined: Trip, seconds: int) -> TrainTrips:
+def _part(pattern: TrainTrips, joined: Trip, seconds: int) -> TrainTrips:
     """The part of train 501 is train 10501."""
-    train = str(int(joined.train) - int(JOINED_LINE) + int(PART_LINE))
-    return [
-        replace(
-            trip,
-            id=f"{train}-{trip.origin}",
-            train=train,
-            departure=trip.departure + seconds,
-            arrival=trip.arrival + seconds,
-        )
-        for trip in pattern
-    ]
+    return moved(pattern, int(joined.train) - int(JOINED_LINE) + int(PART_LINE), seconds)

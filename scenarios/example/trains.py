@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from railhorizon.scenarios.example.lineplan import LinePlan, LineRoute
 from railhorizon.scenarios.gtfs.geometry import points_of, straight_km
@@ -26,10 +26,8 @@ def timetable_of(plan: LinePlan, routes: Sequence[LineRoute]) -> Timetable:
         outward = trains_of(plan, route, first_number=1)
         back = trains_of(plan, _way_back(route, outward[0]), first_number=2)
         del outward[len(back) :]  # as many trains each way, so that the day can repeat
-        for train in (*outward, *back):
-            trips += train
-            transitions += (_transition(plan, one, other, reverses=False) for one, other in pairwise(train))
-        transitions += (*turns(plan, outward, back), *turns(plan, back, outward))
+        trips += chain(*outward, *back)
+        transitions += (*onward(plan, outward + back), *turns(plan, outward, back), *turns(plan, back, outward))
     return Timetable({trip.id: trip for trip in trips}, tuple(transitions))
 
 
@@ -45,10 +43,7 @@ def trains_of(plan: LinePlan, route: LineRoute, first_number: int) -> list[Train
     """Line 500 has trains 501, 503, ... one way and 502, 504, ... the other."""
     pattern = list(_pattern(plan, route))
     starts = range(route.first_departure, min(LAST_DEPARTURE, LAST_ARRIVAL - pattern[-1].arrival) + 1, route.headway)
-    return [
-        [_copy(trip, str(int(route.line) + first_number + 2 * run), start) for trip in pattern]
-        for run, start in enumerate(starts)
-    ]
+    return [moved(pattern, int(route.line) + first_number + 2 * run, start) for run, start in enumerate(starts)]
 
 
 def _pattern(plan: LinePlan, route: LineRoute) -> Iterator[Trip]:
@@ -64,10 +59,15 @@ def _pattern(plan: LinePlan, route: LineRoute) -> Iterator[Trip]:
         clock += running + (YARD_DWELL if plan.stations[destination].yard else DWELL)
 
 
-def _copy(trip: Trip, train: str, start: int) -> Trip:
-    return replace(
-        trip, id=f"{train}-{trip.origin}", train=train, departure=start + trip.departure, arrival=start + trip.arrival
-    )
+def moved(pattern: TrainTrips, number: int, seconds: int) -> TrainTrips:
+    """The same trips so many seconds later, as the train of this number."""
+    later = (trip.leaving_at(trip.departure + seconds) for trip in pattern)
+    return [replace(trip, id=f"{number}-{trip.origin}", train=str(number)) for trip in later]
+
+
+def onward(plan: LinePlan, trains: Sequence[TrainTrips]) -> Iterator[Transition]:
+    """From each trip of a train to its next."""
+    return (_transition(plan, one, other, reverses=False) for train in trains for one, other in pairwise(train))
 
 
 def turns(plan: LinePlan, arriving: Sequence[TrainTrips], departing: Sequence[TrainTrips]) -> Iterator[Transition]:

@@ -1,10 +1,12 @@
 from collections import Counter
+from pathlib import Path
+from runpy import run_path
 
 import pytest
 
 from railhorizon.scenarios import InputError
-from railhorizon.scenarios.example import scenario_files, ship, shipped, unplanned
-from railhorizon.scenarios.example.shipped import FOLDER
+from railhorizon.scenarios.example.railway import scenario_files, unplanned
+from railhorizon.scenarios.example.shipped import FOLDER, shipped
 from railhorizon.scenarios.railway import HOUR, format_time
 
 
@@ -60,6 +62,7 @@ def test_an_unknown_line_is_refused(lines):
 
 
 def test_the_shipped_files_are_what_shipping_writes(tmp_path):
+    ship = run_path(str(Path(__file__).parents[3] / ".ci/plan_example.py"))["ship"]
     ship(*shipped(), tmp_path)
     assert {each.name: each.read_text() for each in tmp_path.iterdir()} == {
         each.name: each.read_text() for each in FOLDER.iterdir()
