@@ -11,9 +11,9 @@ from railhorizon.analysis.batch.run import BatchRun, run_of
 from railhorizon.analysis.batch.tables import figures, times
 from railhorizon.analysis.results.batch_result import FORMAT, write_folder
 from railhorizon.analysis.results.replay import Replay, read_replay
-from railhorizon.scenarios.history.api import open_record
+from railhorizon.scenarios.history.api import dates_of, open_record
 from railhorizon.scenarios.history.realtime import UNKNOWN_TRIP
-from railhorizon.scenarios.history.record import PastDay, Verdict, dates_of
+from railhorizon.scenarios.history.record import PastDay, Verdict
 from railhorizon.scenarios.io.output import csv_text
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Railway

@@ -13,8 +13,8 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "example": ("example", "write the bundled Dutch intercity railway, planned, with its scenarios"),
     "import": ("import_gtfs", "make a railway folder from one day of a GTFS feed"),
     "plan": ("plan", "choose every trip's composition and the morning inventory"),
-    "reschedule": ("reschedule", "decide once, at the first event, with the truth known"),
-    "simulate": ("simulate", "play a disrupted day as it unfolds"),
+    "reschedule": ("days", "decide once, at the first event, with the truth known"),
+    "simulate": ("days", "play a disrupted day as it unfolds"),
     "report": ("report", "write the report of a result, study or replay, or compare several"),
     "check": ("check", "list all faults of a railway folder, or of a result"),
     "replay": ("replay", "simulate days that have been, from a log or GTFS Realtime"),
@@ -34,7 +34,7 @@ def build_parser() -> argparse.ArgumentParser:
         module.add_arguments(command)
         command.add_argument("--quiet", action="store_true", help="show no progress or log")
         command.add_argument("--json", action="store_true", help="print the result as JSON")
-        command.set_defaults(run=module.run)
+        command.set_defaults(command=name, run=module.run)
     return parser
 
 

@@ -8,17 +8,17 @@ import time
 import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
-from functools import cache, lru_cache
-from importlib.metadata import PackageNotFoundError, version
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
-from railhorizon import sim
+from railhorizon import analysis, sim
 from railhorizon.scenarios.durations.sampling import drawn, durations_of
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import MARKER
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.sim.results.summary import versions
 
 DURATIONS_FILE = "durations.json"
 RunMode = Literal["simulate", "reschedule"]
@@ -35,7 +35,7 @@ class BatchRun:
 
     def key(self, railway: str) -> str:
         """The same only for the same work, given the railway's fingerprint."""
-        return hashlib.sha256(json.dumps([_version(), railway, asdict(self)]).encode()).hexdigest()[:32]
+        return hashlib.sha256(json.dumps([versions()["railhorizon"], railway, asdict(self)]).encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def fingerprint(railway: Railway) -> str:
 
 
 def packed(railway: Railway) -> bytes:
-    return zlib.compress(pickle.dumps((_version(), railway)), 1)
+    return zlib.compress(pickle.dumps((versions()["railhorizon"], railway)), 1)
 
 
 def perform(railway: bytes, run: BatchRun) -> RunOutcome:
@@ -89,31 +89,17 @@ def _played(railway: Railway, run: BatchRun, scratch: Path) -> tuple[dict[str, A
     result.summary["notes"] = [*result.summary["notes"], *run.notes]
     files = {}
     if run.folder:
-        result.save(folder := scratch / "result", report=_write_report if run.report else None)
+        result.save(folder := scratch / "result", report=analysis.write_report if run.report else None)
         written = (path for path in sorted(folder.rglob("*")) if path.is_file() and path != folder / MARKER)
         files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in written}
         files |= {name: text.encode() for name, text in run.files}
     return result.summary, {name: zlib.compress(content, 1) for name, content in files.items()}
 
 
-def _write_report(result: sim.Result, path: Path) -> None:
-    from railhorizon.analysis.report import write_report  # here, so that other runs do not load it
-
-    write_report(result, path)
-
-
 @lru_cache(maxsize=1)
 def _unpacked(railway: bytes) -> Railway:
     sent_by, found = pickle.loads(zlib.decompress(railway))
-    if sent_by != _version():
-        raise InputError(f"the worker has railhorizon {_version()}; expected {sent_by}")
+    if sent_by != (own := versions()["railhorizon"]):
+        raise InputError(f"the worker has railhorizon {own}; expected {sent_by}")
     assert isinstance(found, Railway)
     return found
-
-
-@cache
-def _version() -> str:
-    try:
-        return version("railhorizon")
-    except PackageNotFoundError:
-        return "not installed"

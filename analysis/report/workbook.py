@@ -1,6 +1,7 @@
 """A result's tables as one workbook."""
 
 from collections.abc import Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -8,14 +9,13 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import clock
-from railhorizon.analysis.report.tables.yards import YardWork
+from railhorizon.analysis.report.tables.yards import ShuntingOrder, YardWork
 from railhorizon.analysis.report.writing import ReportSubject
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import replacing_file
 from railhorizon.sim import Result
 
 MAX_SHEET_ROWS = 2**20 - 1  # of a sheet, below its header
-_SHUNTING = "station", "time", "train", "status", "work", "units", "remark"
 
 
 def write_workbook(subject: ReportSubject, path: Path | str) -> None:
@@ -52,22 +52,15 @@ def _tables(subject: ReportSubject) -> Mapping[str, pd.DataFrame]:
         return subject.tables
     day = ReportDay(subject)
     yards = YardWork(day)
-    shunting = [
-        (
-            day.names[each.station],
-            clock(each.minute),
-            each.train,
-            each.status,
-            each.work,
-            "+".join(each.units),
-            each.remark,
-        )
-        for orders in yards.orders.values()
-        for each in orders
-    ]
+    orders = pd.DataFrame(list(chain(*yards.orders.values())), columns=list(ShuntingOrder._fields))
+    shunting = orders.assign(
+        station=orders["station"].map(day.names),
+        minute=orders["minute"].map(clock),
+        units=orders["units"].map("+".join),
+    )
     return {
         "overview": subject.overview.reset_index(names="figure"),
         **subject.tables,
-        "shunting": pd.DataFrame(shunting, columns=list(_SHUNTING)),
+        "shunting": shunting.rename(columns={"minute": "time"}),
         "off_balances": yards.off_balances,
     }

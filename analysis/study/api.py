@@ -13,7 +13,7 @@ from railhorizon.analysis.batch.tables import figures, times
 from railhorizon.analysis.results.batch_result import FORMAT, write_folder
 from railhorizon.analysis.results.statistics import differences
 from railhorizon.analysis.results.study import Study
-from railhorizon.analysis.study.days import StudyDay, days_of
+from railhorizon.analysis.study.days import days_of
 from railhorizon.analysis.study.design import ScenarioKeys, as_text, read_design
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Railway
@@ -82,7 +82,7 @@ def run_study(
         about,
         table,
         differences(table.drop(columns=about["settings"]), about["variants"], about["baselines"], design.confidence),
-        pd.DataFrame(map(_described, days)),
+        pd.DataFrame({"day": day.label, "name": day.scenario.name, "seed": day.scenario.seed} for day in days),
         pd.DataFrame([row | times(outcome) for row, outcome in zip(rows, of_variants, strict=True)]),
     )
     if folder := engine.claim_folder():
@@ -117,7 +117,3 @@ def _settings(variants: Mapping[str, ScenarioKeys]) -> pd.DataFrame:
         else:
             columns[key] = pd.Series({label: as_text(value) for label, value in values.items()}, dtype=str)
     return pd.DataFrame(columns, index=list(variants))
-
-
-def _described(day: StudyDay) -> dict[str, object]:
-    return {"day": day.label, "name": day.scenario.name, "seed": day.scenario.seed}

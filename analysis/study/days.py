@@ -9,9 +9,8 @@ import numpy as np
 
 from railhorizon.analysis.study.design import History, Sample, ScenarioKeys, StudyDesign
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.history.api import open_record
+from railhorizon.scenarios.history.api import dates_of, open_record
 from railhorizon.scenarios.history.log_events import DisruptionLog
-from railhorizon.scenarios.history.record import dates_of
 from railhorizon.scenarios.information.announcements import announcements
 from railhorizon.scenarios.io.limits import MAX_STUDY_RUNS, check_limit
 from railhorizon.scenarios.railway import MINUTE, Railway, format_time
@@ -46,9 +45,8 @@ def days_of(railway: Railway, design: StudyDesign, path: Path) -> list[StudyDay]
         for repeat in range(1, design.repeats + 1):
             label = day.label if design.repeats == 1 else f"{day.label}/{repeat}"
             keeps_seed = design.repeats == 1 and "seed" in day.scenario.model_fields_set
-            seed = (
-                day.scenario.seed if keeps_seed else int(_random_stream(design.seed, f"seed {label}").integers(2**31))
-            )
+            drawn = int(_random_stream(design.seed, f"seed {label}").integers(2**31))
+            seed = day.scenario.seed if keeps_seed else drawn
             repeated.append(StudyDay(label, day.scenario.model_copy(update={"seed": seed}), day.assumed))
     return repeated
 

@@ -62,16 +62,10 @@ def _estimates(
     yield Hop(km), f"from their running time at {ASSUMED_SPEED} km/h, {lack}"
 
 
-def _stated_hops(trains: Sequence[FeedTrain]) -> Iterator[tuple[FeedCall, FeedCall, float]]:
-    for train in trains:
-        for one, other in pairwise(train.calls):
-            if stated := one.stated_way_to(other):
-                yield one, other, stated
-
-
 def _unit(trains: Sequence[FeedTrain], points: Points) -> str | None:
     """GTFS names no unit for shape_dist_traveled. Straight lines tell it; failing those, a train's likely speed."""
-    hops = list(_stated_hops(trains))
+    pairs = (pair for train in trains for pair in pairwise(train.calls))
+    hops = [(one, other, stated) for one, other in pairs if (stated := one.stated_way_to(other))]
     ratios = [stated / km for one, other, stated in hops if (km := straight_km(points, one.station, other.station))]
     speeds = [stated * HOUR / time for one, other, stated in hops if (time := other.arrival - one.departure)]
     figures, (low, high) = (ratios, WINDING) if ratios else (speeds, SPEEDS)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from railhorizon.scenarios.gtfs.geometry import nearest_finder, points_of
+from railhorizon.scenarios.gtfs.geometry import point_tree, points_of
 from railhorizon.scenarios.railway import Station
 
 SAME_PLACE_KM = 0.1
@@ -48,7 +48,7 @@ def _near(stations: Mapping[str, Station]) -> Iterator[tuple[float, str, str, bo
     points = points_of(stations)
     placed = list(points)
     if placed:
-        distances, found = nearest_finder(points)(np.array(list(points.values())), NEAREST, SAME_NAME_KM)
+        distances, found = point_tree(points).query(list(points.values()), NEAREST, distance_upper_bound=SAME_NAME_KM)
         for row, column in np.argwhere(np.isfinite(distances)):
             one, other, km = placed[row], placed[found[row, column]], float(distances[row, column])
             alike = _alike(stations[one].name, stations[other].name)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 import numpy as np
-from numpy.typing import NDArray
 
+from railhorizon.scenarios.arrays import Floats
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.gtfs.notes import some
 from railhorizon.scenarios.io import limits
@@ -98,7 +98,7 @@ def check_ids(table: Table, *columns: str) -> None:
             raise InputError(*faults)
 
 
-def figures(table: Table, column: str, largest: float = 1e15) -> NDArray[np.float64]:
+def figures(table: Table, column: str, largest: float = 1e15) -> Floats:
     """A column of numbers up to `largest` in size, with NaN for empty cells."""
     cells = table[column]
     try:  # GTFS prescribes the decimal point, and shapes have millions of numbers

@@ -1,21 +1,23 @@
 """Places as points in space, in km from the earth's centre, so that no latitude or date line needs special care."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from railhorizon.scenarios.arrays import Floats
 from railhorizon.scenarios.railway import Station
 
 EARTH_KM = 6371.0
 
 Point = tuple[float, ...]
 Points = Mapping[str, Point]  # of the stations that have coordinates
-NearestFinder = Callable[[NDArray[np.float64], int, float], tuple[NDArray[np.float64], NDArray[np.int64]]]
+PointTree = Any  # a scipy KDTree; its own annotations cannot tell one query from many
 
 
-def in_space(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.float64]:
+def in_space(lat: ArrayLike, lon: ArrayLike) -> Floats:
     north, east = np.radians(lat), np.radians(lon)
     axes = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
     return np.asarray(EARTH_KM * np.stack(axes, axis=-1), dtype=np.float64)
@@ -29,17 +31,11 @@ def points_of(stations: Mapping[str, Station]) -> dict[str, Point]:
     }
 
 
-def nearest_finder(points: Points) -> NearestFinder:
-    """Finds, for some places, so many nearest points within so many km: their distances (else infinite) and indices."""
+def point_tree(points: Points) -> PointTree:
+    """Finds the points nearest to some places. Where none is within reach, the distance is infinite."""
     from scipy.spatial import KDTree
 
-    tree = KDTree(np.array(list(points.values())))
-
-    def find(places: NDArray[np.float64], count: int, km: float) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-        distances, indices = tree.query(places, k=count, distance_upper_bound=km)
-        return np.asarray(distances), np.asarray(indices)
-
-    return find
+    return KDTree(np.array(list(points.values())))
 
 
 def straight_km(points: Points, one: str, other: str) -> float | None:

@@ -7,6 +7,7 @@ its length that its trains could run in their time, passes the stations on that 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import pairwise
 
 import networkx as nx
@@ -38,15 +39,11 @@ class _Link:
 
 def with_passed_stations(trains: Sequence[FeedTrain], points: Points, notes: Notes) -> list[FeedTrain]:
     ways = _ways(_links(trains, points), _beyond(trains), points)
-    known: dict[tuple[str, str, Hop], Hop] = {}
+    route = cache(partial(_routed, ways=ways, points=points))
     routed = []
     for train in trains:
-        hops = []
-        for (one, other), hop in zip(pairwise(train.calls), train.hops, strict=True):
-            if (key := (one.station, other.station, hop)) not in known:
-                known[key] = _routed(*key, ways, points)
-            hops.append(known[key])
-        routed.append(replace(train, hops=tuple(hops)))
+        stations = [call.station for call in train.calls]
+        routed.append(replace(train, hops=tuple(map(route, stations, stations[1:], train.hops))))
     if passing := sum(bool(hop.via) for train in routed for hop in train.hops):
         notes.assume(
             f"Stations passed without a call (via) are inferred from other trains: {counted(passing, 'trip')}."

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
-from numpy.typing import NDArray
 
+from railhorizon.scenarios.arrays import Floats
 from railhorizon.scenarios.gtfs.feed import BoundedFilter, Feed, figures, require
-from railhorizon.scenarios.gtfs.geometry import NearestFinder, Points, in_space, nearest_finder, straight_km
+from railhorizon.scenarios.gtfs.geometry import Points, PointTree, in_space, point_tree, straight_km
 from railhorizon.scenarios.gtfs.trains import FeedTrain, Hop
 
 MAX_POINTS = 1_500_000  # of the shapes that run on the day
@@ -46,9 +46,9 @@ def hops_on_shapes(feed: Feed, trains: Sequence[FeedTrain], points: Points) -> H
     if not on_shape:
         return {}
     courses: dict[StoppingPattern, _Course] = {}
-    find = nearest_finder(points)
+    tree = point_tree(points)
     for shape, corners in _read_shapes(feed, on_shape.keys()).items():
-        track = _Track(corners, points, find)
+        track = _Track(corners, points, tree)
         courses |= {(shape, calls): track.course(calls) for calls in on_shape[shape]}
     joined: nx.Graph[str] = nx.Graph([pair for _, calls in patterns for pair in pairwise(calls)])
     # What the trains are first found to pass joins more stations, and so settles some more.
@@ -58,7 +58,7 @@ def hops_on_shapes(feed: Feed, trains: Sequence[FeedTrain], points: Points) -> H
     return {pattern: _hops(course, joined) for pattern, course in courses.items()}
 
 
-def _read_shapes(feed: Feed, wanted: Set[str]) -> dict[str, NDArray[np.float64]]:
+def _read_shapes(feed: Feed, wanted: Set[str]) -> dict[str, Floats]:
     refusal = f"{feed.name}: too many points in the day's shapes; the limit is {MAX_POINTS:,}; try --no-shapes"
     columns = "shape_id", "shape_pt_sequence", "shape_pt_lat", "shape_pt_lon"
     table = feed.table("shapes", columns, where=("shape_id", BoundedFilter(wanted, MAX_POINTS, refusal)), needed=False)
@@ -74,13 +74,13 @@ def _read_shapes(feed: Feed, wanted: Set[str]) -> dict[str, NDArray[np.float64]]
 class _Track:
     """One shape, in even steps."""
 
-    def __init__(self, corners: NDArray[np.float64], points: Points, find: NearestFinder) -> None:
+    def __init__(self, corners: Floats, points: Points, tree: PointTree) -> None:
         self.points = points
         self.corner_km = np.concatenate([[0.0], np.linalg.norm(np.diff(corners, axis=0), axis=1).cumsum()])
         length = self.corner_km[-1]
         self.km = np.linspace(0, length, min(MAX_STEPS, int(length / STEP_KM)) + 2)
         self.steps = np.stack([np.interp(self.km, self.corner_km, axis) for axis in corners.T], axis=-1)
-        self.distances, self.nearest = find(self.steps, 1, BESIDE_KM + self.km[1] / 2)
+        self.distances, self.nearest = tree.query(self.steps, distance_upper_bound=BESIDE_KM + self.km[1] / 2)
         self.names = list(points)
 
     def course(self, calls: tuple[str, ...]) -> _Course:

@@ -10,9 +10,8 @@ from railhorizon.scenarios.railway import MINUTE
 
 LONGEST_TURN = 60 * MINUTE  # units that wait longer go to the yard
 
-TurnKey = Callable[
-    [FeedTrain, bool], Hashable
-]  # of a train as it arrives (True) or departs; trains of one kind can turn
+# Of a train as it arrives (True) or departs; trains of one kind can turn.
+TurnKey = Callable[[FeedTrain, bool], Hashable]
 
 
 def turns(trains: Sequence[FeedTrain], linked: Sequence[FeedTurn], notes: Notes) -> list[FeedTurn]:

@@ -1,13 +1,17 @@
-"""Tells a log from GTFS Realtime snapshots."""
+"""Opens a log or GTFS Realtime snapshots, and picks their days."""
 
+import datetime
 from pathlib import Path
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.history.log_events import DisruptionLog
 from railhorizon.scenarios.history.realtime import RealtimeArchive
-from railhorizon.scenarios.history.record import DisruptionRecord
 from railhorizon.scenarios.history.snapshots import SUFFIXES
+from railhorizon.scenarios.io.limits import MAX_REPLAY_DAYS, check_limit
+from railhorizon.scenarios.io.tables.dates import parse_date
 from railhorizon.scenarios.railway import Railway
+
+DisruptionRecord = DisruptionLog | RealtimeArchive
 
 
 def open_record(
@@ -22,3 +26,20 @@ def open_record(
     if feed or timezone:
         raise InputError(f"{path}: is a log, whose times are local; a feed or a time zone is only for GTFS Realtime")
     return record
+
+
+def dates_of(
+    record: DisruptionRecord, first: datetime.date | str, last: datetime.date | str | None
+) -> list[datetime.date]:
+    """The days from `first` to `last`, which must not lie wholly outside the record."""
+    try:
+        begin, end = parse_date(str(first)), parse_date(str(last or first))
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    if end < begin:
+        raise InputError(f"expected the last day ({end}) to be no earlier than the first ({begin})")
+    check_limit((end - begin).days + 1, MAX_REPLAY_DAYS, "days", f"{begin} to {end}")
+    earliest, latest = record.span
+    if end < earliest or begin > latest:
+        raise InputError(f"{record.name}: covers {earliest} to {latest}, not {begin}")
+    return [begin + datetime.timedelta(days=count) for count in range((end - begin).days + 1)]

@@ -36,11 +36,13 @@ class DisruptionLog:
 
     @property
     def span(self) -> tuple[datetime.date, datetime.date]:
+        """The first and the last day of which it says anything."""
         first = min(row.start for row in self.rows) - datetime.timedelta(seconds=self.closing - DAY)
         return first.date(), max(max(row.end or row.start, row.start) for row in self.rows).date()
 
     @property
     def severity(self) -> str:
+        """The severity table that it goes by, as CSV; empty if it needs none."""
         return csv_text(LAYOUT.frame(self.rules)) if self.rules else ""
 
     def day(self, date: datetime.date) -> PastDay:

@@ -61,13 +61,13 @@ def summary_of(
         "solver": solver,
         "policy": scenario.control.policy_in_force,
         "seed": scenario.seed,
-        "versions": dict(_versions()),
+        "versions": dict(versions()),
         "notes": notes,
     }
 
 
 @cache
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     found = {}
     for package in ("railhorizon", "pyscipopt", "highspy", "numba", "simpy"):
         try:

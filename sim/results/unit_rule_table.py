@@ -22,18 +22,12 @@ def _outcomes(day: DayRecord) -> list[tuple[str, str, str, str, str]]:
     if not (rules := day.scenario.unit_rules):
         return []
     duties = duties_under(rules, day.railway, day.timetable, day.units.consists)
-    return [
-        (
-            rule.unit,
-            str(rule),
-            "not kept" if broken else "kept",
-            _outcome(rule, duty),
-            _why(day, rule) if broken else "",
-        )
-        for rule in rules
-        for duty in [duties[rule.unit]]
-        for broken in [duty.breach(rule)]
-    ]
+    rows = []
+    for rule in rules:
+        duty = duties[rule.unit]
+        status, reason = ("not kept", _why(day, rule)) if duty.breach(rule) else ("kept", "")
+        rows.append((rule.unit, str(rule), status, _outcome(rule, duty), reason))
+    return rows
 
 
 def _outcome(rule: UnitRule, duty: Duty) -> str:

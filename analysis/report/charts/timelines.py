@@ -49,13 +49,8 @@ def inventory() -> Spec:
     transform = [
         where("datum.station == station && (!unit_type || datum.unit_type == unit_type)"),
         {"aggregate": [{"op": "sum", "field": "change", "as": "change"}], "groupby": ["series", "minute"]},
-        {
-            "impute": "change",
-            "key": "minute",
-            "keyvals": [10**5],
-            "groupby": ["series"],
-            "value": 0,
-        },  # on into the night
+        # The lines go on into the night.
+        {"impute": "change", "key": "minute", "keyvals": [10**5], "groupby": ["series"], "value": 0},
         {
             "window": [{"op": "sum", "field": "change", "as": "units"}],
             "groupby": ["series"],

@@ -20,14 +20,13 @@ def differing_trips(days: Sequence[ReportDay]) -> tuple[pd.DataFrame, pd.DataFra
     trips = pd.concat([day.trips for day in days]).drop_duplicates("trip").loc[outcomes.index]
     trips = trips.assign(time=trips["planned_departure"].fillna(trips["departure"])).sort_values("time", kind="stable")
     names = {key: name for day in days for key, name in day.names.items()}
+    origin, destination = (trips[end].map(names).astype(str) for end in ("origin", "destination"))
     table = pd.DataFrame(
         {
             "line": trips["line"],
             "time": trips["time"].map(clock),
             "train": trips["train"],
-            "way": trips["origin"].map(names).astype(str)
-            + " \N{EN DASH} "
-            + trips["destination"].map(names).astype(str),
+            "way": origin + " \N{EN DASH} " + destination,
             "planned": trips["planned_composition"],
         }
     )
@@ -37,11 +36,8 @@ def differing_trips(days: Sequence[ReportDay]) -> tuple[pd.DataFrame, pd.DataFra
 def _outcomes(day: ReportDay) -> "pd.Series[str]":
     trips = day.trips
     late = trips["delay_minutes"].map(lambda delay: f", {delay:g} min late" if delay else "")
-    return (
-        trips["status"]
-        .map({"blocked": "removed", "cancelled": "cancelled", "unused": "not used"})
-        .fillna(trips["composition"] + late)
-    )
+    not_run = trips["status"].map({"blocked": "removed", "cancelled": "cancelled", "unused": "not used"})
+    return not_run.fillna(trips["composition"] + late)
 
 
 def settings_of(scenario: Scenario, summary: Mapping[str, Any]) -> dict[str, object]:

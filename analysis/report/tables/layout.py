@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from railhorizon.analysis.report.tables.day import ReportDay
+from railhorizon.scenarios.arrays import Floats
 
 if TYPE_CHECKING:
     import networkx as nx
 
-MapPoint = NDArray[np.float64]
+MapPoint = Floats
 MAP_WIDTHS = 250, 310, 400, 520, 640, 800  # in pixels; the names are placed anew for each
 LETTER, LINE = 5.3, 12  # the pixels that a name takes
 RISE = {1: 0, 2: -8, 3: 8}  # of a name beside, above and below its station

@@ -76,9 +76,8 @@ class ManyDays:
     def worst(self, count: int) -> pd.DataFrame:
         """Each day's worst run, by cancellations and then by regret or cost."""
         by: list[str] = [name for name in ("regret_cancelled_trips", "regret_cost") if name in self.measures]
-        return (
-            self.runs.sort_values(by or ["cancelled_trips", "cost"], ascending=False).drop_duplicates("day").head(count)
-        )
+        worst_first = self.runs.sort_values(by or ["cancelled_trips", "cost"], ascending=False)
+        return worst_first.drop_duplicates("day").head(count)
 
     def _ordered(self, table: pd.DataFrame) -> pd.DataFrame:
         return table.assign(order=table["variant"].map({label: at for at, label in enumerate(self.variants)}))

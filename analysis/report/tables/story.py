@@ -90,11 +90,8 @@ def _passengers(summary: dict[str, Any]) -> Iterator[str]:
     against = f"{abs(more):,.0f} {'more' if more > 0 else 'fewer'} than planned" if round(more) else "as planned"
     yield f"Passengers stood for {counted(stood, 'hour')}, {against}."
     if round(delay := summary.get("passenger_delay_hours", 0)) > 0:
-        yield f"They lost {counted(delay, 'hour')} in delays, and {_some(summary.get('passengers_left', 0))} gave up."
-
-
-def _some(count: float) -> str:
-    return f"{count:,.0f}" if round(count) else "none"
+        left = round(summary.get("passengers_left", 0))
+        yield f"They lost {counted(delay, 'hour')} in delays, and {f'{left:,}' if left else 'none'} gave up."
 
 
 def _listed(things: list[str]) -> str:

@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
+from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.io.tables.columns import number
 from railhorizon.scenarios.railway import HOUR
 
@@ -24,6 +22,6 @@ class Counts:
 
     origins: list[str]
     destinations: list[str]
-    passengers: NDArray[np.float64]
-    periods: NDArray[np.int64] | None  # a start and an end each; None if the counts are for the whole day
+    passengers: Floats
+    periods: Ints | None  # a start and an end each; None if the counts are for the whole day
     place: Callable[[int], str]  # where an entry stands, for messages

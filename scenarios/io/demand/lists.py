@@ -3,8 +3,8 @@
 import datetime
 
 import numpy as np
-from numpy.typing import NDArray
 
+from railhorizon.scenarios.arrays import Flags, Ints
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.demand.counts import (
     COUNT_WORDS,
@@ -64,7 +64,7 @@ def read_list(sheet: Sheet, date: datetime.date | None, report: Reporter) -> Cou
     return Counts(table["origin"], table["destination"], passengers, spans, table.place)
 
 
-def _by_clock(table: Table, spans: NDArray[np.int64]) -> bool:
+def _by_clock(table: Table, spans: Ints) -> bool:
     """Whether the table starts again at midnight, as hourly counts do, instead of going on past 24:00."""
     if not len(table) or spans[:, 0].max() >= DAY:
         return False
@@ -72,9 +72,7 @@ def _by_clock(table: Table, spans: NDArray[np.int64]) -> bool:
     return "end" not in table or (bool(spans[:, 1].max() >= DAY) and not written_past_midnight)
 
 
-def _on_one_day(
-    table: Table, at_night: NDArray[np.bool_], date: datetime.date | None, report: Reporter
-) -> NDArray[np.bool_]:
+def _on_one_day(table: Table, at_night: Flags, date: datetime.date | None, report: Reporter) -> Flags:
     """The rows of one service day. Its small hours come from the next date if the table has that, else its own."""
     found = dates(table, "date")
     if None in found:
@@ -88,7 +86,7 @@ def _on_one_day(
         raise InputError(f"{table.name}: has counts from {first} to {last}, but {wanted}; keep the rows of one day")
     day = chosen.toordinal()
     night = day + 1 if (days == day + 1).any() else day
-    kept: NDArray[np.bool_] = days == np.where(at_night, night, day)
+    kept: Flags = days == np.where(at_night, night, day)
     if not kept.all() or (date and date != chosen):
         report(f"{table.name}: the counts of {chosen} are used, {kept.sum():,} of {len(table):,} rows")
     return kept

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.demand.counts import COUNT_WORDS, DAY_START, PASSENGERS
 from railhorizon.scenarios.io.tables import Table
@@ -35,8 +35,8 @@ _WHOLE_HOUR = re.compile(
 
 @dataclass(frozen=True)
 class Profile:
-    periods: NDArray[np.int64]  # a start and an end each
-    shares: NDArray[np.float64]  # of the day's passengers
+    periods: Ints  # a start and an end each
+    shares: Floats  # of the day's passengers
 
 
 def hourly_profile(first_hour: int, weights: list[float]) -> Profile:
@@ -67,7 +67,7 @@ def _without_percent_sign(table: Table, column: str) -> Callable[[str], float]:
     return lambda cell: parse(cell.rstrip("% "))
 
 
-def periods(table: Table) -> NDArray[np.int64] | None:
+def periods(table: Table) -> Ints | None:
     """Each row's start and end, from `start` and `end` or from `hour`; None if the table has neither."""
     if "start" in table and "end" in table:
         parse = time_parser(table, "start", "end")
@@ -85,7 +85,7 @@ def periods(table: Table) -> NDArray[np.int64] | None:
     return spans
 
 
-def _filled(table: Table, columns: list[str], parse: Callable[[str], object]) -> list[NDArray[np.int64]]:
+def _filled(table: Table, columns: list[str], parse: Callable[[str], object]) -> list[Ints]:
     found, faults = [], []
     for column in columns:
         values, wrong = table.attempt(column, parse)
@@ -97,7 +97,7 @@ def _filled(table: Table, columns: list[str], parse: Callable[[str], object]) ->
     return [np.array(values, dtype=np.int64) for values in found]
 
 
-def _hours(table: Table) -> NDArray[np.int64]:
+def _hours(table: Table) -> Ints:
     """`8`, `08:00` or `8-9`. A period without an end lasts an hour, or the smallest step between starts if less."""
     parts = {}
     for cell in dict.fromkeys(table["hour"]):

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from loguru import logger
-from numpy.typing import NDArray
 
+from railhorizon.scenarios.arrays import Flags, Floats, Ints
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.io.demand.counts import Counts, Reporter
@@ -74,13 +74,7 @@ def read_demand(
     return spread(tuple(stations), origin, destination, passengers, day)
 
 
-def spread(
-    stations: tuple[str, ...],
-    origin: NDArray[np.int64],
-    destination: NDArray[np.int64],
-    daily: NDArray[np.float64],
-    profile: Profile,
-) -> Demand:
+def spread(stations: tuple[str, ...], origin: Ints, destination: Ints, daily: Floats, profile: Profile) -> Demand:
     """A row for each pair of stations and each period of the profile."""
     start, end = (np.tile(profile.periods[:, side], len(daily)) for side in (0, 1))
     origin, destination = (np.repeat(side, len(profile.shares)) for side in (origin, destination))
@@ -111,18 +105,18 @@ def _unknown(stations: Mapping[str, Station], codes: Mapping[str, str], label: s
 
 def _journeys(
     counts: Counts,
-    origin: NDArray[np.int64],
-    destination: NDArray[np.int64],
+    origin: Ints,
+    destination: Ints,
     problem: Callable[[str], str],
     name: str,
     strict: bool,
     report: Reporter,
-) -> NDArray[np.bool_]:
+) -> Flags:
     """Which entries are journeys between two of the railway's stations; the others are reported or refused."""
     travelled = counts.passengers > 0
     lost = travelled & ((origin < 0) | (destination < 0))
     circular = travelled & ~lost & (origin == destination)
-    kept: NDArray[np.bool_] = travelled & ~lost & ~circular
+    kept: Flags = travelled & ~lost & ~circular
     strangers: dict[str, int] = {}
     for entry in np.flatnonzero(lost).tolist():
         strangers.setdefault(counts.origins[entry] if origin[entry] < 0 else counts.destinations[entry], entry)

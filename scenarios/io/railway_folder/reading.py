@@ -6,21 +6,7 @@ from typing import Any
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.demand import read_demand
-from railhorizon.scenarios.io.railway_folder.checks import (
-    empty_runs_are_empty,
-    forks_are_sound,
-    inventory_fits_fleet,
-    lengths_are_known,
-    lines_spelt_alike,
-    no_circles,
-    plan_is_complete,
-    repeated_keys,
-    transitions_meet,
-    trips_run_forward,
-    unknown_names,
-    warn_of_idle_lines,
-    warn_of_shunting_without_yard,
-)
+from railhorizon.scenarios.io.railway_folder import checks
 from railhorizon.scenarios.io.railway_folder.layouts import LAYOUTS, PLAN, UNIT_TYPES
 from railhorizon.scenarios.io.railway_folder.midnight import unwrapped
 from railhorizon.scenarios.io.railway_folder.sources import find_tables
@@ -68,15 +54,6 @@ def read_railway(path: Path | str, *, with_plan: bool = True) -> Railway:
     return _railway(tables, records, demand)
 
 
-def railway_faults(path: Path | str) -> list[str]:
-    """Everything that keeps the railway from being read; empty if nothing does."""
-    try:
-        read_railway(path)
-    except InputError as error:
-        return list(error.faults)
-    return []
-
-
 def read_unit_types(path: Path | str) -> dict[str, UnitType]:
     """A fleet on its own, laid out as `unit_types.csv`."""
     values = UNIT_TYPES.read(path)
@@ -91,7 +68,7 @@ def _by_id(records: Mapping[int, Any]) -> dict[str, Any]:
 
 def _table_faults(layout: TableLayout, values: Values) -> Iterator[str]:
     yield from values.faults
-    yield from repeated_keys(values.table, layout.key)
+    yield from checks.repeated_keys(values.table, layout.key)
     if layout.name in _NEVER_EMPTY and not len(values.table):
         yield f"{values.table.name}: no rows under the header"
 
@@ -103,36 +80,36 @@ def _reference_faults(tables: Mapping[str, Values]) -> Iterator[str]:
         for column in layout.columns:
             if layout.name in tables and ids.get(column.names):
                 what = _ID_COLUMNS[column.names].replace("_", " ")
-                yield from unknown_names(tables[layout.name], column.name, ids[column.names], what)
+                yield from checks.unknown_names(tables[layout.name], column.name, ids[column.names], what)
     if "lines" in tables and "trips" in tables:
-        yield from lines_spelt_alike(tables["lines"].table, tables["trips"].table)
+        yield from checks.lines_spelt_alike(tables["lines"].table, tables["trips"].table)
     if "lines" in tables and "unit_types" in tables:
-        yield from unknown_names(tables["lines"], "family", tables["unit_types"].table["family"], "family")
+        yield from checks.unknown_names(tables["lines"], "family", tables["unit_types"].table["family"], "family")
 
 
 def _timetable_faults(tables: Mapping[str, Values], records: RecordsByTable) -> Iterator[str]:
     if "trips" in tables:
-        yield from trips_run_forward(tables["trips"].table, records["trips"])
-        yield from empty_runs_are_empty(tables["trips"].table, records["trips"])
+        yield from checks.trips_run_forward(tables["trips"].table, records["trips"])
+        yield from checks.empty_runs_are_empty(tables["trips"].table, records["trips"])
     if "unit_types" in tables:
         fleet = tables["unit_types"].table
-        yield from lengths_are_known(fleet, records["unit_types"], records["trips"].values())
+        yield from checks.lengths_are_known(fleet, records["unit_types"], records["trips"].values())
     if "transitions" in tables:
         table, transitions = tables["transitions"].table, records["transitions"]
         known = set(tables["stations"].table["station"]) if "stations" in tables else set()
         # An unknown station is reported once, not again at each transition.
         trips = {trip.id: trip for trip in records["trips"].values() if {trip.origin, trip.destination} <= known}
-        yield from transitions_meet(table, transitions, trips)
-        yield from forks_are_sound(table, transitions, trips)
-        yield from no_circles(table, transitions)
+        yield from checks.transitions_meet(table, transitions, trips)
+        yield from checks.forks_are_sound(table, transitions, trips)
+        yield from checks.no_circles(table, transitions)
 
 
 def _plan_faults(tables: Mapping[str, Values], records: RecordsByTable) -> Iterator[str]:
     if "circulation" in tables and "trips" in tables:
-        yield from plan_is_complete(tables["circulation"].table, tables["trips"].table)
+        yield from checks.plan_is_complete(tables["circulation"].table, tables["trips"].table)
     if "inventory" in tables:
         stock, fleet = records["inventory"].values(), _by_id(records["unit_types"])
-        yield from inventory_fits_fleet(tables["inventory"].table, stock, fleet)
+        yield from checks.inventory_fits_fleet(tables["inventory"].table, stock, fleet)
 
 
 def _demand(
@@ -153,9 +130,9 @@ def _demand(
 def _railway(tables: Mapping[str, Values], records: RecordsByTable, demand: Demand | None) -> Railway:
     stations, trips, lines = (_by_id(records[name]) for name in ("stations", "trips", "lines"))
     transitions = tuple(records["transitions"].values())
-    warn_of_shunting_without_yard(tables["transitions"].table, transitions, trips, stations)
+    checks.warn_of_shunting_without_yard(tables["transitions"].table, transitions, trips, stations)
     if lines:
-        warn_of_idle_lines(tables["lines"].table, lines, trips)
+        checks.warn_of_idle_lines(tables["lines"].table, lines, trips)
     plan = Plan(
         {each.trip: each.composition for each in records["circulation"].values()},
         {(each.station, each.unit_type): each.units for each in records["inventory"].values()},

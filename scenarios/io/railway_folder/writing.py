@@ -6,33 +6,22 @@ from pathlib import Path
 
 import pandas as pd
 
-from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.demand import demand_table
 from railhorizon.scenarios.io.output import adding_files, replacing_folder, write_csv
-from railhorizon.scenarios.io.railway_folder.layouts import (
-    CIRCULATION,
-    INVENTORY,
-    LINES,
-    STATIONS,
-    TRANSITIONS,
-    TRIPS,
-    UNIT_TYPES,
-    Assignment,
-    Stock,
-)
+from railhorizon.scenarios.io.railway_folder import layouts
 from railhorizon.scenarios.railway import Plan, Railway
 
 
 def railway_tables(railway: Railway) -> dict[str, pd.DataFrame]:
     """The tables of its folder, by name without `.csv`. Times are text, as in the files."""
     tables = {
-        "stations": STATIONS.frame(railway.stations.values()),
-        "unit_types": UNIT_TYPES.frame(railway.unit_types.values()),
-        "trips": TRIPS.frame(railway.timetable.trips.values()),
-        "transitions": TRANSITIONS.frame(railway.timetable.transitions),
+        "stations": layouts.STATIONS.frame(railway.stations.values()),
+        "unit_types": layouts.UNIT_TYPES.frame(railway.unit_types.values()),
+        "trips": layouts.TRIPS.frame(railway.timetable.trips.values()),
+        "transitions": layouts.TRANSITIONS.frame(railway.timetable.transitions),
     }
     if railway.lines:
-        tables["lines"] = LINES.frame(railway.lines.values())
+        tables["lines"] = layouts.LINES.frame(railway.lines.values())
     if railway.demand:
         tables["demand"] = demand_table(railway.demand)
     return tables | (_plan_tables(railway.plan) if railway.plan else {})
@@ -51,18 +40,15 @@ def write_tables(railway: Railway, draft: Path, figures: Mapping[str, object] | 
 
 def write_plan(railway: Railway, folder: Path | str, figures: Mapping[str, object]) -> None:
     """Adds `circulation.csv`, `inventory.csv` and `plan.json` to a railway folder: all three or none."""
-    if railway.plan is None:
-        raise InputError("the railway has no plan to write")
-    if not Path(folder).is_dir():
-        raise InputError(f"{folder}: a plan can only be added to a railway folder; write a copy with --out")
+    assert railway.plan
     with adding_files(folder) as draft:
         _write(_plan_tables(railway.plan), draft, figures)
 
 
 def _plan_tables(plan: Plan) -> dict[str, pd.DataFrame]:
     return {
-        "circulation": CIRCULATION.frame(Assignment(*each) for each in plan.circulation.items()),
-        "inventory": INVENTORY.frame(Stock(*place, units) for place, units in plan.inventory.items()),
+        "circulation": layouts.CIRCULATION.frame(layouts.Assignment(*each) for each in plan.circulation.items()),
+        "inventory": layouts.INVENTORY.frame(layouts.Stock(*place, units) for place, units in plan.inventory.items()),
     }
 
 

@@ -6,8 +6,6 @@ from heapq import nlargest
 from itertools import islice
 from typing import TypeVar
 
-import pandas as pd
-
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.io.limits import MAX_FAULTS
 
@@ -35,10 +33,6 @@ class Table:
     def place(self, index: int, column: str = "") -> str:
         """The start of a message: `trips.csv, row 7, km`."""
         return f"{self.name}, row {self.rows[index]}" + (f", {column}" if column else "")
-
-    def frame(self) -> pd.DataFrame:
-        """The text, indexed by row number."""
-        return pd.DataFrame(dict(self.columns), index=pd.Index(self.rows, name="row"), dtype=str)
 
     def only(self, indices: Sequence[int]) -> "Table":
         columns = {name: [cells[index] for index in indices] for name, cells in self.columns.items()}

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from railhorizon.scenarios import InputError, Scenario
+from railhorizon.scenarios.history.api import dates_of
 from railhorizon.scenarios.history.log_events import DisruptionLog
 from railhorizon.scenarios.history.places import Places
-from railhorizon.scenarios.history.record import dates_of
 from railhorizon.scenarios.information.announcements import announcements
 from railhorizon.scenarios.railway.track import sections_between
 from support.miniatures import railway, train

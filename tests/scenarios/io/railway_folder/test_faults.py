@@ -1,8 +1,16 @@
 import pytest
 
 from railhorizon.scenarios import InputError
-from railhorizon.scenarios.io.railway_folder import railway_faults, read_railway, write_plan
+from railhorizon.scenarios.io.railway_folder import read_railway, write_plan
 from support.folders import TABLES, edited, folder
+
+
+def railway_faults(path):
+    try:
+        read_railway(path)
+    except InputError as error:
+        return list(error.faults)
+    return []
 
 
 @pytest.mark.parametrize(
