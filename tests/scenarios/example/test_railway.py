@@ -62,7 +62,7 @@ def test_an_unknown_line_is_refused(lines):
 
 
 def test_the_shipped_files_are_what_shipping_writes(tmp_path):
-    ship = run_path(str(Path(__file__).parents[3] / ".ci/plan_example.py"))["ship"]
+    ship = run_path(str(Path(__file__).parents[3] / "tools/plan_example.py"))["ship"]
     ship(*shipped(), tmp_path)
     assert {each.name: each.read_text() for each in tmp_path.iterdir()} == {
         each.name: each.read_text() for each in FOLDER.iterdir()
