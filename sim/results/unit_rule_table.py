@@ -19,8 +19,7 @@ def unit_rule_notes(day: DayRecord) -> list[str]:
 
 
 def _outcomes(day: DayRecord) -> list[tuple[str, str, str, str, str]]:
-    if not (rules := day.scenario.unit_rules):
-        return []
+    rules = day.scenario.unit_rules
     duties = duties_under(rules, day.railway, day.timetable, day.units.consists)
     rows = []
     for rule in rules:

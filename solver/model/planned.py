@@ -1,7 +1,7 @@
 """The plan as the yardstick against which changes are counted."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from railhorizon.scenarios.caching import once_for_each
@@ -17,13 +17,14 @@ class Reference:
     uncoupled_after: Mapping[str, Composition]
     coupled_before: Mapping[str, Composition]
 
-    def inventory_change(self, window_end: int = NEVER) -> Counter[tuple[str, str]]:
-        """How far the plan has moved each inventory from the morning's by the end of a window."""
-        change: Counter[tuple[str, str]] = Counter()
-        for each in self.exchanges:
-            if decided_at(each.link) <= window_end:
-                change[each.link.station, each.unit_type] += each.units
-        return change
+
+def inventory_change(exchanged: Iterable[Exchange], window_end: int = NEVER) -> Counter[tuple[str, str]]:
+    """How far these exchanges have moved each inventory from the morning's, by the end of a window or of the day."""
+    change: Counter[tuple[str, str]] = Counter()
+    for link, unit_type, units in exchanged:
+        if decided_at(link) <= window_end:
+            change[link.station, unit_type] += units
+    return change
 
 
 def turned_into(railway: Railway, timetable: Timetable) -> set[str]:

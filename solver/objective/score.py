@@ -1,7 +1,7 @@
 """What a whole day's circulation costs, term by term."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -11,7 +11,7 @@ from railhorizon.scenarios.schema.instructions import Instruction
 from railhorizon.scenarios.schema.unit_rules import UnitRule
 from railhorizon.solver.model.compositions import Catalogue, catalogue
 from railhorizon.solver.model.inventory import exchanges
-from railhorizon.solver.model.planned import reference, turned_into
+from railhorizon.solver.model.planned import inventory_change, reference, turned_into
 from railhorizon.solver.model.shunting import links
 from railhorizon.solver.model.yards import overflow
 from railhorizon.solver.objective.instructions import instruction_terms
@@ -53,7 +53,7 @@ def figures(
         **{name: float(term(shunts).sum()) for name, term in SHUNTING_TERMS.items()},
         "off_balances": float(sum(map(abs, off))),
         "night_shortages": float(sum(max(-units, 0) for units in off)),
-        "inventory_differences": float(sum(map(abs, inventory_change(timetable, circulation).values()))),
+        "inventory_differences": float(sum(map(abs, inventory_change(exchanges(timetable, circulation)).values()))),
         "yard_overflow": overflow(railway, timetable, circulation),
         **instruction_terms(instructions, timetable, circulation),
         "seat_cover": 1 - terms["seat_shortage_km"] / passenger_km if passenger_km else 1.0,
@@ -67,18 +67,10 @@ def _move(known: Catalogue, before: Composition, after: Composition) -> int:
     return sign * known.numbers[tuple((Counter(longer) - Counter(shorter)).elements())[: len(longer) - len(shorter)]]
 
 
-def inventory_change(timetable: Timetable, circulation: Circulation) -> Counter[tuple[str, str]]:
-    """The night's inventory less the morning's, by station and unit type."""
-    change: Counter[tuple[str, str]] = Counter()
-    for link, unit_type, units in exchanges(timetable, circulation):
-        change[link.station, unit_type] += units
-    return change
-
-
 def off_balances(railway: Railway, timetable: Timetable, circulation: Circulation) -> dict[tuple[str, str], int]:
     """Units too many (positive) or too few at night, by station and unit type."""
-    change = inventory_change(timetable, circulation)
-    change.subtract(reference(railway).inventory_change())
+    change = inventory_change(exchanges(timetable, circulation))
+    change.subtract(inventory_change(reference(railway).exchanges))
     return {place: units for place, units in change.items() if units}
 
 
@@ -87,7 +79,7 @@ def weighted(terms: Mapping[str, float], weights: Mapping[str, float]) -> float:
 
 
 def further_terms(
-    railway: Railway, timetable: Timetable, consists: Circulation, loads: Mapping[str, float], rules: Iterable[UnitRule]
+    railway: Railway, timetable: Timetable, consists: Circulation, loads: Mapping[str, float], rules: Sequence[UnitRule]
 ) -> dict[str, float]:
     """The terms that compositions alone do not decide."""
     late = late_passenger_minutes(railway, timetable.trips.values(), loads)

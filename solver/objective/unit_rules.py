@@ -1,6 +1,6 @@
 """What the rules about named units cost, counted on their duties."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import ceil
 from typing import NamedTuple
 
@@ -62,20 +62,19 @@ class Duty(NamedTuple):
 
 
 def duties_under(
-    rules: Iterable[UnitRule], railway: Railway, timetable: Timetable, consists: Circulation
+    rules: Sequence[UnitRule], railway: Railway, timetable: Timetable, consists: Circulation
 ) -> dict[str, Duty]:
-    places = morning_places(railway)
+    places = morning_places(railway) if rules else {}
     return {rule.unit: Duty.of(rule.unit, places[rule.unit][0], timetable, consists) for rule in rules}
 
 
 def unit_terms(
-    rules: Iterable[UnitRule], railway: Railway, timetable: Timetable, consists: Circulation
+    rules: Sequence[UnitRule], railway: Railway, timetable: Timetable, consists: Circulation
 ) -> dict[str, float]:
     terms = dict.fromkeys(TERMS.values(), 0.0)
-    if rules := list(rules):
-        duties = duties_under(rules, railway, timetable, consists)
-        for rule in rules:
-            terms[TERMS[type(rule)]] += duties[rule.unit].breach(rule)
+    duties = duties_under(rules, railway, timetable, consists)
+    for rule in rules:
+        terms[TERMS[type(rule)]] += duties[rule.unit].breach(rule)
     return terms
 
 
