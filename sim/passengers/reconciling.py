@@ -20,12 +20,10 @@ def unlimited_trains(forecast: Floats, flows: Floats) -> tuple[Records, float]:
     scale = float(forecast[telling].sum() / flows[telling].sum()) if known else 1.0
     ratios = (forecast / np.maximum(flows, NEAR_ZERO)).clip(scale / SPREAD, scale * SPREAD)
     trains = np.zeros(len(flows), TRAIN)
-    trains["number"], trains["room"], trains["forecast"], trains["flow"] = (
-        np.arange(len(flows)),
-        np.inf,
-        forecast,
-        flows,
-    )
+    trains["number"] = np.arange(len(flows))
+    trains["room"] = np.inf
+    trains["forecast"] = forecast
+    trains["flow"] = flows
     trains["weight"] = np.where(telling & known, ratios, scale)
     return trains, scale
 

@@ -100,11 +100,8 @@ class Network:
     def circulation(self, schedule: Schedule) -> dict[str, Composition]:
         named = self.catalogue.compositions
         chosen = self.node_composition[self.graph.head[schedule]].tolist()
-        return {
-            trip.id: named[number][::-1] if mirrored else named[number]
-            for stage, number in zip(self.stages, chosen, strict=True)
-            for trip, mirrored in zip(stage.trips, stage.mirrored, strict=True)
-        }
+        places = self.trip_places.items()
+        return {trip: named[chosen[link]][:: -1 if mirrored else 1] for trip, (link, mirrored) in places}
 
     def keeps_to(self, circulation: Circulation) -> Flags:
         """For each arc: does the stage after it run as in this circulation, or does that leave it open?"""

@@ -27,9 +27,10 @@ def stage_costs(problem: Problem, known: Catalogue, stages: list[Stage]) -> Floa
     turned = turned_into(problem.railway, problem.timetable) if problem.weights.get("changed_turnings") else set()
     listed = [trip for stage in stages for trip in stage.trips]
     trips = TripFacts.of(problem.railway, known, listed, problem.loads, turned)
-    costs = trip_costs(problem.weights, trips, CompositionFacts.of(known, np.arange(len(known.compositions))))
+    every = CompositionFacts.of(known, np.arange(len(known.compositions)))
+    costs = trip_costs(problem.weights, trips, every)
     if problem.chances:
-        costs += _chance_costs(problem, known, listed)
+        costs += _chance_costs(problem, known, listed, every)
     mirrored = np.array([each for stage in stages for each in stage.mirrored], dtype=bool)
     costs[mirrored] = costs[mirrored][:, known.mirror]
     sizes = np.array([len(stage.trips) for stage in stages], dtype=np.int64)
@@ -48,14 +49,11 @@ def move_costs(problem: Problem, known: Catalogue, links: list[Link], sizes: Int
     return np.asarray(by_link.ravel()[np.repeat(np.arange(len(links)) * len(moves) - moves[0], sizes) + move])
 
 
-def _chance_costs(problem: Problem, known: Catalogue, trips: Sequence[Trip]) -> Floats:
+def _chance_costs(problem: Problem, known: Catalogue, trips: Sequence[Trip], every: CompositionFacts) -> Floats:
     """Trip x composition: what the loads that may come add to the expected cost."""
     row = {trip.id: number for number, trip in enumerate(trips)}
     chances = [each for each in problem.chances if each.carrier in row]
-    costs, every = (
-        np.zeros((len(trips), len(known.compositions))),
-        CompositionFacts.of(known, np.arange(len(known.compositions))),
-    )
+    costs = np.zeros((len(trips), len(known.compositions)))
     if chances:
         empty = TripFacts.of(
             problem.railway, known, [each.trip for each in chances], {each.trip.id: 0 for each in chances}

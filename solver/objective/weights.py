@@ -18,9 +18,8 @@ def weights_in_force(railway: Railway, scenario: Scenario) -> dict[str, float]:
     }
     terms = [term for term, used in in_use.items() if used]
     weights = scenario.weights.rescheduling(terms) if railway.plan else scenario.weights.planning(terms)
-    if weights.get("metre_km") and (
-        unmeasured := [each.id for each in railway.unit_types.values() if not each.length_m]
-    ):
+    unmeasured = [each.id for each in railway.unit_types.values() if not each.length_m]
+    if weights.get("metre_km") and unmeasured:
         raise InputError(f"weights.metre_km needs each type's length, but unit_types.csv has none for {unmeasured[0]}")
     if scenario.unit_rules and railway.plan:
         given = scenario.weights.model_dump(exclude_none=True)
