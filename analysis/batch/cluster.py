@@ -3,7 +3,7 @@
 import logging
 import sys
 from collections.abc import Generator, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from importlib.machinery import ModuleSpec
 from itertools import islice
 from queue import Empty, Queue
@@ -91,9 +91,7 @@ def _local(workers: int | None, runs: int) -> Iterator["Client"]:
     from dask.system import CPU_COUNT
     from distributed import Client, LocalCluster
 
-    with ExitStack() as stack:
-        stack.enter_context(dask.config.set(LOCAL_SETTINGS))
-        stack.enter_context(_script_not_rerun())
+    with dask.config.set(LOCAL_SETTINGS), _script_not_rerun():
         cluster = LocalCluster(
             n_workers=min(workers or CPU_COUNT, runs),
             threads_per_worker=1,
@@ -106,7 +104,8 @@ def _local(workers: int | None, runs: int) -> Iterator["Client"]:
             worker_dashboard_address=None,
             silence_logs=logging.CRITICAL,
         )
-        yield stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
+        with cluster, Client(cluster, set_as_default=False) as client:
+            yield client
 
 
 @contextmanager
@@ -120,13 +119,10 @@ def _script_not_rerun() -> Iterator[None]:
         script.__spec__ = own
 
 
-@contextmanager
-def _remote(address: str) -> Iterator["Client"]:
+def _remote(address: str) -> "Client":
     from distributed import Client
 
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"{address}: expected a Dask scheduler, such as tcp://127.0.0.1:8786; {error}") from None
-    with client:
-        yield client

@@ -18,6 +18,7 @@ from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import MARKER
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.scenario_file import tables_of
 from railhorizon.sim.results.summary import versions
 
 DURATIONS_FILE = "durations.json"
@@ -48,7 +49,7 @@ class RunOutcome:
 
 def run_of(scenario: Scenario, mode: RunMode = "simulate") -> BatchRun:
     """A scenario's own model of durations travels with it."""
-    tables = drawn(scenario).model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    tables = tables_of(drawn(scenario))
     if not scenario.durations.file:
         return BatchRun(json.dumps(tables), mode)
     tables["durations"]["file"] = DURATIONS_FILE

@@ -12,6 +12,7 @@ from railhorizon.analysis.report.charts.style import (
     RED,
     SKY,
     Spec,
+    by_kind,
     chart,
     layer,
     let,
@@ -114,12 +115,8 @@ def _marked(variants: list[str]) -> Spec:
         "labelLimit": {"expr": "room - 100"},
     }
     key["labelExpr"] = f"{columns} ? datum.label : split(datum.label, ', ')"
+    shown = key if len(variants) > 1 else None
     return {
-        channel: {
-            "field": "variant",
-            "type": "nominal",
-            "scale": {"domain": variants, "range": [value for value, _ in zip(cycle(values), variants)]},
-            "legend": key if len(variants) > 1 else None,
-        }
-        for channel, values in (("stroke", _COLOURS), ("shape", _SHAPES))
+        "stroke": by_kind("variant", dict(zip(variants, cycle(_COLOURS))), shown),
+        "shape": by_kind("variant", dict(zip(variants, cycle(_SHAPES))), shown),
     }

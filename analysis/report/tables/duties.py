@@ -46,13 +46,10 @@ def duty_pages(duties: pd.DataFrame) -> pd.DataFrame:
     units = duties.assign(changed=duties["kind"] == NOT_AS_PLANNED).groupby(["order", "unit"], as_index=False)
     table = units.agg(changed=("changed", "any"))
     types = table["unit"].map(unit_type_of)
-    rows = [
-        (
-            page["order"].min(),
-            page["order"].max(),
-            " to ".join(page["unit"].iloc[[0, -1]].unique()),
-            page["changed"].sum(),
-        )
-        for _, page in table.groupby([types, table.groupby(types).cumcount() // UNITS_ON_A_PAGE])
-    ]
-    return pd.DataFrame(rows, columns=["first", "last", "label", "changed"])
+    pages = table.groupby([types, table.groupby(types).cumcount() // UNITS_ON_A_PAGE])
+    return pages.agg(
+        first=("order", "min"),
+        last=("order", "max"),
+        label=("unit", lambda names: " to ".join(names.iloc[[0, -1]].unique())),
+        changed=("changed", "sum"),
+    ).reset_index(drop=True)
