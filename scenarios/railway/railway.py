@@ -29,6 +29,8 @@ class Station:
     uncouple: Side = "rear"
     shunt_units: int = 1
     yard_carriages: int | None = None  # room for the units that are in no train; None: unlimited
+    tracks: int | None = None  # trains that can stand here between two trips; None: any number
+    headway_seconds: int = 0  # between two trains that leave towards the same neighbour
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,7 +108,11 @@ class Railway:
     def first_seats(self, composition: Composition) -> int:
         return sum(self.unit_types[name].first_seats for name in composition)
 
-    def room(self, composition: Composition) -> float:
-        """Seats plus standing room; infinite if a type sets no limit."""
+    def room(self, composition: Composition, standing_per_seat: float = np.inf) -> float:
+        """Seats plus standing room. `standing_per_seat` serves for the types that state none."""
         units = [self.unit_types[name] for name in composition]
-        return sum(np.inf if unit.standing is None else unit.seats + unit.standing for unit in units)
+        if standing_per_seat == np.inf and any(unit.standing is None for unit in units):
+            return np.inf
+        return sum(
+            unit.seats + (standing_per_seat * unit.seats if unit.standing is None else unit.standing) for unit in units
+        )

@@ -1,7 +1,7 @@
 """Trips, and the transitions that carry rolling stock from one to the next."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -29,13 +29,18 @@ class Trip:
     alighting: bool = True  # passengers may get off at the destination
     max_length_m: float | None = None
     empty: bool = False  # takes no passengers, and runs only if the solver has a use for it
+    via_times: tuple[int, ...] = ()  # when it leaves each station of `via`; (): by straight-line distance
+    min_seconds: int | None = None  # the shortest running time; None: the planned one
+    part_of: str = ""  # the planned trip whose beginning or end this is
 
     def leaving_at(self, time: int) -> "Trip":
-        return (
-            self
-            if time == self.departure
-            else replace(self, departure=time, arrival=self.arrival + time - self.departure)
-        )
+        if time == self.departure:
+            return self
+        return self.at([each + time - self.departure for each in (self.departure, *self.via_times, self.arrival)])
+
+    def at(self, times: Sequence[int]) -> "Trip":
+        """With another departure, other `via_times` and another arrival."""
+        return replace(self, departure=times[0], via_times=tuple(times[1:-1]), arrival=times[-1])
 
     @property
     def stations(self) -> tuple[str, ...]:

@@ -17,6 +17,9 @@ NeighbourhoodName = Literal["two-opt", "composition-model", "adjusted-path", "co
 class Control(Settings):
     solver: SolverName = "exact"
     policy: PolicyName | None = None  # None: "window" if horizon_minutes is given, else the default
+    dispatching: Literal["best", "turn", "hold"] = "best"  # what becomes of a train that meets a closed section
+    longest_hold_minutes: float = Field(30, gt=0, le=1440)  # "best" turns a train that would have to wait longer
+    turn_at_via: bool | None = None  # trains may be turned where they were only to pass; None: only under "best"
     hedge_ends: int = Field(7, ge=1, le=50)  # how many possible ends "hedge" weighs
     horizon_minutes: float = Field(180, ge=1, le=60_000)
     period_minutes: float = Field(60, ge=1, le=60_000)

@@ -20,6 +20,7 @@ from railhorizon.scenarios.schema.events import (
 from railhorizon.scenarios.schema.instructions import FixedComposition, Instruction, Shunting, Turning
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.scenarios.schema.settings import Settings
+from railhorizon.scenarios.schema.traffic import Traffic
 from railhorizon.scenarios.schema.unit_rules import Damage, KmLimit, Maintenance, UnitRule
 from railhorizon.scenarios.schema.weights import PRESETS, Weights
 
@@ -49,6 +50,7 @@ class Scenario(Settings):
     km_limit: tuple[KmLimit, ...] = Field((), max_length=MAX_EVENTS)
     damage: tuple[Damage, ...] = Field((), max_length=MAX_EVENTS)
     control: Control = Control()
+    traffic: Traffic = Traffic()
     weights: Weights = Weights()
     passengers: Behaviour = Behaviour()
     durations: Estimating = Estimating()

@@ -89,7 +89,7 @@ _KEPT: WeakKeyDictionary[Railway, tuple[object, Baseline]] = WeakKeyDictionary()
 
 def baseline_of(railway: Railway, behaviour: Behaviour) -> Baseline:
     """Made once for a railway, for as long as the behaviour stays the same: a study plays many days on it."""
-    settings = behaviour.model_dump(exclude={"demand_noise", "expected", "capacity_rounds"})
+    settings = behaviour.model_dump(exclude={"demand_noise", "expected", "capacity_rounds", "standing_per_seat"})
     kept = _KEPT.get(railway)
     if kept is None or kept[0] != settings:
         kept = _KEPT[railway] = settings, Baseline(railway, behaviour)

@@ -16,6 +16,7 @@ from railhorizon.scenarios.io.tables.sheet import Sheet, is_total
 from railhorizon.scenarios.io.tables.table import Table, shown
 from railhorizon.scenarios.io.tables.times import time_parser
 from railhorizon.scenarios.railway import MINUTE, format_time
+from railhorizon.scenarios.railway.clock import parse_time
 
 Parser = Callable[[str], Any]
 
@@ -98,6 +99,11 @@ def time(*columns: str) -> ColumnKind:
     return ColumnKind("a time", lambda table, column: time_parser(table, *columns), written=format_time)
 
 
+TIMES = ColumnKind(
+    "times such as 08:05 or 08:05:30, joined by |",
+    lambda table, column: lambda cell: tuple(map(parse_time, cell.split("|"))),
+    written=lambda times: "|".join(map(format_time, times)),
+)
 TEXT = ColumnKind("text")
 NAME = name()
 FLAG = ColumnKind("1 or 0", lambda table, column: parse_flag, dtype="bool")

@@ -1,0 +1,112 @@
+"""How trains may move: running times, stops, tracks and headways. The world and control's look-ahead both keep them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import accumulate, pairwise
+from math import cos, hypot, radians
+
+from railhorizon.scenarios.railway.clock import MINUTE, NEVER
+from railhorizon.scenarios.railway.railway import Railway
+from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+
+SHORTEST_DWELL = 1 * MINUTE
+NO_SLOT = -NEVER  # in place of a planned departure, for a train that was not to leave from there
+
+Stand = tuple[str, ...]  # the use of one track, named by the trips that leave from it
+
+
+@dataclass(frozen=True, eq=False)
+class TrafficRules:
+    railway: Railway
+    capacity: bool  # tracks and headways count
+    moving: bool  # False is the papers' problem: no train recovers time, or waits in front of a closed section
+
+    def times(self, trip: Trip) -> list[int]:
+        """When it leaves each of its stations, and last when it arrives."""
+        if trip.via_times or not trip.via:
+            return [trip.departure, *trip.via_times, trip.arrival]
+        places = [(each.lat, each.lon) for each in map(self.railway.stations.__getitem__, trip.stations)]
+        return [trip.departure + round(share * (trip.arrival - trip.departure)) for share in _shares(tuple(places))]
+
+    def shortest_runs(self, trip: Trip) -> list[int]:
+        """The least time over each of its sections. They share its running-time supplement."""
+        planned, times = trip.arrival - trip.departure, self.times(trip)
+        if self.moving and trip.min_seconds is not None and trip.min_seconds < planned:
+            times = [round((time - trip.departure) * trip.min_seconds / planned) for time in times]
+        return [later - earlier for earlier, later in pairwise(times)]
+
+    def shortest_stop(self, planned: Timetable, link: Transition) -> int:
+        """From the arrival to the departure. `planned` has both trips at their planned times."""
+        arriving, departing = planned.trips[link.arriving], planned.trips[link.departing]
+        turning = self.railway.stations[departing.origin].turn_seconds
+        if not link.reverses:
+            turning = max(turning, SHORTEST_DWELL)
+        if link not in (planned.after.get(link.arriving), planned.before.get(link.departing)):
+            return turning
+        least = (
+            turning if link.reverses or (arriving.train != departing.train and not link.position) else SHORTEST_DWELL
+        )
+        if (arriving.part_of or departing.part_of) and (link.reverses or arriving.part_of == departing.part_of):
+            return least  # the plan has no such stop
+        return min(least, departing.departure - arriving.arrival)
+
+    def headway(self, station: str) -> int:
+        return self.railway.stations[station].headway_seconds if self.capacity else 0
+
+    def slot(self, trip: Trip) -> int:
+        """Its planned departure. Two trains may follow each other as closely as their slots do."""
+        planned = self.railway.timetable.trips.get(trip.part_of or trip.id)
+        return planned.departure if planned and planned.origin == trip.origin else NO_SLOT
+
+    @cached_property
+    def tracks(self) -> dict[str, int]:
+        """Of the stations that have a limit: as stated, or as many as the plan needs at its fullest."""
+        stated = {name: each.tracks for name, each in self.railway.stations.items() if each.tracks and self.capacity}
+        plan = self.railway.plan
+        runs = plan.circulation.__getitem__ if plan else bool
+        planned = stands(self.railway.timetable, runs) if stated else {}
+        return {name: max(tracks, most_at_once(planned.get(name, {}).values())) for name, tracks in stated.items()}
+
+
+@lru_cache(maxsize=8)
+def traffic_rules(railway: Railway, *, capacity: bool = False, moving: bool = True) -> TrafficRules:
+    """The same object for the many days of a study."""
+    return TrafficRules(railway, capacity, moving)
+
+
+def stand_after(timetable: Timetable, trip: str, runs: Callable[[str], object]) -> Stand:
+    """Empty if the train needs no track when it arrives. The parts of a split or combined train share one."""
+    if not (onward := timetable.after.get(trip)) or not runs(trip):
+        return ()
+    links = timetable.forks[onward].transitions if onward.fork == "split" else (onward,)
+    return tuple(each.departing for each in links if runs(each.departing))
+
+
+def stands(timetable: Timetable, runs: Callable[[str], object]) -> dict[str, dict[Stand, tuple[int, int]]]:
+    """By station: from when until when each stand lasts."""
+    found: dict[str, dict[Stand, tuple[int, int]]] = defaultdict(dict)
+    for name, trip in timetable.trips.items():
+        if stand := stand_after(timetable, name, runs):
+            since, _ = found[trip.destination].get(stand, (NEVER, 0))
+            until = max(timetable.trips[each].departure for each in stand)
+            found[trip.destination][stand] = min(since, trip.arrival), until
+    return found
+
+
+def most_at_once(spans: Iterable[tuple[int, int]]) -> int:
+    steps: Counter[int] = Counter()
+    for start, end in spans:
+        steps[start] += 1
+        steps[end] -= 1
+    return max(accumulate(steps[time] for time in sorted(steps)), default=0)
+
+
+@lru_cache(maxsize=4096)
+def _shares(places: tuple[tuple[float | None, float | None], ...]) -> list[float]:
+    """Of the way, up to each station: by straight lines, or evenly if a station has no coordinates."""
+    known = [(lat, lon) for lat, lon in places if lat is not None and lon is not None]
+    legs = [hypot(a[0] - b[0], (a[1] - b[1]) * cos(radians(a[0]))) + 1e-9 for a, b in pairwise(known)]
+    run = list(accumulate(legs if len(known) == len(places) else [1.0] * (len(places) - 1), initial=0.0))
+    return [each / run[-1] for each in run]
