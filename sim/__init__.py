@@ -4,5 +4,16 @@ from railhorizon.sim.api import plan, reschedule, simulate
 from railhorizon.sim.example import example, example_scenario, write_example
 from railhorizon.sim.results.reading import read_result
 from railhorizon.sim.results.result import Result
+from railhorizon.sim.simulation import Simulation
 
-__all__ = ["Result", "example", "example_scenario", "plan", "read_result", "reschedule", "simulate", "write_example"]
+__all__ = [
+    "Result",
+    "Simulation",
+    "example",
+    "example_scenario",
+    "plan",
+    "read_result",
+    "reschedule",
+    "simulate",
+    "write_example",
+]

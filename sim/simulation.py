@@ -1,95 +1,250 @@
 """One day in SimPy: the trains run, news comes in, and the controller answers it."""
 
-from collections.abc import Sequence
+import datetime
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
+import pandas as pd
 import simpy
 
-from railhorizon.scenarios.information.knowledge import Announcement
-from railhorizon.scenarios.progress import Progress
-from railhorizon.scenarios.railway import Railway, format_time
-from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.durations.sampling import drawn
+from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.information.announcements import announcements, revealed
+from railhorizon.scenarios.information.knowledge import Announcement, ClosedTrack
+from railhorizon.scenarios.progress import Progress, unwatched
+from railhorizon.scenarios.railway import Railway
+from railhorizon.scenarios.railway.clock import MINUTE, format_time, parse_time
+from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.schema.scenario import EVENT_TABLES, Scenario
+from railhorizon.scenarios.schema.scenario_file import merged
 from railhorizon.sim.control.controller import Controller
 from railhorizon.sim.control.horizon import last_arrival
+from railhorizon.sim.control.named_units import as_told
 from railhorizon.sim.control.policies import policy_of
 from railhorizon.sim.control.settings import ControlSettings
-from railhorizon.sim.passengers import Travellers, with_forecast
+from railhorizon.sim.passengers.baseline import with_forecast
+from railhorizon.sim.passengers.metrics import Travelled
+from railhorizon.sim.passengers.travellers import Travellers
+from railhorizon.sim.results.assembly import result_of
+from railhorizon.sim.results.events import event_table, train_table
 from railhorizon.sim.results.record import DayRecord
+from railhorizon.sim.results.result import Result
+from railhorizon.sim.world.clock import Moment, Phase, Process
 from railhorizon.sim.world.defects import Defects
-from railhorizon.sim.world.fleet import Orders, Units
-from railhorizon.sim.world.trains import Moment, Phase, Process, Trains, planned_duties
-from railhorizon.solver.problem import Solver
+from railhorizon.sim.world.duties import planned_duties
+from railhorizon.sim.world.fleet import Units
+from railhorizon.sim.world.log import EventLog, LogEntry
+from railhorizon.sim.world.observation import observed
+from railhorizon.sim.world.orders import Orders
+from railhorizon.sim.world.trains import Trains
+from railhorizon.solver.api import CustomSolver, checked, solve
+from railhorizon.solver.timetable.dispatching import Dispatching
 
 
 class Simulation:
-    """`period` is the longest time between two decisions, in seconds; None decides only on news."""
+    """A day that can be played step by step, and looked at and added to in between."""
 
     def __init__(
         self,
         railway: Railway,
         scenario: Scenario,
-        news: Sequence[Announcement],
-        solver: Solver,
-        period: int | None,
+        *,
+        solver: CustomSolver | None = None,
+        progress: Progress = unwatched,
     ) -> None:
-        self.railway, self.scenario, self.news, self._period = railway, scenario, news, period
-        self.duties = planned_duties(railway)
-        trips = with_forecast(railway, scenario.passengers).timetable.trips
-        self.forecast = {name: trip.passengers or 0.0 for name, trip in trips.items()}  # of an undisrupted day
-        self.units = Units(railway, self.duties)
-        self.failures = Defects(self.units)
-        self.controller = Controller(
-            railway, ControlSettings.of(railway, scenario), policy_of(scenario, lambda: news), solver, self.units
+        """`solver` takes the place of the one that the scenario names."""
+        self._railway, self._scenario, self._progress = railway, drawn(scenario), progress
+        self._news = self._news_of(self._scenario)
+        self._solver = getattr(solver, "__name__", "own") if solver else scenario.control.solver
+        self._env, self._log, self._dispatching = simpy.Environment(), EventLog(), self._dispatching_of(scenario)
+        self._units = Units(railway, planned_duties(railway))
+        self._defects = Defects(self._units)
+        self._controller = Controller(
+            railway,
+            ControlSettings.of(railway, self._scenario, self._dispatching),
+            policy_of(self._scenario, lambda: self._news),
+            checked(solver) if solver else solve,
+            self._units,
         )
-        self.travellers = Travellers(railway, scenario.passengers, scenario.crowd, scenario.seed)
-        self._env = simpy.Environment()
-        self._trains = Trains(self._env, self.units, Orders(railway.timetable, self.controller.circulation))
-
-    def run(self, progress: Progress) -> "Simulation":
-        self._tell_passengers(0)
-        if self.news:
-            self._env.process(self._control(progress))
-        self._env.run()
-        return self
+        self._passengers = Travellers(railway, scenario.passengers, scenario.crowd, scenario.seed)
+        self._trains = Trains(self._env, self._dispatching.rules, self._units, self._log, self._call_control)
+        self._trains.follow(Orders.as_planned(railway))
+        self._outages: Counter[ClosedTrack] = Counter()
+        self._heard, self._told_at = 0, 0  # how many announcements have come, and when the timetable was last told
+        self._due: list[int] = []  # the next decisions, apart from those on news
+        self._failed_orders: list[str] = []
+        self._result: Result | None = None
+        self._set_the_truth()
+        self._control = self._env.process(self._decide_all_day())
 
     @property
-    def record(self) -> DayRecord:
-        control = self.controller
-        return DayRecord(
-            self.railway,
-            self.scenario,
-            self.news,
-            control.timetable,
-            self.units,
-            self.forecast,
-            control.settings.weights,
-            control.decisions,
-            control.intentions,
-            self.failures.missed,
-        )
+    def now(self) -> str:
+        """Everything before this time has happened."""
+        return format_time(self._now)
 
-    def _control(self, progress: Progress) -> Process:
-        coming, known = list(self.news), self.news[0]
-        first, last = known.time, last_arrival(self.railway.timetable)
-        due = [first]
-        while due:
-            now = min(due)
-            yield Moment(self._env, now, Phase.DECISION)
-            reasons = []
-            if coming and coming[0].time == now:
-                known = coming.pop(0)
-                reasons.append(known.reason)
-                self.failures.hear(known.defects)
-            failed = self.failures.strike(now, self.controller.timetable)
-            reason = "; ".join(reasons + failed) or "period"
-            progress(min((now - first) / max(last - first, 1), 1), f"{format_time(now)} {reason}")
-            if orders := self.controller.decide(now, reason, known, bool(failed)):
-                self._trains.follow(orders)
-                self._tell_passengers(now)
-            timetable = self.controller.timetable
-            due = [each.time for each in coming[:1]] + self.failures.next_time(now, timetable)
-            if self._period and any(trip.departure >= now + self._period for trip in timetable.trips.values()):
-                due.append(now + self._period)
+    @property
+    def trains(self) -> pd.DataFrame:
+        """Where each train is now."""
+        return train_table(self._dispatching.rules, self._observed(self._now), self._units, self._log, self._now)
 
-    def _tell_passengers(self, now: int) -> None:
-        controller = self.controller
-        self.travellers.hear(now, controller.timetable, controller.offers(controller.circulation))
+    @property
+    def events(self) -> pd.DataFrame:
+        """The log so far."""
+        return event_table(self._log.entries(self._now))
+
+    def run(self, until: str | datetime.time | None = None) -> "Simulation":
+        """Plays the day up to, not including, this time; without one, to its end."""
+        if until is None:
+            self._env.run()
+            return self
+        try:
+            time = parse_time(str(until))
+        except ValueError as error:
+            raise InputError(f"until: {error}") from None
+        if time < self._now:
+            raise InputError(
+                f"until: expected {self.now} or later, since the day has been played that far; got {until}"
+            )
+        if time > self._now:
+            self._env.run(time)
+        return self
+
+    def add(self, **tables: Sequence[Mapping[str, Any]]) -> None:
+        """Adds events, as a scenario's tables state them. Nobody may know of one before now."""
+        if self._result is not None:
+            raise InputError("the day has been finished; expected events to be added before that")
+        for name, given in tables.items():
+            if name not in EVENT_TABLES:
+                raise InputError(f"add: expected a kind of event ({', '.join(EVENT_TABLES)}), got {name!r}")
+            if not isinstance(given, list | tuple):
+                raise InputError(f"add: expected {name} to be a list of events, got {given!r:.60}")
+        scenario = drawn(merged(self._scenario, tables))
+        news, crowds = self._news_of(scenario), scenario.crowd[len(self._scenario.crowd) :]
+        past = [each for each in news if each.time < self._now]
+        if past != self._news[: self._heard] or any(crowd.start < self._now for crowd in crowds):
+            raise InputError(f"add: expected events that start and are known at {self.now} or later")
+        self._scenario, self._news = scenario, news
+        self._set_the_truth()
+        if crowds:
+            history, self._passengers = (
+                self._passengers.history,
+                Travellers(self._railway, scenario.passengers, scenario.crowd, scenario.seed),
+            )
+            for told in history:
+                self._passengers.hear(*told)
+        self._reschedule_decisions()
+
+    def finish(self) -> Result:
+        """Plays the rest of the day, and counts how it went."""
+        if self._result is None:
+            self.run()
+            self._take_stock(self._now + 1)
+            controller, travelled = self._controller, self._passengers.finish()
+            trips = with_forecast(self._railway, self._scenario.passengers).timetable.trips
+            record = DayRecord(
+                self._railway,
+                self._scenario,
+                self._news,
+                self._dispatching.rules,
+                controller.timetable,
+                self._units,
+                self._log.entries(self._now),
+                {name: trip.passengers or 0.0 for name, trip in trips.items()},
+                controller.settings.weights,
+                controller.decisions,
+                controller.intentions,
+                self._defects.missed,
+            )
+            self._result = self._result_of(record, travelled)
+        return self._result
+
+    def _news_of(self, scenario: Scenario) -> list[Announcement]:
+        return announcements(self._railway, as_told(self._railway, scenario))
+
+    def _dispatching_of(self, scenario: Scenario) -> Dispatching:
+        return Dispatching.of(self._railway, scenario)
+
+    def _next_period(self, now: int) -> list[int]:
+        time = now + round(self._scenario.control.period_minutes * MINUTE)
+        return [time] if any(trip.departure >= time for trip in self._controller.timetable.trips.values()) else []
+
+    def _result_of(self, record: DayRecord, travelled: Travelled) -> Result:
+        return result_of(record, travelled.loads, travelled, "simulate", self._solver)
+
+    def _set_the_truth(self) -> None:
+        """The last word on each event is its truth. Only the world is handed that."""
+        if self._news and self._dispatching.rules.moving:
+            self._trains.delays, outages = self._news[-1].delays, Counter(self._news[-1].closed)
+            for outage in (outages - self._outages).elements():
+                self._trains.sections.expect(outage)
+            self._outages = outages
+
+    def _call_control(self, trip: Trip) -> None:
+        self._failed_orders.append(f"trip {trip.id} did not get its units")
+        self._due.append(self._now + 1)
+        self._reschedule_decisions()
+
+    def _reschedule_decisions(self) -> None:
+        if self._control.is_alive:
+            self._control.interrupt()
+        self._control = self._env.process(self._decide_all_day())
+
+    def _decide_all_day(self) -> Process:
+        with suppress(simpy.Interrupt):  # the next decision has moved, and a new process takes over
+            while due := [*self._due, *(each.time for each in self._news[self._heard :][:1])]:
+                yield Moment(self._env, min(due), Phase.DECISION)
+                self._decide(self._now)
+
+    def _decide(self, now: int) -> None:
+        controller, reasons = self._controller, []
+        if self._heard < len(self._news) and self._news[self._heard].time == now:
+            reasons.append(self._news[self._heard].reason)
+            self._defects.hear(self._news[self._heard].defects)
+            self._heard += 1
+        known = self._news[self._heard - 1]
+        surprises = self._defects.strike(now, controller.timetable) + self._failed_orders
+        reason, self._failed_orders = "; ".join(reasons + surprises) or "period", []
+        first, last = self._news[0].time, last_arrival(self._railway.timetable)
+        self._progress(min((now - first) / max(last - first, 1), 1), f"{format_time(now)} {reason}")
+        if surprises or not controller.keeps_its_orders(now, reason, known):
+            self._log.note(LogEntry(now, "decision", cause=reason))
+            self._take_stock(now)
+            for part in controller.turns_on_their_way(now, known):
+                self._trains.cut_short(part)
+            self._trains.follow(controller.decide(now, reason, known))
+        self._due = self._defects.next_time(now, controller.timetable) + self._next_period(now)
+
+    def _take_stock(self, now: int) -> None:
+        """Control and the passengers catch up: what was last told holds, except where the trains did otherwise."""
+        controller = self._controller
+        controller.observe(self._observed(now))
+        self._passengers.hear(self._told_at, controller.timetable, controller.offers(controller.circulation))
+        self._told_at = now
+
+    def _observed(self, now: int) -> Timetable:
+        return observed(self._trains, self._dispatching.rules, self._controller.timetable, now)
+
+    @property
+    def _now(self) -> int:
+        return int(self._env.now)
+
+
+class Rescheduling(Simulation):
+    """The papers' problem: one decision with the truth known, on the timetable that the short-turning rule gives."""
+
+    def _news_of(self, scenario: Scenario) -> list[Announcement]:
+        truth = revealed(self._railway, as_told(self._railway, scenario, truth_known=True))
+        return [truth] if truth else []
+
+    def _dispatching_of(self, scenario: Scenario) -> Dispatching:
+        return Dispatching.on_paper(self._railway)
+
+    def _next_period(self, now: int) -> list[int]:
+        return []
+
+    def _result_of(self, record: DayRecord, travelled: Travelled) -> Result:
+        """With the loads that the solver was given, so that its bound holds for the result."""
+        loads = record.intentions[-1].loads if record.intentions else travelled.loads
+        return result_of(record, loads, travelled, "reschedule", self._solver)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from railhorizon.scenarios.railway import Section, Transition, Trip
 from railhorizon.scenarios.schema.events import Crowd, Defect
@@ -42,6 +43,19 @@ class KnownClosure:
         return not self.passing and self.start <= trip.departure < self.end and self.station in trip.stations
 
 
+class ClosedTrack(NamedTuple):
+    """Sections that no train may enter: those of a blockage, or all those of a `station` that cannot be passed."""
+
+    place: str  # for people
+    start: int
+    end: int
+    sections: frozenset[Section] = frozenset()
+    station: str | None = None
+
+    def closes(self, section: Section) -> bool:
+        return section in self.sections or self.station in section
+
+
 @dataclass(frozen=True, slots=True)
 class HandlingPlan:
     """A user's changes to the planned timetable."""
@@ -68,8 +82,16 @@ class Announcement:
     instructions: tuple[Instruction, ...] = ()
     unit_rules: tuple[UnitRule, ...] = ()
 
+    @property
+    def closed(self) -> list[ClosedTrack]:
+        blocked = [
+            ClosedTrack(" - ".join(each.between), each.start, each.end, each.sections) for each in self.blockages
+        ]
+        shut = (each for each in self.closures if not each.passing)
+        return blocked + [ClosedTrack(each.station, each.start, each.end, station=each.station) for each in shut]
+
     def forbids(self, trip: Trip) -> bool:
-        """Whether the trip cannot run at its times, whatever other trains do."""
+        """Whether the papers' rule removes the trip: it is cancelled, or leaves while any of its way is closed."""
         return (
             trip.id in self.cancelled
             or any(blockage.meets(trip) for blockage in self.blockages)

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from math import cos, hypot, radians
 
+from railhorizon.scenarios.caching import once_for_each
 from railhorizon.scenarios.railway.clock import MINUTE, NEVER
 from railhorizon.scenarios.railway.railway import Railway
 from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
@@ -74,6 +75,15 @@ class TrafficRules:
 def traffic_rules(railway: Railway, *, capacity: bool = False, moving: bool = True) -> TrafficRules:
     """The same object for the many days of a study."""
     return TrafficRules(railway, capacity, moving)
+
+
+@once_for_each
+def departure_ranks(planned: Timetable) -> dict[str, int]:
+    """Of trains that are ready in the same second the least late goes first, which is the one that was planned last."""
+    return {
+        trip.id: rank
+        for rank, trip in enumerate(sorted(planned.trips.values(), key=lambda trip: (-trip.departure, trip.id)))
+    }
 
 
 def stand_after(timetable: Timetable, trip: str, runs: Callable[[str], object]) -> Stand:

@@ -24,6 +24,8 @@ from railhorizon.scenarios.schema.traffic import Traffic
 from railhorizon.scenarios.schema.unit_rules import Damage, KmLimit, Maintenance, UnitRule
 from railhorizon.scenarios.schema.weights import PRESETS, Weights
 
+EVENT_TABLES = ("blockage", "reduction", "closure", "cancellation", "delay", "defect", "crowd", "handling")
+
 
 @dataclass(frozen=True)
 class _Source:

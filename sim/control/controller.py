@@ -4,16 +4,22 @@ from dataclasses import replace
 from time import perf_counter
 
 from railhorizon.scenarios.information.knowledge import Announcement
-from railhorizon.scenarios.railway import NEVER, Circulation, Composition, Railway
+from railhorizon.scenarios.railway import NEVER, Circulation, Railway
+from railhorizon.scenarios.railway.timetable import Timetable, Trip
 from railhorizon.sim.control.decision_point import DecisionPoint, Policy
 from railhorizon.sim.control.fleet_state import fleet_state
 from railhorizon.sim.control.horizon import Decision, Intention, last_arrival
+from railhorizon.sim.control.orders import orders_for
 from railhorizon.sim.control.outlooks import Outlook
 from railhorizon.sim.control.settings import ControlSettings
 from railhorizon.sim.passengers import Forecast, Offer, would_overflow
-from railhorizon.sim.world.fleet import Orders, Units
+from railhorizon.sim.world.fleet import Units
+from railhorizon.sim.world.orders import Orders
 from railhorizon.solver.problem import Problem, Solution, Solver
 from railhorizon.solver.timetable import adjust
+from railhorizon.solver.timetable.adjusting import turned_on_their_way
+from railhorizon.solver.timetable.parts import cuts_in
+from railhorizon.solver.timetable.state import TimetableState
 from railhorizon.solver.warm_up import load_compiled_code
 
 
@@ -32,41 +38,70 @@ class Controller:
         self.decisions: list[Decision] = []
         self.intentions: list[Intention] = []
 
-    def decide(self, now: int, reason: str, known: Announcement, failure: bool = False) -> Orders | None:
-        """New orders, or None if the last ones stand."""
-        if self._settled and known is self._known and not failure:
+    def keeps_its_orders(self, now: int, reason: str, known: Announcement) -> bool:
+        """Whether the last decision holds, because it reached the end of the day and there is no news."""
+        if kept := self._settled and known is self._known:
             last = self.decisions[-1]
-            kept = replace(last.solution, gains=())
-            self.decisions.append(Decision(now, reason, last.window_end, kept, 0.0, kept=True))
-            return None
-        self._now, self._reason = now, reason
-        if known is not self._known:
-            self._known, self.timetable = known, adjust(self._railway, known, self.timetable, self.circulation)
-        self.timetable = fleet_state(self._railway, self.timetable, self._units, now).timetable
-        present = Outlook(((replace(known, time=now), self.timetable),))
-        point = DecisionPoint(
-            self._railway, self.settings, present, self.circulation, self._units, self._forecast, self._solve
+            solution = replace(last.solution, gains=())
+            self.decisions.append(Decision(now, reason, last.window_end, solution, 0.0, kept=True))
+        return kept
+
+    def observe(self, timetable: Timetable) -> None:
+        """Takes in what the trains have done since the last decision."""
+        self.timetable, self.circulation = timetable, {**self.circulation, **self._units.ran}
+        if self._known:
+            self._forecast.commit(self._now, timetable, self._known.crowds, self.offers(self.circulation))
+
+    def turns_on_their_way(self, now: int, known: Announcement) -> list[Trip]:
+        """The parts to which trains that are under way are to be cut short."""
+        if not self.settings.dispatching.turns_at_via:
+            return []
+        parts, self.timetable = turned_on_their_way(
+            self._railway, replace(known, time=now), self.timetable, self.circulation, self.settings.dispatching
         )
-        problem, outlook, state, provisional = self._policy(point)
+        return parts
+
+    def decide(self, now: int, reason: str, news: Announcement) -> Orders:
+        railway, dispatching, known = self._railway, self.settings.dispatching, replace(news, time=now)
+        current, self.circulation = self.timetable, {**self.circulation, **self._units.ran}
+        timetable = current
+        if news is not self._known or not dispatching.publishes_times:
+            timetable = adjust(railway, known, current, self.circulation, dispatching)
+        self._now, self._reason, self._known = now, reason, news
+        timetable = fleet_state(railway, timetable, self._units, now).timetable
+        present = Outlook(((known, timetable),))
+        point = DecisionPoint(
+            railway, self.settings, present, self._with_parts(timetable), self._units, self._forecast, self._solve
+        )
+        problem, outlook, fleet, provisional = self._policy(point)
         problem, solution = self._solve_for_full_trains(problem, outlook)
-        self.circulation = {**self.circulation, **solution.circulation}
-        parted = outlook.timetable.forks.keys() - problem.timetable.forks.keys()
-        self.timetable = self.timetable.without(parted).turned(solution.turnings).retimed(solution.departures)
+        self.circulation = {**point.circulation, **solution.circulation}
         self._settled = problem.window_end == NEVER and not provisional and solution.stop != "time limit"
-        self._forecast.commit(now, self.timetable, known.crowds, self.offers(self.circulation))
+        foreseen = replace(outlook.steps[-1][0], time=now)
+        state = TimetableState(
+            railway, foreseen, current, self.circulation, dispatching, cuts_in(railway, problem.timetable.trips)
+        )
+        orders, self.timetable = orders_for(state, problem, solution, fleet)
+        if outlook.timetable is not timetable:  # passengers hear only what has been announced
+            parted = outlook.timetable.forks.keys() - problem.timetable.forks.keys()
+            self.timetable = timetable.without(parted).turned(solution.turnings)
         self.intentions.append(Intention(now, self.timetable, self.circulation, dict(problem.loads)))
-        return Orders(solution.timetable_of(problem), self.circulation, state.leaving, solution.duties)
+        return orders
+
+    def _with_parts(self, timetable: Timetable) -> Circulation:
+        """A part starts out with the composition of its trip."""
+        parts = {name: self.circulation[trip.part_of] for name, trip in timetable.trips.items() if trip.part_of}
+        return {**parts, **self.circulation} if parts else self.circulation
 
     def offers(self, circulation: Circulation) -> dict[str, Offer]:
-        each: dict[Composition, Offer] = {
-            composition: Offer(
-                self._railway.seats(composition),
-                self._railway.room(composition),
-                self._railway.first_seats(composition),
+        railway, standing = self._railway, self.settings.passengers.standing_per_seat
+        each = {
+            train: Offer(
+                railway.seats(train), railway.room(train, standing) if train else 0, railway.first_seats(train)
             )
-            for composition in set(circulation.values())
+            for train in set(circulation.values())
         }
-        return {trip: each[composition] for trip, composition in circulation.items()}
+        return {trip: each[train] for trip, train in circulation.items()}
 
     def _solve_for_full_trains(self, problem: Problem, outlook: Outlook) -> tuple[Problem, Solution]:
         """Those whom a full or cancelled train leaves behind load other trains, which may then need other units."""

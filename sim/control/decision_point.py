@@ -48,7 +48,7 @@ class DecisionPoint:
 
     def outlook(self, later: Sequence[Announcement]) -> Outlook:
         """The day if these announcements were to follow."""
-        return self.present.after(self.railway, later, self.circulation)
+        return self.present.after(self.railway, later, self.circulation, self.settings.dispatching)
 
     def frame(self, outlook: Outlook, window_end: int = NEVER, balance_share: float = 1.0) -> Framing:
         railway, settings, known = self.railway, self.settings, self.known

@@ -18,12 +18,13 @@ class FleetState:
     choices: dict[str, frozenset[Composition]]
     leaving: dict[str, set[str]]  # by trip: failed units that must leave after it
     withdrawals: list[tuple[int, Withdrawal]]  # each with the time at which its unit reaches the station
+    mended: dict[str, int]  # by trip: when a failed unit that stays in its train will be fit for it
 
 
 def fleet_state(railway: Railway, timetable: Timetable, units: Units, now: int) -> FleetState:
     leaving: dict[str, set[str]] = defaultdict(set)
     consists: dict[str, Consist] = {}
-    withdrawals = []
+    withdrawals, fit_from = [], dict[str, int]()
     failures = _failures(units, now)
     timetable = without_unfit_parts(timetable, units, failures.keys())
     stopped = {name for name, (defect, _) in failures.items() if defect.leaves == "at once"}
@@ -40,6 +41,7 @@ def fleet_state(railway: Railway, timetable: Timetable, units: Units, now: int) 
                     until <= max(now, free)
                     or not (onward.shunting or onward.position or _broken_up(units, name, stopped))
                 ):
+                    fit_from[onward.departing] = max(until, fit_from.get(onward.departing, 0))
                     continue
                 leaving[trip.id].add(name)
                 consists[trip.id] = consist
@@ -60,7 +62,7 @@ def fleet_state(railway: Railway, timetable: Timetable, units: Units, now: int) 
                 choices[each.departing] = frozenset([(), *possible])
             else:
                 dropped.add(each)
-    return FleetState(timetable.without(dropped), choices, dict(leaving), withdrawals)
+    return FleetState(timetable.without(dropped), choices, dict(leaving), withdrawals, fit_from)
 
 
 def carrying_failures(timetable: Timetable, units: Units, now: int) -> set[str]:
@@ -85,7 +87,7 @@ def _failures(units: Units, now: int) -> dict[str, tuple[Defect, int]]:
 
 def _last_run(timetable: Timetable, units: Units, name: str, stopped: set[str]) -> tuple[Trip, Consist]:
     """The trip after which a failed unit leaves service, and the train as it will then arrive."""
-    trip = units.last_trip[name]
+    trip = timetable.trips[units.last_trip[name].id]
     consist = units.consists[trip.id]
     if name not in stopped and not _broken_up(units, name, stopped):
         for onward in timetable.until_shunting(trip.id):

@@ -5,8 +5,8 @@ from railhorizon.scenarios.railway import NEVER, Railway
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.unit_rules import UnitRule, known_from
 from railhorizon.sim.control.fleet_state import FleetState
+from railhorizon.sim.world.duties import planned_duties
 from railhorizon.sim.world.fleet import Units
-from railhorizon.sim.world.trains import planned_duties
 from railhorizon.solver.objective.unit_rules import unit_terms
 from railhorizon.solver.problem import NamedFleet
 

@@ -10,6 +10,7 @@ from railhorizon.scenarios.railway import MINUTE, Circulation, Railway, Timetabl
 from railhorizon.sim.passengers import Forecast
 from railhorizon.sim.passengers.offer import Offers
 from railhorizon.solver.timetable import adjust
+from railhorizon.solver.timetable.dispatching import Dispatching
 
 OutageT = TypeVar("OutageT", KnownTrack, KnownClosure)
 OutageEnds = dict[KnownTrack | KnownClosure, int]  # for outages as they are known now
@@ -29,10 +30,12 @@ class Outlook:
     def last_end(self) -> int:
         return max(each.end for each in _outages(self.steps[-1][0]))
 
-    def after(self, railway: Railway, later: Sequence[Announcement], circulation: Circulation) -> "Outlook":
+    def after(
+        self, railway: Railway, later: Sequence[Announcement], circulation: Circulation, dispatching: Dispatching
+    ) -> "Outlook":
         steps = list(self.steps)
         for announcement in later:
-            steps.append((announcement, adjust(railway, announcement, steps[-1][1], circulation)))
+            steps.append((announcement, adjust(railway, announcement, steps[-1][1], circulation, dispatching)))
         return Outlook(tuple(steps))
 
     def loads(self, forecast: Forecast, trains: Offers | None = None) -> dict[str, float]:

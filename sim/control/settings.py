@@ -11,10 +11,12 @@ from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.solver.capabilities import expect_policy_supported
 from railhorizon.solver.objective.weights import weights_in_force
 from railhorizon.solver.problem import Limits
+from railhorizon.solver.timetable.dispatching import Dispatching
 
 
 @dataclass(frozen=True)
 class ControlSettings:
+    dispatching: Dispatching
     limits: Limits
     weights: Mapping[str, float]
     passengers: Behaviour
@@ -23,11 +25,11 @@ class ControlSettings:
     chooses_times: bool
 
     @classmethod
-    def of(cls, railway: Railway, scenario: Scenario) -> "ControlSettings":
+    def of(cls, railway: Railway, scenario: Scenario, dispatching: Dispatching) -> "ControlSettings":
         weights = weights_in_force(railway, scenario)
         expect_policy_supported(scenario)
         limits, inertia = Limits(scenario.control, scenario.seed), round(scenario.inertia_minutes * MINUTE)
-        return cls(limits, weights, scenario.passengers, scenario.turning, inertia, scenario.chooses_times)
+        return cls(dispatching, limits, weights, scenario.passengers, scenario.turning, inertia, scenario.chooses_times)
 
     @property
     def control(self) -> Control:

@@ -33,6 +33,7 @@ class PassengerInformation:
         picture, offered, without_units = flow.picture, flow.trains.copy(), cancelled(trains)
         if public is not flow.public or not picture.shows(timetable, without_units, flow.time):
             network = self.baseline.network_of(timetable)
+            self._note_cuts(picture.network, network, flow.time)
             offered = self._without_limits(network)
             routes = self.baseline.routes(network, public, without_units, flow.time)
             picture = Picture(network, routes, offered["number"].copy(), without_units)
@@ -45,6 +46,14 @@ class PassengerInformation:
         loads: Floats = flow.ledger[column][numbers]
         forecast = np.concatenate([self._forecast, np.zeros(len(self.trips) - len(self._forecast))])[numbers]
         return np.where(np.abs(loads - forecast) < ROUNDING, forecast, loads)
+
+    def _note_cuts(self, before: ServiceNetwork, after: ServiceNetwork, now: int) -> None:
+        """A trip that is cut short on its way keeps its number, and so the passengers that it has."""
+        gone = before.departed(now)
+        for part in after.trips[: after.departed(now)]:
+            if part.part_of and before.index.get(part.part_of, gone) < gone:
+                self._numbers[part.id] = self._numbers[part.part_of]
+                self.trips[self._numbers[part.id]] = part
 
     def _without_limits(self, network: ServiceNetwork) -> Records:
         baseline = self.baseline

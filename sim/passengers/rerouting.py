@@ -103,7 +103,10 @@ def _in_moving_trains(parcels: Records, old: Picture, new: Picture) -> Records:
 def _same_trips(trips: Ints, old: Picture, new: Picture) -> Ints:
     """Where these trips, which have left, are in the new picture."""
     each, places = np.unique(trips, return_inverse=True)
+    index = new.network.index
+    if any(old.network.ids[trip] not in index for trip in each):  # cut short on its way
+        index = {trip.part_of: at for at, trip in reversed(list(enumerate(new.network.trips)))} | index
     try:
-        return np.array([new.network.index[old.network.ids[trip]] for trip in each], np.int64)[places]
+        return np.array([index[old.network.ids[trip]] for trip in each], np.int64)[places]
     except KeyError as missing:
         raise ValueError(f"trip {missing} has left with passengers, but is not in the new timetable") from None

@@ -30,11 +30,13 @@ class Travellers:
         self._flow = self._information.at_dawn(baseline.with_crowds(public, crowds))
         self._offers: dict[str, Offer] = {}  # of the trips that have left
         self._heard: Offers = {}
+        self.history: list[tuple[int, Timetable, Offers]] = []  # all that they have heard
 
     def hear(self, now: int, timetable: Timetable, trains: Offers | None = None) -> None:
         """Moves everybody up to `now` on what they last heard, and then lets them choose again."""
         self._move_to(now)
         self._heard = dict(trains or {})
+        self.history.append((now, timetable, self._heard))
         self._flow = self._information.tell(self._flow, timetable, self._heard, self._flow.public)
 
     def finish(self) -> Travelled:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from railhorizon.sim.passengers.metrics import Travelled
 from railhorizon.sim.results import rule_tables, tables
+from railhorizon.sim.results.events import event_table
 from railhorizon.sim.results.record import DayRecord
 from railhorizon.sim.results.result import Result
 from railhorizon.sim.results.summary import summary_of
@@ -29,4 +30,5 @@ def result_of(day: DayRecord, loads: Mapping[str, float], travelled: Travelled, 
         rule_tables.instruction_table(day),
         rule_tables.yard_table(day),
         unit_rules=unit_rule_table(day),
+        events=event_table(day.log),
     )

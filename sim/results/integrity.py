@@ -24,6 +24,7 @@ _COLUMNS = {
     "instructions": "instruction status reason",
     "yards": "station start end carriages capacity",
     "unit_rules": "unit rule status outcome reason",
+    "events": "time event train trip station minutes cause",
 }
 _TIMES = ("time", "departure", "arrival", "start", "window_end")
 _FIGURES = ("objective", "blocked_trips", "standing_hours", "cancelled_trips", "solve_seconds", "decisions", "seed")

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 from railhorizon.scenarios.information.knowledge import Announcement
 from railhorizon.scenarios.railway import Railway, Timetable
+from railhorizon.scenarios.railway.traffic import TrafficRules
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.sim.control.horizon import Decision, Intention
 from railhorizon.sim.world.fleet import Units
+from railhorizon.sim.world.log import LogEntry
 
 
 @dataclass(frozen=True)
@@ -15,8 +17,10 @@ class DayRecord:
     railway: Railway
     scenario: Scenario
     news: Sequence[Announcement]
+    rules: TrafficRules
     timetable: Timetable  # as it turned out
     units: Units
+    log: Sequence[LogEntry]
     forecast: Mapping[str, float]  # the loads of an undisrupted day
     weights: Mapping[str, float]
     decisions: Sequence[Decision]

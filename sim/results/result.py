@@ -16,7 +16,7 @@ from railhorizon.scenarios.schema.scenario_file import write_scenario
 
 FORMAT = 1
 TABLES = ("trips", "transitions", "decisions", "gains", "announcements", "intentions", "lines", "stations", "hours")
-OPTIONAL_TABLES = ("night_moves", "instructions", "yards", "unit_rules")  # a folder has them only if they have rows
+OPTIONAL_TABLES = ("night_moves", "instructions", "yards", "unit_rules", "events")  # written only if they have rows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +39,7 @@ class Result:
     instructions: pd.DataFrame = field(default_factory=pd.DataFrame)
     yards: pd.DataFrame = field(default_factory=pd.DataFrame)
     unit_rules: pd.DataFrame = field(default_factory=pd.DataFrame)
+    events: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

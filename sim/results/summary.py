@@ -60,6 +60,7 @@ def summary_of(
         },
         "solver": solver,
         "policy": scenario.control.policy_in_force,
+        "dispatching": scenario.control.dispatching if day.rules.moving else "turn",
         "seed": scenario.seed,
         "versions": dict(versions()),
         "notes": notes,

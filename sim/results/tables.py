@@ -9,8 +9,10 @@ import pandas as pd
 from railhorizon.scenarios.information.knowledge import Announcement
 from railhorizon.scenarios.io.railway_folder.layouts import TRANSITIONS, TRIPS
 from railhorizon.scenarios.railway import HOUR, NEVER, Composition, Railway, Timetable, Trip, format_time
+from railhorizon.scenarios.railway.clock import MINUTE
 from railhorizon.sim.control.horizon import Decision, Intention
 from railhorizon.sim.passengers import Travelled
+from railhorizon.sim.results.events import planned_times
 from railhorizon.sim.results.record import DayRecord
 
 NOTABLE_PASSENGERS, NOTABLE_SHARE = 5, 0.05  # a smaller change in a trip's load is no intention worth a row
@@ -23,17 +25,24 @@ def all_trips(day: DayRecord) -> dict[str, Trip]:
 
 def trip_table(day: DayRecord, loads: Mapping[str, float], travelled: Travelled) -> pd.DataFrame:
     assert day.railway.plan
-    trips, ran, planned = all_trips(day), day.units.ran, day.railway.timetable.trips
-    table = TRIPS.frame(replace(trip, passengers=loads.get(name, 0.0)) for name, trip in trips.items())
+    trips, ran = all_trips(day), day.units.ran
+    table = TRIPS.frame(
+        replace(trip, passengers=loads.get(name, 0.0), via_times=tuple(day.rules.times(trip)[1:-1]))
+        for name, trip in trips.items()
+    )
+    wholes = [trip.part_of or name for name, trip in trips.items()]
     expected = dict(day.forecast)
-    table["planned_passengers"] = [expected.get(name, 0.0) for name in trips]
+    table["planned_passengers"] = [expected.get(name, 0.0) for name in wholes]
     for intention in day.intentions:
         expected |= {
             name: load
             for name, load in intention.loads.items()
             if name in ran and trips[name].departure >= intention.time
         }
-    table["expected_passengers"] = [expected.get(name, 0.0) if name in ran else 0.0 for name in trips]
+    table["expected_passengers"] = [
+        expected.get(name, expected.get(whole, 0.0)) if name in ran else 0.0
+        for name, whole in zip(trips, wholes, strict=True)
+    ]
     table["status"] = [_status(trip, ran.get(name)) for name, trip in trips.items()]
     named = {
         "composition": ran,
@@ -42,13 +51,13 @@ def trip_table(day: DayRecord, loads: Mapping[str, float], travelled: Travelled)
         "planned_units": day.units.planned.consists,
     }
     for column, by_trip in named.items():
-        table[column] = ["+".join(by_trip.get(name, ())) for name in trips]
+        table[column] = ["+".join(by_trip.get(name, ())) for name in (wholes if "planned" in column else trips)]
     seats = {each: day.railway.seats(each) for each in set(ran.values())}
     table["seats"] = [seats.get(ran.get(name, ()), 0) for name in trips]
     first = {each: day.railway.first_seats(each) for each in seats}
     table["first_seats"] = [first.get(ran.get(name, ()), 0) for name in trips]
     first_standing = (table["first_passengers"] - table["first_seats"]).clip(lower=0)
-    table["delay_minutes"] = [(trip.arrival - planned.get(name, trip).arrival) / 60 for name, trip in trips.items()]
+    table["delay_minutes"] = [(trip.arrival - planned_times(day.rules, trip)[-1]) / MINUTE for trip in trips.values()]
     hours = np.array([trip.arrival - trip.departure for trip in trips.values()]) / HOUR * (table["status"] == "run")
     table["standing_hours"] = ((table["passengers"] - table["seats"]).clip(lower=0) + first_standing) * hours
     expected_standing = (table["expected_passengers"] - table["seats"]).clip(lower=0)

@@ -1,25 +1,17 @@
 """The named units: where each one is, and which of them a departing train takes."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from railhorizon.scenarios.railway import NEVER, Circulation, Composition, Fork, Railway, Timetable, Trip
+from railhorizon.scenarios.railway import NEVER, Composition, Fork, Railway, Trip
 from railhorizon.scenarios.schema.events import Defect
 from railhorizon.sim.world.named_places import joining_by_name
+from railhorizon.sim.world.orders import Orders
 from railhorizon.solver.model.inventory import morning_places
-from railhorizon.solver.model.shunting import Link, Move, ShuntingRule, free_at, link_into, moves
+from railhorizon.solver.model.shunting import Link, Move, ShuntingRule, free_after, link_into, moves
 
 Consist = tuple[str, ...]  # the names of a train's units, front first
-
-
-@dataclass(frozen=True)
-class Orders:
-    """What the trains are to do from now on."""
-
-    timetable: Timetable
-    circulation: Circulation
-    leaving: Mapping[str, Set[str]] = field(default_factory=dict)  # by trip: failed units that must leave after it
-    named: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # the duties of the units that have rules
 
 
 @dataclass(frozen=True)
@@ -28,6 +20,11 @@ class PlannedDuties:
 
     consists: Mapping[str, Consist] = field(default_factory=dict)
     joins: Mapping[str, list[Trip]] = field(default_factory=dict)  # by unit: the trips before which it joins a train
+
+
+class Formation(NamedTuple):
+    consist: Consist
+    joining: Consist = ()  # those of its units that come from the inventory
 
 
 class Units:
@@ -48,28 +45,50 @@ class Units:
         for name, station in self.home.items():
             self._standing[station][name] = 0
 
-    def arrive(self, trip: Trip) -> None:
-        free = free_at(trip, self._railway.stations[trip.destination])
+    def arrive(self, trip: Trip, departure: int, now: int) -> None:
+        free = free_after(departure, now, self._railway.stations[trip.destination])
         self._standing[trip.destination].update(dict.fromkeys(self.consists[trip.id], free))
 
-    def depart(self, trip: Trip, orders: Orders) -> None:
+    def formed(self, trip: Trip, orders: Orders, now: int) -> Formation | None:
+        """The train that the orders ask for; None if its units are not there."""
         link = link_into(orders.timetable, trip)
-        forward = -1 if link.reverses else 1
-        joining: Consist = ()
         if link.fork and link.fork.whole:
-            consist = self._from_fork(link.fork, trip, orders)
-        else:
-            staying, move = self._staying(link, orders)
-            names = joining_by_name(orders.named, link, staying, move) if orders.named else None
-            joining = self._take(trip, move.coupled[::forward], orders, names)[::forward]
-            consist = (joining + staying if move.side == "front" else staying + joining)[::forward]
-        self.consists[trip.id] = consist
-        self.ran[trip.id] = self.types(consist)
-        for name in consist:
+            return Formation(self._from_fork(link.fork, trip, orders))
+        if (way := self._staying(link, orders)) is None:
+            return None
+        (staying, move), forward = way, -1 if link.reverses else 1
+        names = joining_by_name(orders.named, link, staying, move) if orders.named else None
+        if (taken := self._take(trip, now, move.coupled[::forward], orders, names)) is None:
+            return None
+        joining = taken[::forward]
+        return Formation((joining + staying if move.side == "front" else staying + joining)[::forward], joining)
+
+    def as_it_stands(self, trip: Trip, orders: Orders, now: int) -> Formation:
+        """For an order that cannot be carried out: the arriving train goes on as it is if it can, or else none does."""
+        link = link_into(orders.timetable, trip)
+        arrived = self.consists[link.arriving.id] if link.arriving else ()
+        fit = all(name in self._standing[trip.origin] and not self._has_failed(name, now) for name in arrived)
+        usable = fit and not self._railway.misfit(trip, self.types(arrived))
+        return Formation(arrived[:: -1 if link.reverses else 1] if usable else ())
+
+    def next_free(self, station: str, now: int) -> int:
+        """When another of the units that stand there may have become usable."""
+        times = [*self._standing[station].values(), *(defect.until or NEVER for _, defect in self.failed)]
+        return min((time for time in times if time > now), default=NEVER)
+
+    def depart(self, trip: Trip, train: Formation) -> None:
+        self.consists[trip.id] = train.consist
+        self.ran[trip.id] = self.types(train.consist)
+        for name in train.consist:
             del self._standing[trip.origin][name]
             self.last_trip[name] = trip
-        for name in joining:
+        for name in train.joining:
             self.joins.setdefault(name, []).append(trip)
+
+    def cut_short(self, part: Trip) -> None:
+        """A trip that is under way becomes its beginning."""
+        self.consists[part.id], self.ran[part.id] = self.consists.pop(part.part_of), self.ran.pop(part.part_of)
+        self.last_trip |= dict.fromkeys(self.consists[part.id], part)
 
     def types(self, consist: Consist) -> Composition:
         return tuple([self.unit_type[name] for name in consist])
@@ -85,9 +104,9 @@ class Units:
         front = len(orders.circulation[fork.parts[0].id])
         return (arrived[front:] if place else arrived[:front])[:: -1 if fork.transitions[place].reverses else 1]
 
-    def _staying(self, link: Link, orders: Orders) -> tuple[Consist, Move]:
+    def _staying(self, link: Link, orders: Orders) -> tuple[Consist, Move] | None:
         assert link.departing
-        wanted = orders.circulation[link.departing.id]
+        wanted = orders.circulation.get(link.departing.id, ())
         if link.arriving is None:
             return (), Move(coupled=wanted)
         arrived = self.consists[link.arriving.id]
@@ -98,29 +117,38 @@ class Units:
         ways = [(move.rest_of(arrived), move) for move in moves(rule, link, self.ran[link.arriving.id], wanted)]
         if orders.named:
             ways = [way for way in ways if joining_by_name(orders.named, link, *way) is not None]
-        planned = set(self.planned.consists.get(link.departing.id, ()))
-        return max((way for way in ways if unfit.isdisjoint(way[0])), key=lambda way: len(planned.intersection(way[0])))
+        planned = set(self.planned.consists.get(link.departing.part_of or link.departing.id, ()))
+        return max(
+            (way for way in ways if unfit.isdisjoint(way[0])),
+            key=lambda way: len(planned.intersection(way[0])),
+            default=None,
+        )
 
-    def _take(self, trip: Trip, wanted: Composition, orders: Orders, names: list[str] | None) -> Consist:
+    def _take(
+        self, trip: Trip, now: int, wanted: Composition, orders: Orders, names: list[str] | None
+    ) -> Consist | None:
         taken: list[str] = []
-        planned = self.planned.consists.get(trip.id, ())
+        planned = self.planned.consists.get(trip.part_of or trip.id, ())
         for place, unit_type in enumerate(wanted):
             free = [
                 name
                 for name, since in self._standing[trip.origin].items()
-                if since <= trip.departure and self.unit_type[name] == unit_type and name not in taken
+                if since <= now and self.unit_type[name] == unit_type and name not in taken
             ]
             if names:
                 free = [name for name in free if names[place] == (name if name in orders.named else "")]
-            if not (free := [name for name in free if self._can_join(name, trip, orders)]):
-                raise RuntimeError(f"the orders for trip {trip.id} need a {unit_type} that {trip.origin} does not have")
+            if not (free := [name for name in free if self._can_join(name, now, orders)]):
+                return None
             # Its own unit if that is here; else the one that this station's planned trains will miss last.
             own = [name for name in planned if name in free]
-            taken.append(own[0] if own else max(free, key=lambda name: self._next_planned(name, trip)))
+            taken.append(own[0] if own else max(free, key=lambda name: self._next_planned(name, trip.origin, now)))
         return tuple(taken)
 
-    def _can_join(self, name: str, trip: Trip, orders: Orders) -> bool:
-        if any(unit == name and trip.departure < (defect.until or NEVER) for unit, defect in self.failed):
+    def _has_failed(self, name: str, now: int) -> bool:
+        return any(unit == name and now < (defect.until or NEVER) for unit, defect in self.failed)
+
+    def _can_join(self, name: str, now: int, orders: Orders) -> bool:
+        if self._has_failed(name, now):
             return False
         onward = orders.timetable.after.get(self.last_trip[name].id) if name in self.last_trip else None
         if onward and onward.position and orders.timetable.forks[onward].whole:
@@ -128,8 +156,9 @@ class Units:
         if onward is None or onward.departing in self.consists:
             return True
         link = link_into(orders.timetable, orders.timetable.trips[onward.departing])
-        return name not in self._staying(link, orders)[0]
+        way = self._staying(link, orders)
+        return way is None or name not in way[0]
 
-    def _next_planned(self, name: str, trip: Trip) -> int:
-        later = (each for each in self.planned.joins.get(name, ()) if each.departure >= trip.departure)
-        return next((each.departure for each in later if each.origin == trip.origin), NEVER)
+    def _next_planned(self, name: str, station: str, now: int) -> int:
+        later = (each for each in self.planned.joins.get(name, ()) if each.departure >= now)
+        return next((each.departure for each in later if each.origin == station), NEVER)

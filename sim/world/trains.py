@@ -1,77 +1,217 @@
-"""The trains as SimPy processes, one for each chain of trips."""
+"""The trains, as one SimPy process for each chain of trips. Delay is what comes of their waiting."""
 
-from collections.abc import Generator
-from enum import IntEnum
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import simpy
-from simpy.events import EventPriority
 
-from railhorizon.scenarios.caching import once_for_each
-from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.railway import Railway, Timetable, Trip
-from railhorizon.sim.world.fleet import Orders, PlannedDuties, Units
-from railhorizon.solver.faults import plan_faults
+from railhorizon.scenarios.railway.clock import MINUTE
+from railhorizon.scenarios.railway.timetable import Transition, Trip
+from railhorizon.scenarios.railway.traffic import NO_SLOT, Stand, TrafficRules, departure_ranks, stand_after
+from railhorizon.sim.world.clock import Moment, Phase, Process
+from railhorizon.sim.world.fleet import Formation, Units
+from railhorizon.sim.world.infrastructure import Exit, Exits, Sections, Tracks
+from railhorizon.sim.world.log import CLOSED_SECTION, DELAY, INCOMING_TRAIN, ORDER, UNITS, EventLog, LogEntry
+from railhorizon.sim.world.orders import Orders
 
-Process = Generator[simpy.Event, None, None]
-
-
-class Phase(IntEnum):
-    """The order of things that happen in the same second. SimPy's own events come before all three."""
-
-    DECISION = 2
-    ARRIVAL = 3
-    DEPARTURE = 4
-
-
-class Moment(simpy.Event):
-    """A timeout at a time of day, which waits its turn."""
-
-    def __init__(self, env: simpy.Environment, time: int, turn: Phase) -> None:
-        super().__init__(env)
-        self._ok, self._value = True, None
-        env.schedule(self, EventPriority(turn), time - env.now)
+PATIENCE = 60 * MINUTE  # for units that the orders promise and that do not come; it rules out a deadlock
 
 
 class Trains:
-    def __init__(self, env: simpy.Environment, units: Units, orders: Orders) -> None:
-        self._env, self._units, self.orders = env, units, orders
-        self._arrived: set[str] = set()
-        self._start(orders.timetable)
+    def __init__(
+        self,
+        env: simpy.Environment,
+        rules: TrafficRules,
+        units: Units,
+        log: EventLog,
+        on_failed_order: Callable[[Trip], None] = lambda trip: None,
+    ) -> None:
+        self._env, self._rules, self._units, self._log = env, rules, units, log
+        self.sections = Sections(env, log)
+        self._exits = Exits(env, rules, self.sections, log)
+        self.delays: Mapping[str, int] = {}  # the true ones, in seconds, by the trip at which each arises
+        self.times: dict[str, list[int]] = {}  # of the trips that have left: at each of their stations so far
+        self.made: dict[str, list[Transition]] = {}  # the transitions into those trips
+        self._on_failed_order = on_failed_order
+        self._processes: list[simpy.Process] = []
 
     def follow(self, orders: Orders) -> None:
-        before, self.orders = self.orders, orders
-        if orders.timetable is not before.timetable:
-            for process in self._processes:
-                if process.is_alive:
-                    process.interrupt()
-            self._start(orders.timetable)
+        """Every train goes on from where it is. Those that stand keep their tracks, and queues form again in order."""
+        env, self.orders = self._env, orders
+        for process in self._processes:
+            if process.is_alive:
+                process.interrupt()
+        for name in [name for name in self._log.waiting if name not in orders.timetable.trips]:
+            self._log.stops_waiting(self._now, name)
+        self._ranks, self._tracks = departure_ranks(orders.planned), Tracks(env, self._rules, self._log)
+        self._exits.disband_queues()
+        self._arrivals: dict[str, simpy.Event] = {}  # by station: the next one there
+        self._processes = []
+        for chain in orders.timetable.chains:
+            done = sum(map(self._has_arrived, chain))
+            if done and (stand := self._stand_after(chain[done - 1])):
+                self._tracks.claim(chain[done - 1].destination, stand)
+            if done < len(chain):
+                self._processes.append(env.process(self._run([orders.planned.trips[trip.id] for trip in chain[done:]])))
 
-    def _start(self, timetable: Timetable) -> None:
-        rests = ([trip for trip in chain if trip.id not in self._arrived] for chain in timetable.chains)
-        self._processes = [self._env.process(self._run(trips)) for trips in rests if trips]
+    def cut_short(self, part: Trip) -> None:
+        """A trip that is under way ends at a station that it was to pass."""
+        self.times[part.id] = self.times.pop(part.part_of)
+        self.made[part.id] = [replace(each, departing=part.id) for each in self.made.pop(part.part_of)]
+        self._units.cut_short(part)
+        self._log.rename(part.part_of, part.id)
 
     def _run(self, trips: list[Trip]) -> Process:
+        runs_through = False
         try:
             for trip in trips:
-                if trip.id not in self._units.consists:
-                    yield Moment(self._env, trip.departure, Phase.DEPARTURE)
-                    self._units.depart(trip, self.orders)
-                if self._units.consists[trip.id]:  # no train waits for one that was cancelled
-                    yield Moment(self._env, trip.arrival, Phase.ARRIVAL)
-                    self._units.arrive(trip)
-                self._arrived.add(trip.id)
+                if trip.id not in self.times:
+                    yield from self._depart(trip, runs_through)
+                yield from self._travel(trip)
+                stand = self._stand_after(trip)
+                runs_through = (
+                    bool(stand) and self._tracks.are_taken(trip.destination, stand) and self._can_run_through(trip)
+                )
+                if stand and not runs_through:
+                    yield from self._tracks.enter(trip, trip.destination, stand)
+                self._arrive(trip)
         except simpy.Interrupt:
-            return  # a process for the new timetable takes over
+            return  # a process with the new orders takes over
 
+    def _depart(self, trip: Trip, at_once: bool) -> Process:
+        links = self._links_into(trip)
+        while not all(self._has_arrived(self.orders.planned.trips[each.arriving]) for each in links):
+            yield self._next_arrival(trip.origin)
+        due = max([trip.departure, *map(self._ready_after, links)])
+        ready, rank = max(due, self._held_until(trip)), self._ranks[trip.id]
+        if ready > max(due, self._now):
+            yield from self._wait_while_held(trip, due)
+        if not at_once:
+            yield Moment(self._env, ready, Phase.DEPARTURE, rank)
+        if (train := self._formed(trip)) is None:
+            yield from self._wait_for_units(trip, ready)
+            train = self._formed(trip) or self._improvise(trip)
+        way, slot = (trip.origin, trip.stations[1]), self._rules.slot(trip)
+        if train.consist and not self._exits.is_clear(way, slot):
+            yield from self._exits.wait_until_clear(trip, way, slot, ready, rank)
+            train = self._formed(trip) or self._improvise(trip)
+        self._units.depart(trip, train)
+        self.times[trip.id], self.made[trip.id] = [], links
+        if (
+            train.consist
+            and due > trip.departure
+            and any(self.orders.planned.trips[each.arriving].train != trip.train for each in links)
+        ):
+            self._log.note(
+                LogEntry(trip.departure, "wait", trip.train, trip.id, trip.origin, due - trip.departure, INCOMING_TRAIN)
+            )
+        self._leave(trip, way, slot, trip.departure, "departure")
 
-@once_for_each
-def planned_duties(railway: Railway) -> PlannedDuties:
-    """Found by running the plan."""
-    if railway.plan is None:
-        raise InputError("the railway has no plan (circulation.csv and inventory.csv); run `railhorizon plan` first")
-    if faults := plan_faults(railway):
-        raise InputError(*faults)
-    env, units = simpy.Environment(), Units(railway, PlannedDuties())
-    Trains(env, units, Orders(railway.timetable, railway.plan.circulation))
-    env.run()
-    return PlannedDuties(units.consists, units.joins)
+    def _travel(self, trip: Trip) -> Process:
+        """Up to the entrance of its destination."""
+        times, rank = self.times[trip.id], self._ranks[trip.id]
+        planned, runs = self._rules.times(trip), self._rules.shortest_runs(trip)
+        for place in range(len(times), len(planned) - 1):
+            reached = max(planned[place], times[-1] + runs[place - 1])
+            yield Moment(self._env, reached, Phase.ARRIVAL, rank)
+            way = trip.stations[place], trip.stations[place + 1]
+            if reached == self._now and not (self._runs(trip.id) and self.sections.is_closed(way)):
+                self._record(trip, way[0], planned[place], "passing")
+                continue
+            yield from self._tracks.enter(trip, way[0], (trip.id,))
+            yield Moment(self._env, reached, Phase.DEPARTURE, rank)
+            yield from self._exits.wait_until_clear(trip, way, NO_SLOT, reached, rank)
+            self._leave(trip, way, NO_SLOT, planned[place], "passing")
+        reached = max(trip.arrival, times[-1] + runs[-1], self.orders.arrive_not_before.get(trip.id, 0))
+        yield Moment(self._env, reached, Phase.ARRIVAL, rank)
+
+    def _leave(self, trip: Trip, way: Exit, slot: int, planned: int, event: str) -> None:
+        if self._runs(trip.id):
+            self._exits.note_departure(way, slot)
+        self._tracks.leave(way[0], trip.id)
+        self._record(trip, way[0], planned, event)
+
+    def _arrive(self, trip: Trip) -> None:
+        self._units.arrive(trip, self.times[trip.id][0], self._now)
+        self._record(trip, trip.destination, trip.arrival, "arrival")
+        if arrival := self._arrivals.pop(trip.destination, None):
+            arrival.succeed()
+
+    def _record(self, trip: Trip, station: str, planned: int, event: str) -> None:
+        now = self._now
+        self.times[trip.id].append(now)
+        self._log.stops_waiting(now, trip.id)
+        if self._runs(trip.id):
+            self._log.note(LogEntry(now, event, trip.train, trip.id, station, now - planned))
+        elif event == "departure" and not trip.empty:
+            self._log.note(LogEntry(now, "cancellation", trip.train, trip.id, station, cause="no units"))
+
+    def _wait_while_held(self, trip: Trip, due: int) -> Process:
+        """Only for the log, which names an order as the cause where nothing else stands in the way."""
+        yield Moment(self._env, due, Phase.DEPARTURE)
+        if (delayed := trip.departure + self.delays.get(trip.id, 0)) > self._now:
+            self._waits(trip, DELAY)
+            yield Moment(self._env, delayed, Phase.ARRIVAL)
+        if self._held_until(trip) > self._now:
+            closed = self.sections.is_closed((trip.origin, trip.stations[1]))
+            self._waits(trip, UNITS if self._formed(trip) is None else CLOSED_SECTION if closed else ORDER)
+
+    def _wait_for_units(self, trip: Trip, ready: int) -> Process:
+        self._waits(trip, UNITS)
+        gives_up = self._now + PATIENCE
+        while self._formed(trip) is None and self._now < gives_up:
+            free = min(self._units.next_free(trip.origin, self._now), gives_up)
+            yield Moment(self._env, free, Phase.ARRIVAL) | self._next_arrival(trip.origin)
+            yield Moment(self._env, ready, Phase.DEPARTURE, self._ranks[trip.id])
+
+    def _improvise(self, trip: Trip) -> Formation:
+        self._on_failed_order(trip)
+        return self._units.as_it_stands(trip, self.orders, self._now)
+
+    def _can_run_through(self, trip: Trip) -> bool:
+        """A stop of no length takes no track, if the train can really go on in the same second."""
+        link = self.orders.timetable.after[trip.id]
+        onward = self.orders.planned.trips[link.departing]
+        return (
+            not link.position
+            and self._rules.shortest_stop(self.orders.planned, link) == 0
+            and max(onward.departure, self._held_until(onward)) <= self._now
+            and self._exits.is_clear((onward.origin, onward.stations[1]), self._rules.slot(onward))
+        )
+
+    def _links_into(self, trip: Trip) -> list[Transition]:
+        timetable = self.orders.timetable
+        if (link := timetable.before.get(trip.id)) is None:
+            return []
+        return list(timetable.forks[link].transitions) if link.fork == "combined" else [link]
+
+    def _ready_after(self, link: Transition) -> int:
+        return self.times[link.arriving][-1] + self._rules.shortest_stop(self.orders.planned, link)
+
+    def _held_until(self, trip: Trip) -> int:
+        return max(trip.departure + self.delays.get(trip.id, 0), self.orders.not_before.get(trip.id, 0))
+
+    def _stand_after(self, trip: Trip) -> Stand:
+        if trip.destination not in self._rules.tracks:
+            return ()
+        return tuple(name for name in stand_after(self.orders.timetable, trip.id, self._runs) if name not in self.times)
+
+    def _formed(self, trip: Trip) -> Formation | None:
+        return self._units.formed(trip, self.orders, self._now)
+
+    def _runs(self, trip: str) -> bool:
+        return bool(self._units.ran.get(trip, self.orders.circulation.get(trip, True)))
+
+    def _has_arrived(self, trip: Trip) -> bool:
+        return len(self.times.get(trip.id, ())) == len(trip.via) + 2
+
+    def _next_arrival(self, station: str) -> simpy.Event:
+        return self._arrivals.setdefault(station, self._env.event())
+
+    def _waits(self, trip: Trip, cause: str) -> None:
+        if self._runs(trip.id):
+            self._log.waits(self._now, trip, trip.origin, cause)
+
+    @property
+    def _now(self) -> int:
+        return int(self._env.now)

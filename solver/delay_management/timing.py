@@ -16,7 +16,7 @@ from railhorizon.solver.delay_management.waits import WaitingRules
 from railhorizon.solver.model.graph import Network
 from railhorizon.solver.model.shunting import free_at
 from railhorizon.solver.objective.passenger_delay import DELAY_TERM, late_passenger_minutes
-from railhorizon.solver.timetable.times import LONGEST_WAIT
+from railhorizon.solver.timetable.dispatching import LONGEST_WAIT
 
 
 def turnings_in_reach(rules: WaitingRules) -> dict[Transition, list[Transition]]:

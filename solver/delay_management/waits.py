@@ -1,22 +1,23 @@
 """When trips leave, once it is settled whose units each of them waits for."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import cached_property
+from types import MappingProxyType
 
 from railhorizon.scenarios.railway import Circulation, Timetable, Transition, Trip
-from railhorizon.solver.model.inventory import Movement, exchanges, first_in_first_out, in_the_morning, movements
+from railhorizon.scenarios.railway.traffic import traffic_rules
 from railhorizon.solver.model.shunting import free_at
+from railhorizon.solver.model.unit_supply import units_in_turn
 from railhorizon.solver.problem import Problem
-from railhorizon.solver.timetable.propagation import propagate
-from railhorizon.solver.timetable.times import shortest_stop
-
-Wait = tuple[str, str, int]  # the second trip leaves at least so many seconds after the first has left
+from railhorizon.solver.timetable.look_ahead import LookAhead, Wait
 
 
 class WaitingRules:
     def __init__(self, problem: Problem) -> None:
         assert problem.waiting
         self.problem, self.waiting, self.trips = problem, problem.waiting, problem.timetable.trips
+        self._rules, planned = traffic_rules(problem.railway, moving=False), problem.railway.timetable
+        self._planned = Timetable({**self.trips, **planned.trips}, planned.transitions)
 
     def earliest(self, trip: Trip) -> int:
         """Whatever its units do."""
@@ -27,50 +28,29 @@ class WaitingRules:
 
     def stop(self, transition: Transition) -> int:
         """The least time from the arrival to the departure."""
-        railway, arriving, departing = (
-            self.problem.railway,
-            self.trips[transition.arriving],
-            self.trips[transition.departing],
-        )
-        least = shortest_stop(railway, railway.timetable, transition, arriving, departing)
+        least = self._rules.shortest_stop(self._planned, transition)
         in_force = self.problem.timetable.after.get(transition.arriving) == transition
-        return min(least, departing.departure - arriving.arrival) if in_force else least
+        stop = self.trips[transition.departing].departure - self.trips[transition.arriving].arrival
+        return min(least, stop) if in_force else least
 
     def along(self, transitions: Iterable[Transition]) -> list[Wait]:
-        trips = self.trips
-        return [
-            (
-                each.arriving,
-                each.departing,
-                trips[each.arriving].arrival - trips[each.arriving].departure + self.stop(each),
-            )
-            for each in transitions
-        ]
+        return [(each.arriving, each.departing, self.stop(each)) for each in transitions]
 
     def by_way_of_the_yard(self, freeing: str, taking: str) -> Wait:
         trip = self.trips[freeing]
-        return freeing, taking, free_at(trip, self.problem.railway.stations[trip.destination]) - trip.departure
+        return freeing, taking, free_at(trip, self.problem.railway.stations[trip.destination]) - trip.arrival
 
-    def soonest(self, waits: Iterable[Wait], at_least: Mapping[str, int] | None = None) -> dict[str, int]:
+    def soonest(self, waits: Iterable[Wait], at_least: Mapping[str, int] = MappingProxyType({})) -> dict[str, int]:
         """Each trip's departure."""
-        departures = {
-            name: max(self.earliest(trip), (at_least or {}).get(name, 0)) for name, trip in self.trips.items()
-        }
-        following = defaultdict(list)
-        for one, other, seconds in waits:
-            if not self.has_left(self.trips[other]):
-                following[one].append((other, seconds))
+        expected = self._look_ahead.run(self.problem.timetable, at_least, stops=list(waits))
+        return {name: trip.departure for name, trip in expected.trips.items()}
 
-        def followers(name: str) -> list[tuple[str, int]]:
-            return [(other, departures[name] + seconds) for other, seconds in following.get(name, ())]
-
-        def hold(name: str, until: int) -> bool:
-            moves = until > departures[name]
-            departures[name] = max(until, departures[name])
-            return moves
-
-        propagate(sorted(following, key=departures.__getitem__), followers, hold)
-        return departures
+    @cached_property
+    def _look_ahead(self) -> LookAhead:
+        """Each trip keeps its running time, which is what the models assume."""
+        earliest = {name: trip.leaving_at(self.earliest(trip)) for name, trip in self.trips.items()}
+        left = {name: trip for name, trip in earliest.items() if self.has_left(trip)}
+        return LookAhead(self._rules, Timetable(earliest, ()), left, self.waiting.now)
 
     def without_idle_waits(self, timetable: Timetable, circulation: Circulation) -> dict[str, int]:
         """The departures if the trains take their units in the order of this timetable, and wait for nothing else."""
@@ -87,16 +67,10 @@ class WaitingRules:
     def _first_come_first_served(
         self, timetable: Timetable, circulation: Circulation
     ) -> tuple[list[Wait], dict[str, int]]:
-        """Each taker gets the unit that has been free the longest. A mended unit comes from no trip."""
-        railway = self.problem.railway
-        assert railway.plan
-        moved = [*in_the_morning(railway.plan.inventory), *movements(railway, exchanges(timetable, circulation))]
-        for station, unit_type, start, end in self.problem.withdrawals:
-            moved += [Movement(start, True, station, unit_type), Movement(end, False, station, unit_type)]
         waits, at_least = [], dict[str, int]()
-        for taker, unit in first_in_first_out(sorted(moved), lambda taker, unit: True).served:
-            if unit and taker.trip and unit.trip:
+        for taker, unit in units_in_turn(self.problem, timetable, circulation):
+            if unit.trip:
                 waits.append(self.by_way_of_the_yard(unit.trip, taker.trip))
-            elif unit and taker.trip and not self.has_left(self.trips[taker.trip]):
+            elif not self.has_left(self.trips[taker.trip]):
                 at_least[taker.trip] = max(at_least.get(taker.trip, 0), unit.time)
         return waits, at_least

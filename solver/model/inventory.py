@@ -1,7 +1,7 @@
 """What trains leave in the stations' inventories and take from them, and the one walk that matches the two."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from railhorizon.scenarios.railway import Circulation, Inventory, Railway, Timetable, Trip
@@ -48,11 +48,14 @@ def exchanges(timetable: Timetable, circulation: Circulation) -> Iterator[Exchan
                     yield Exchange(link, unit_type, units)
 
 
-def movements(railway: Railway, some: Iterable[Exchange]) -> Iterator[Movement]:
+def movements(
+    railway: Railway, some: Iterable[Exchange], retimed: Mapping[str, Trip] | None = None
+) -> Iterator[Movement]:
     for each in some:
         station, takes = each.link.station, each.units < 0
-        time = each.trip.departure if takes else free_at(each.trip, railway.stations[station])
-        yield from [Movement(time, takes, station, each.unit_type, each.trip.id)] * abs(each.units)
+        trip = retimed[each.trip.id] if retimed else each.trip
+        time = trip.departure if takes else free_at(trip, railway.stations[station])
+        yield from [Movement(time, takes, station, each.unit_type, trip.id)] * abs(each.units)
 
 
 def in_the_morning(inventory: Inventory) -> list[Movement]:

@@ -93,8 +93,12 @@ def links(timetable: Timetable) -> Iterator[Link]:
 
 def free_at(trip: Trip, station: Station) -> int:
     """When a unit that leaves the train after this trip can join another."""
+    return free_after(trip.departure, trip.arrival, station)
+
+
+def free_after(departure: int, arrival: int, station: Station) -> int:
     # Never at the very second it left: two hops that take no time could otherwise pass a unit that isn't there.
-    return max(trip.arrival + station.shunt_seconds, trip.departure + 1)
+    return max(arrival + station.shunt_seconds, departure + 1)
 
 
 def parts(train: Composition, sides: Side, most_units: int) -> Iterator[tuple[Composition, Composition, str]]:

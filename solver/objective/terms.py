@@ -67,7 +67,7 @@ class TripFacts(NamedTuple):
     ) -> "TripFacts":
         """One trip in each row of a single column."""
         plan = reference(railway).circulation
-        planned = np.array([catalogue.numbers[plan.get(trip.id, ())] for trip in trips], dtype=np.int64)
+        planned = np.array([catalogue.numbers[plan.get(trip.part_of or trip.id, ())] for trip in trips], dtype=np.int64)
         return cls(
             km=np.array([trip.km for trip in trips])[:, None],
             hours=np.array([trip.arrival - trip.departure for trip in trips])[:, None] / HOUR,

@@ -1,4 +1,4 @@
-"""From an announcement to the timetable that the trains then run."""
+"""From an announcement to the timetable that the trains are to run: holding, short-turning and the spread of delays."""
 
 from railhorizon.solver.timetable.adjusting import adjust
 

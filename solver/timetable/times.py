@@ -1,11 +1,12 @@
-"""How a delay spreads: along transitions, and through the inventories."""
+"""The times of a day's trips while the timetable is being adjusted."""
 
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Sequence
+from itertools import count
 
-from railhorizon.scenarios.railway import MINUTE, Railway, Timetable, Transition, Trip
+from railhorizon.scenarios.railway import Inventory
+from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
 from railhorizon.solver.model.inventory import (
+    Exchange,
     Movement,
     exchanges,
     first_in_first_out,
@@ -13,89 +14,128 @@ from railhorizon.solver.model.inventory import (
     in_time,
     movements,
 )
-from railhorizon.solver.timetable.propagation import propagate
+from railhorizon.solver.timetable.dispatching import LONGEST_WAIT
+from railhorizon.solver.timetable.look_ahead import Expectation
+from railhorizon.solver.timetable.parts import MIDDLE, part_id
+from railhorizon.solver.timetable.propagation import IDLE, REMOVED, RESTORABLE
 from railhorizon.solver.timetable.state import TimetableState
 
-SHORTEST_DWELL = 1 * MINUTE
-LONGEST_WAIT = 20 * MINUTE  # beyond its planned departure, for units that are not the trip's own planned train
+MOST_ROUNDS = 12  # of holding trains for their units; where they also queue for tracks, that need not settle
 
 
 class Times:
-    """Every trip, removed or not, at its latest known times. They only ever move later."""
+    """Every trip, removed or not, at its latest expected times."""
 
     def __init__(self, state: TimetableState) -> None:
-        self.state = state
-        self.trips = {**state.planned.trips, **state.left}
-        self.late: dict[str, None] = {}  # in a fixed order
-        self.moves = 0
-        for name, trip in state.current.trips.items():
-            if name in state.planned.trips and trip.departure > state.planned.trips[name].departure:
-                self.late[name] = None
-                self.hold(name, trip.departure)
-        for name, seconds in state.known.delays.items():
-            if name in state.planned.trips:
-                self.hold(name, state.planned.trips[name].departure + seconds)
+        self.state, self._published = state, state.dispatching.publishes_times
+        planned, left = state.planned.trips, state.left
+        self.trips = {**planned, **left}
+        self.refused: set[str] = set()  # they are removed, or would have to wait too long
+        self._not_before = dict(state.announced_delays)
+        if self._published and not any(self._lost_time_on_its_way(trip) for trip in left.values()):
+            for name, trip in state.current.trips.items():
+                if name in planned and trip.departure > planned[name].departure:
+                    self._hold(name, trip.departure)
+        self._roles = self._roles_of_trips()
 
     def lateness(self, name: str) -> int:
-        return self.trips[name].departure - self.state.planned.trips[name].departure if name in self.late else 0
+        return self.trips[name].departure - self.state.planned.trips[name].departure
 
-    def hold(self, name: str, until: int) -> bool:
-        """Lets a trip leave no earlier than `until`; true if that moved it."""
-        trip = self.trips[name]
-        if until <= trip.departure or name in self.state.left:
-            return False
-        self.trips[name] = replace(trip, departure=until, arrival=trip.arrival + until - trip.departure)
-        self.late[name] = None
-        self.moves += 1
-        return True
+    def arrival_lateness(self, name: str) -> int:
+        return self.trips[name].arrival - self.state.planned.trips[name].arrival
 
-    def spread_along(self, transitions: Iterable[Transition]) -> None:
-        """Passes each delay on until slack absorbs it, or until a trip that cannot run."""
-        after = defaultdict(list)
-        for each in transitions:
-            after[each.arriving].append(each)
+    def spread_along(self, timetable: Timetable) -> Timetable:
+        """Passes each delay on until slack absorbs it. A transition that would cause a deadlock is given up."""
+        state = self.state
+        while True:
+            expected = state.look_ahead.run(
+                timetable, self._not_before, roles=self._roles, longest_hold=state.dispatching.longest_hold
+            )
+            if not expected.stuck:
+                break
+            timetable = timetable.without([_locking(timetable, expected)])
+        self.trips |= expected.trips
+        self.refused = (self.refused - timetable.trips.keys()) | expected.refused
+        if self._published:
+            for name in self._late(timetable):
+                self._hold(name, self.trips[name].departure)
+        return Timetable(expected.trips, timetable.transitions)
 
-        def followers(name: str) -> list[tuple[str, int]]:
-            trip = self.trips[name]
-            return [
-                (each.departing, trip.arrival + self._shortest_stop(each)) for each in after[name] if self._runs(trip)
-            ]
+    def spread(self, timetable: Timetable) -> Timetable:
+        """Along the transitions and through the inventories, until the delays settle."""
+        timetable, plan = self.spread_along(timetable), self.state.railway.plan
+        if plan is None or not self._late(timetable):
+            return timetable
+        circulation = {name: self.state.composition(name) for name in timetable.trips}
+        exchanged = [each for each in exchanges(timetable, circulation) if each.link.shunting]
+        for _ in count() if self._published else range(MOST_ROUNDS):
+            if not self._hold_for_units(timetable, exchanged, plan.inventory):
+                break
+            timetable = self.spread_along(timetable)
+        return timetable
 
-        propagate(sorted(self.late, key=lambda name: self.state.planned.trips[name].departure), followers, self.hold)
-
-    def spread_through_inventories(self, timetable: Timetable) -> None:
-        """Holds each trip that is to take a unit which a late train has yet to free."""
-        state, railway = self.state, self.state.railway
-        if railway.plan is None:
-            return
-        stations = {self.trips[name].destination for name in self.late if name in timetable.trips}
-        timed = Timetable({name: self.trips[name] for name in timetable.trips}, timetable.transitions)
-        found = exchanges(timed, {name: state.composition(name) for name in timetable.trips})
-        moved = movements(railway, (each for each in found if each.link.shunting and each.link.station in stations))
+    def _hold_for_units(self, timetable: Timetable, exchanged: Sequence[Exchange], morning: Inventory) -> bool:
+        """Holds each trip that is to take a unit which a late train has yet to free; true if there is any."""
+        state, stations = self.state, {self.trips[name].destination for name in self._late(timetable)}
+        moved = movements(state.railway, (each for each in exchanged if each.link.station in stations), self.trips)
 
         def may_take(taker: Movement, unit: Movement) -> bool:
             if in_time(taker, unit) or taker.trip in state.left:
                 return True
+            # A train that would have no units at all waits as long as it would for a closed section.
+            longest = LONGEST_WAIT + (0 if taker.trip in timetable.before else state.dispatching.longest_hold)
             due = taker.time - self.lateness(taker.trip)
-            return unit.time - self.lateness(unit.trip) <= taker.time and unit.time <= due + LONGEST_WAIT
+            return unit.time - self.arrival_lateness(unit.trip) <= taker.time and unit.time <= due + longest
 
-        by_lateness = sorted(moved, key=lambda each: 0 if each.takes else self.lateness(each.trip))
-        for taker, unit in first_in_first_out([*in_the_morning(railway.plan.inventory), *by_lateness], may_take).served:
-            if unit:
-                self.hold(taker.trip, unit.time)
+        by_lateness = sorted(moved, key=lambda each: 0 if each.takes else self.arrival_lateness(each.trip))
+        walk = first_in_first_out([*in_the_morning(morning), *by_lateness], may_take)
+        late = [
+            (taker, unit)
+            for taker, unit in walk.served
+            if unit and not in_time(taker, unit) and taker.trip not in state.left
+        ]
+        for taker, unit in late:
+            self._hold(taker.trip, unit.time)
+        return bool(late)
 
-    def _runs(self, trip: Trip) -> bool:
-        return trip.id in self.state.left or not (self.state.missed(trip) or self.state.known.forbids(trip))
+    def _hold(self, name: str, until: int) -> None:
+        self._not_before[name] = max(until, self._not_before.get(name, 0))
 
-    def _shortest_stop(self, link: Transition) -> int:
-        return shortest_stop(
-            self.state.railway, self.state.planned, link, self.trips[link.arriving], self.trips[link.departing]
-        )
+    def _late(self, timetable: Timetable) -> list[str]:
+        planned = self.state.planned.trips
+        return [
+            name
+            for name in timetable.trips
+            if self.trips[name] is not planned[name] and (self.lateness(name) or self.arrival_lateness(name))
+        ]
+
+    def _lost_time_on_its_way(self, trip: Trip) -> bool:
+        """Then the published times may rest on an estimate that no longer holds."""
+        planned = self.state.planned.trips[trip.id]
+        return trip.arrival - trip.departure > planned.arrival - planned.departure
+
+    def _roles_of_trips(self) -> dict[str, int]:
+        state, cancelled = self.state, self.state.known.cancelled
+        in_force = {trip.part_of or name for name, trip in state.current.trips.items() if name not in state.left}
+        roles = {name: IDLE for name in state.left if state.circulation.get(name) == ()}
+        for name, trip in state.planned.trips.items():
+            whole = trip.part_of or name
+            if name in state.left:
+                continue
+            if whole in cancelled or (trip.part_of and name == part_id(whole, MIDDLE)):
+                roles[name] = REMOVED
+            elif whole not in in_force:
+                roles[name] = RESTORABLE
+        return roles
 
 
-def shortest_stop(railway: Railway, planned: Timetable, link: Transition, arriving: Trip, departing: Trip) -> int:
-    turning = railway.stations[departing.origin].turn_seconds
-    if link not in (planned.after.get(link.arriving), planned.before.get(link.departing)):
-        return turning
-    least = turning if link.reverses or (arriving.train != departing.train and not link.position) else SHORTEST_DWELL
-    return min(least, planned.trips[departing.id].departure - planned.trips[arriving.id].arrival)
+def _locking(timetable: Timetable, expected: Expectation) -> Transition:
+    """That of a part which holds its track for a part that cannot get in, or else the first of a circle."""
+    waiting = (each for each in timetable.transitions if each.departing in expected.stuck)
+    return min(
+        waiting,
+        key=lambda each: (
+            not each.position or each.arriving in expected.stuck,
+            expected.trips[each.departing].departure,
+        ),
+    )

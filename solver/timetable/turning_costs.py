@@ -2,13 +2,13 @@
 
 from math import inf
 
-from railhorizon.scenarios.railway import MINUTE, Timetable, Trip
+from railhorizon.scenarios.railway import Timetable, Trip
+from railhorizon.solver.timetable.dispatching import LONGEST_WAIT
 from railhorizon.solver.timetable.loose_ends import TurningPoint
+from railhorizon.solver.timetable.stabling import LONGEST_TURN
 from railhorizon.solver.timetable.state import TimetableState
-from railhorizon.solver.timetable.times import LONGEST_WAIT, Times
+from railhorizon.solver.timetable.times import Times
 from railhorizon.solver.timetable.transitions import Turns
-
-LONGEST_TURN = 90 * MINUTE
 
 # A turn costs the square of its share of LONGEST_TURN, so that the first train in is the first out.
 CHANGED_TURN = 0.25  # not the turn that was announced before
@@ -62,7 +62,11 @@ class TurningCosts:
         """The cost of one train's units going on with the other, and whether they do so by a transition."""
         station = self.stations[departing.origin]
         stop = departing.departure - arriving.arrival
-        if stop <= LONGEST_TURN and (cost := self._turning(arriving, departing)) < inf:
+        if (
+            stop <= LONGEST_TURN
+            and arriving.id not in self.state.stabled
+            and (cost := self._turning(arriving, departing)) < inf
+        ):
             return cost, True
         if not station.yard and stop >= station.shunt_seconds and departing.departure > arriving.departure:
             return PARKED + min(stop / LONGEST_TURN, OTHER_LINE), False
@@ -89,7 +93,7 @@ class TurningCosts:
     def _may_wait(self, arriving: Trip, departing: Trip, ready: int) -> bool:
         """Only for a train that would have made the turn but for its delay."""
         due = departing.departure - self.times.lateness(departing.id)
-        return ready - self.times.lateness(arriving.id) <= due and ready <= due + LONGEST_WAIT
+        return ready - self.times.arrival_lateness(arriving.id) <= due and ready <= due + LONGEST_WAIT
 
     def _suits(self, arriving: Trip, departing: Trip) -> bool:
         families = {self.state.family(arriving), self.state.family(departing)} - {None}

@@ -1,0 +1,34 @@
+"""What becomes of a train that meets a closed section: it is held, or its trip is given up and it turns."""
+
+from dataclasses import dataclass
+
+from railhorizon.scenarios.railway import Railway
+from railhorizon.scenarios.railway.clock import MINUTE, NEVER
+from railhorizon.scenarios.railway.traffic import TrafficRules, traffic_rules
+from railhorizon.scenarios.schema.scenario import Scenario
+
+LONGEST_WAIT = 20 * MINUTE  # beyond its planned departure, for units that are not the trip's own planned train
+
+
+@dataclass(frozen=True)
+class Dispatching:
+    rules: TrafficRules
+    longest_hold: int = 0  # seconds; 0 is the papers' rule
+    turns_at_via: bool = False
+
+    @classmethod
+    def of(cls, railway: Railway, scenario: Scenario) -> "Dispatching":
+        control = scenario.control
+        holds = {"turn": 0, "best": max(round(control.longest_hold_minutes * MINUTE), 1), "hold": NEVER}
+        at_via = control.dispatching == "best" if control.turn_at_via is None else control.turn_at_via
+        return cls(traffic_rules(railway, capacity=scenario.traffic.capacity), holds[control.dispatching], at_via)
+
+    @classmethod
+    def on_paper(cls, railway: Railway) -> "Dispatching":
+        """The papers' problem, in which the timetable is only cut and shifted."""
+        return cls(traffic_rules(railway, moving=False))
+
+    @property
+    def publishes_times(self) -> bool:
+        """As in the papers, a departure that has been put back stays put back. Where trains queue, times stay open."""
+        return not (self.longest_hold or self.rules.capacity)
