@@ -132,28 +132,49 @@ def _play(
     while events:
         time, _, since, rank, what, trip = heappop(events)
         point = traffic.point[trip]
-        if what == _READY and _joins_the_queue(paths, closed, orders, traffic, trip, time):
-            continue
         if what in (_READY, _LEAVE):
-            if _is_first(paths, traffic, trip) and (free := _headway_ends(paths, traffic, trip)) > time:
-                heappush(events, (free, _DEPARTING, since, rank, _LEAVE, trip))
-            elif _is_refused(paths, closed, orders, traffic, trip, time):
-                _drop(paths, precedences, orders, traffic, events, trip, time)
-            elif orders.role[trip] != IDLE and (opens := _open_from(closed, paths.section[point], time)) > time:
-                heappush(events, (opens, _DEPARTING, since, rank, _LEAVE, trip))
-            else:
-                _leave(paths, orders, traffic, events, trip, time)
+            if what == _LEAVE or not _queues_behind_another(paths, closed, orders, traffic, trip, time):
+                _try_to_leave(paths, closed, precedences, orders, traffic, events, trip, time)
         elif point + 1 == paths.first[trip + 1]:
             if what == _ENTER or _may_arrive(paths, closed, precedences, traffic, trip, time):
                 _arrive(paths, precedences, traffic, events, trip, time)
-        elif (
-            what == _REACH
-            and since == time
-            and (orders.role[trip] == IDLE or _open_from(closed, paths.section[point], time) == time)
-        ):
+        elif what == _REACH and since == time and _way_opens(paths, closed, orders, trip, point, time) == time:
             _run_on(paths, orders, traffic, events, trip, time)
         elif what == _ENTER or _stops_on_its_way(paths, traffic, trip, since):
             heappush(events, (time, _DEPARTING, traffic.ready[trip], rank, _READY, trip))
+
+
+@compiled
+def _try_to_leave(
+    paths: TrainPaths,
+    closed: ClosedSections,
+    precedences: Precedences,
+    orders: TripOrders,
+    traffic: _Traffic,
+    events: list[_Event],
+    trip: int,
+    time: int,
+) -> None:
+    point, is_first = traffic.point[trip], _is_first(paths, traffic, trip)
+    clear = _headway_ends(paths, traffic, trip) if is_first else time
+    if clear <= time and _is_refused(paths, closed, orders, traffic, trip, time):
+        _drop(paths, precedences, orders, traffic, events, trip, time)
+        return
+    if clear <= time:
+        clear = _way_opens(paths, closed, orders, trip, point, time)
+    if clear > time:
+        heappush(events, (clear, _DEPARTING, traffic.ready[trip], paths.rank[trip], _LEAVE, trip))
+        return
+    traffic.times[point] = time
+    if is_first:
+        _note_departure(paths, traffic, trip, point)
+    _make_way(paths, traffic, events, trip, time)
+    _run_on(paths, orders, traffic, events, trip, time)
+
+
+@compiled
+def _way_opens(paths: TrainPaths, closed: ClosedSections, orders: TripOrders, trip: int, point: int, time: int) -> int:
+    return time if orders.role[trip] == IDLE else _open_from(closed, paths.section[point], time)
 
 
 @compiled
@@ -258,10 +279,10 @@ def _expect_departure(paths: TrainPaths, traffic: _Traffic, events: list[_Event]
 
 
 @compiled
-def _joins_the_queue(
+def _queues_behind_another(
     paths: TrainPaths, closed: ClosedSections, orders: TripOrders, traffic: _Traffic, trip: int, time: int
 ) -> bool:
-    """Queues for the exit. True if another train is in front."""
+    """Joins the queue for its exit."""
     gate = paths.exit[traffic.point[trip]]
     if gate == NONE or orders.role[trip] == IDLE or _is_refused(paths, closed, orders, traffic, trip, time):
         return False
@@ -291,17 +312,6 @@ def _is_first(paths: TrainPaths, traffic: _Traffic, trip: int) -> bool:
 def _note_departure(paths: TrainPaths, traffic: _Traffic, trip: int, point: int) -> None:
     traffic.last_departure[paths.exit[point]] = traffic.times[point]
     traffic.last_slot[paths.exit[point]] = paths.slot[trip] if point == paths.first[trip] else NO_SLOT
-
-
-@compiled
-def _leave(
-    paths: TrainPaths, orders: TripOrders, traffic: _Traffic, events: list[_Event], trip: int, time: int
-) -> None:
-    traffic.times[traffic.point[trip]] = time
-    if _is_first(paths, traffic, trip):
-        _note_departure(paths, traffic, trip, traffic.point[trip])
-    _make_way(paths, traffic, events, trip, time)
-    _run_on(paths, orders, traffic, events, trip, time)
 
 
 @compiled
@@ -344,7 +354,8 @@ def _drop(
 def _make_way(paths: TrainPaths, traffic: _Traffic, events: list[_Event], trip: int, time: int) -> None:
     """Hands the exit and the track to the trains that wait for them."""
     point, stand = traffic.point[trip], traffic.stand_before[trip]
-    if _is_first(paths, traffic, trip) and (following := _advance(traffic.at_exit, paths.exit[point])) != NONE:
+    following = _advance(traffic.at_exit, paths.exit[point]) if _is_first(paths, traffic, trip) else NONE
+    if following != NONE:
         heappush(events, (time, _DEPARTING, traffic.ready[following], paths.rank[following], _LEAVE, following))
     if stand == NONE:
         return
@@ -354,7 +365,8 @@ def _make_way(paths: TrainPaths, traffic: _Traffic, events: list[_Event], trip: 
         return
     traffic.claim[stand] = _UNCLAIMED
     traffic.occupied[station] -= 1
-    if (entering := traffic.outside.head[station]) != NONE and traffic.occupied[station] < paths.tracks[station]:
+    entering = traffic.outside.head[station]
+    if entering != NONE and traffic.occupied[station] < paths.tracks[station]:
         _advance(traffic.outside, station)
         passing = traffic.point[entering] + 1 < paths.first[entering + 1]
         stand = traffic.stand_before[entering] if passing else traffic.stand_after[entering]
