@@ -42,6 +42,9 @@ class Travellers:
     def finish(self) -> Travelled:
         """Plays out the rest of the day."""
         self._move_to(NEVER)
+        for trip in self._flow.picture.network.trips:
+            if trip.id not in self._offers:  # it was cut short on its way
+                self._offers[trip.id] = self._offers[trip.part_of]
         return figures_of(self._flow, self._information, self._offers)
 
     def _move_to(self, now: int) -> None:
