@@ -78,12 +78,22 @@ def traffic_rules(railway: Railway, *, capacity: bool = False, moving: bool = Tr
 
 
 @once_for_each
-def departure_ranks(planned: Timetable) -> dict[str, int]:
-    """Of trains that are ready in the same second the least late goes first, which is the one that was planned last."""
-    return {
-        trip.id: rank
-        for rank, trip in enumerate(sorted(planned.trips.values(), key=lambda trip: (-trip.departure, trip.id)))
+def ranks(planned: Timetable) -> tuple[dict[str, int], dict[str, int]]:
+    """The order of departures, and of arrivals, that are due in the same second.
+
+    The least late train goes first, which is the one that was planned last. Of two that were planned together, it is
+    the one that has stood, or run, the longest.
+    """
+    waiting = {
+        trip.id: (before.arrival, before.departure, number) if before else (-NEVER, 0, number)
+        for number, chain in enumerate(planned.chains)
+        for before, trip in pairwise([None, *chain])
+        if trip
     }
+    trips = sorted(planned.trips.values(), key=lambda trip: waiting.get(trip.id, ()))
+    departing = sorted(trips, key=lambda trip: -trip.departure)
+    arriving = sorted(trips, key=lambda trip: (-trip.arrival, trip.departure))
+    return {trip.id: rank for rank, trip in enumerate(departing)}, {trip.id: rank for rank, trip in enumerate(arriving)}
 
 
 def stand_after(timetable: Timetable, trip: str, runs: Callable[[str], object]) -> Stand:

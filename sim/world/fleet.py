@@ -100,7 +100,7 @@ class Units:
     def _from_fork(self, fork: Fork, trip: Trip, orders: Orders) -> Consist:
         if not fork.splits:
             return fork.joined_from(self.consists)
-        arrived, place = self.consists[fork.joined.id], fork.parts.index(trip)
+        arrived, place = self.consists[fork.joined.id], [part.id for part in fork.parts].index(trip.id)
         front = len(orders.circulation[fork.parts[0].id])
         return (arrived[front:] if place else arrived[:front])[:: -1 if fork.transitions[place].reverses else 1]
 

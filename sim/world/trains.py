@@ -7,7 +7,7 @@ import simpy
 
 from railhorizon.scenarios.railway.clock import MINUTE
 from railhorizon.scenarios.railway.timetable import Transition, Trip
-from railhorizon.scenarios.railway.traffic import NO_SLOT, Stand, TrafficRules, departure_ranks, stand_after
+from railhorizon.scenarios.railway.traffic import NO_SLOT, Stand, TrafficRules, ranks, stand_after
 from railhorizon.sim.world.clock import Moment, Phase, Process
 from railhorizon.sim.world.fleet import Formation, Units
 from railhorizon.sim.world.infrastructure import Exit, Exits, Sections, Tracks
@@ -43,7 +43,8 @@ class Trains:
                 process.interrupt()
         for name in [name for name in self._log.waiting if name not in orders.timetable.trips]:
             self._log.stops_waiting(self._now, name)
-        self._ranks, self._tracks = departure_ranks(orders.planned), Tracks(env, self._rules, self._log)
+        self._ranks, self._arrival_ranks = ranks(orders.planned)
+        self._tracks = Tracks(env, self._rules, self._log)
         self._exits.disband_queues()
         self._arrivals: dict[str, simpy.Event] = {}  # by station: the next one there
         self._processes = []
@@ -113,7 +114,7 @@ class Trains:
         planned, runs = self._rules.times(trip), self._rules.shortest_runs(trip)
         for place in range(len(times), len(planned) - 1):
             reached = max(planned[place], times[-1] + runs[place - 1])
-            yield Moment(self._env, reached, Phase.ARRIVAL, rank)
+            yield Moment(self._env, reached, Phase.ARRIVAL, self._arrival_ranks[trip.id])
             way = trip.stations[place], trip.stations[place + 1]
             if reached == self._now and not (self._runs(trip.id) and self.sections.is_closed(way)):
                 self._record(trip, way[0], planned[place], "passing")
@@ -123,7 +124,7 @@ class Trains:
             yield from self._exits.wait_until_clear(trip, way, NO_SLOT, reached, rank)
             self._leave(trip, way, NO_SLOT, planned[place], "passing")
         reached = max(trip.arrival, times[-1] + runs[-1], self.orders.arrive_not_before.get(trip.id, 0))
-        yield Moment(self._env, reached, Phase.ARRIVAL, rank)
+        yield Moment(self._env, reached, Phase.ARRIVAL, self._arrival_ranks[trip.id])
 
     def _leave(self, trip: Trip, way: Exit, slot: int, planned: int, event: str) -> None:
         if self._runs(trip.id):

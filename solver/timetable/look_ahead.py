@@ -12,7 +12,7 @@ from railhorizon.scenarios.arrays import Ints
 from railhorizon.scenarios.information.knowledge import ClosedTrack
 from railhorizon.scenarios.railway.clock import NEVER
 from railhorizon.scenarios.railway.timetable import Section, Timetable, Transition, Trip
-from railhorizon.scenarios.railway.traffic import TrafficRules, departure_ranks
+from railhorizon.scenarios.railway.traffic import TrafficRules, ranks
 from railhorizon.solver.arrays import offsets
 from railhorizon.solver.timetable.propagation import (
     ABSENT,
@@ -126,11 +126,13 @@ class _Numbered:
         trips = planned.trips.values()
         ways = {way: self._points(way) for way in dict.fromkeys(trip.stations for trip in trips)}
         points = np.array([point for trip in trips for point in ways[trip.stations]], dtype=np.int64).reshape(-1, 3)
-        (station, section, exit_), ranks = np.ascontiguousarray(points.T), departure_ranks(planned)
+        station, section, exit_ = np.ascontiguousarray(points.T)
+        departing, arriving = (np.array([each[name] for name in self.names], dtype=np.int64) for each in ranks(planned))
         self.paths = TrainPaths(
             offsets(np.array([len(trip.via) + 2 for trip in trips], dtype=np.int64)),
             np.array([rules.slot(trip) for trip in trips], dtype=np.int64),
-            np.array([ranks[name] for name in self.names], dtype=np.int64),
+            departing,
+            arriving,
             np.array([time for trip in trips for time in rules.times(trip)], dtype=np.int64),
             np.array([time for trip in trips for time in (*rules.shortest_runs(trip), 0)], dtype=np.int64),
             station,

@@ -30,6 +30,7 @@ class TrainPaths(NamedTuple):
     first: Ints  # the first point of each trip, and last where they all end
     slot: Ints  # by trip
     rank: Ints  # by trip: of trains that are ready in the same second, the lowest goes first
+    arrival_rank: Ints
     planned: Ints  # by point, as are the next four
     shortest_run: Ints
     station: Ints
@@ -130,7 +131,7 @@ def _play(
 ) -> None:
     events = _resume(paths, precedences, orders, traffic)
     while events:
-        time, _, since, rank, what, trip = heappop(events)
+        time, _, since, _, what, trip = heappop(events)
         point = traffic.point[trip]
         if what in (_READY, _LEAVE):
             if what == _LEAVE or not _queues_behind_another(paths, closed, orders, traffic, trip, time):
@@ -141,7 +142,7 @@ def _play(
         elif what == _REACH and since == time and _way_opens(paths, closed, orders, trip, point, time) == time:
             _run_on(paths, orders, traffic, events, trip, time)
         elif what == _ENTER or _stops_on_its_way(paths, traffic, trip, since):
-            heappush(events, (time, _DEPARTING, traffic.ready[trip], rank, _READY, trip))
+            heappush(events, (time, _DEPARTING, traffic.ready[trip], paths.rank[trip], _READY, trip))
 
 
 @compiled
@@ -213,7 +214,7 @@ def _resume(paths: TrainPaths, precedences: Precedences, orders: TripOrders, tra
             reached = _reaches(paths, orders, traffic, trip, point)
         traffic.point[trip], stand = point, traffic.stand_after[trip]
         if times[last] == NEVER:
-            heappush(events, (max(reached, now), _ARRIVING, reached, paths.rank[trip], _REACH, trip))
+            heappush(events, (max(reached, now), _ARRIVING, reached, paths.arrival_rank[trip], _REACH, trip))
         elif stand != NONE and traffic.leavers[stand] and traffic.claim[stand] != _HELD:
             traffic.claim[stand] = _HELD
             traffic.occupied[paths.station[last]] += 1
@@ -321,7 +322,7 @@ def _run_on(
     traffic.times[traffic.point[trip]] = time
     traffic.point[trip] += 1
     reached = _reaches(paths, orders, traffic, trip, traffic.point[trip])
-    heappush(events, (reached, _ARRIVING, reached, paths.rank[trip], _REACH, trip))
+    heappush(events, (reached, _ARRIVING, reached, paths.arrival_rank[trip], _REACH, trip))
 
 
 @compiled
