@@ -1,6 +1,7 @@
 """The times of a day's trips while the timetable is being adjusted."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import count
 
 from railhorizon.scenarios.railway import Inventory
@@ -82,10 +83,10 @@ class Times:
         def may_take(taker: Movement, unit: Movement) -> bool:
             if in_time(taker, unit) or taker.trip in state.left:
                 return True
-            # A train that would have no units at all waits as long as it would for a closed section.
-            longest = LONGEST_WAIT + (0 if taker.trip in timetable.before else state.dispatching.longest_hold)
-            due = taker.time - self.lateness(taker.trip)
-            return unit.time - self.arrival_lateness(unit.trip) <= taker.time and unit.time <= due + longest
+            due, on_time = taker.time - self.lateness(taker.trip), unit.time - self.arrival_lateness(unit.trip)
+            if on_time <= due and taker.trip not in timetable.before:
+                return unit.time <= due + self._longest_wait_for_a_train
+            return on_time <= taker.time and unit.time <= due + LONGEST_WAIT
 
         by_lateness = sorted(moved, key=lambda each: 0 if each.takes else self.arrival_lateness(each.trip))
         walk = first_in_first_out([*in_the_morning(morning), *by_lateness], may_take)
@@ -97,6 +98,13 @@ class Times:
         for taker, unit in late:
             self._hold(taker.trip, unit.time)
         return bool(late)
+
+    @cached_property
+    def _longest_wait_for_a_train(self) -> int:
+        """A trip without other units waits as for a closed section, within what the events and queues can explain."""
+        known = self.state.known
+        explained = sum(each.end - each.start for each in known.closed) + max(known.delays.values(), default=0)
+        return LONGEST_WAIT + min(self.state.dispatching.longest_hold, 2 * explained)
 
     def _hold(self, name: str, until: int) -> None:
         self._not_before[name] = max(until, self._not_before.get(name, 0))
