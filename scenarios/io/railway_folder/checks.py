@@ -13,7 +13,7 @@ from railhorizon.scenarios.io.railway_folder.layouts import Stock
 from railhorizon.scenarios.io.tables import Table
 from railhorizon.scenarios.io.tables.columns import Values
 from railhorizon.scenarios.io.tables.table import shown, unknown
-from railhorizon.scenarios.railway import Line, Station, Transition, Trip, UnitType, format_time
+from railhorizon.scenarios.railway import MINUTE, Line, Station, Transition, Trip, UnitType, format_time
 
 
 def repeated_keys(table: Table, key: tuple[str, ...]) -> list[str]:
@@ -43,6 +43,41 @@ def trips_run_forward(table: Table, trips: Mapping[int, Trip]) -> list[str]:
         return f"{format_time(trips[index].arrival)} is before the departure at {format_time(trips[index].departure)}"
 
     return table.faults((index for index, trip in trips.items() if trip.arrival < trip.departure), "arrival", problem)
+
+
+def passing_misfit(trip: Trip) -> str:
+    """Why its `via_times` cannot be right; empty if they can."""
+    times = [trip.departure, *trip.via_times, trip.arrival]
+    if not trip.via_times or trip.arrival < trip.departure:
+        return ""
+    got = shown("|".join(map(format_time, trip.via_times)))
+    if not trip.via:
+        return f"expected no times, because via names no station, got {got}"
+    if len(trip.via_times) != len(trip.via):
+        return f"expected one time for each station of via ({len(trip.via)}), got {len(trip.via_times)}: {got}"
+    if times != sorted(times):
+        span = f"the departure at {format_time(trip.departure)} to the arrival at {format_time(trip.arrival)}"
+        return f"expected times in order, from {span}, got {got}"
+    return ""
+
+
+def passing_times_fit(table: Table, trips: Mapping[int, Trip]) -> list[str]:
+    problems = {index: found for index, trip in trips.items() if (found := passing_misfit(trip))}
+    return table.faults(problems, "via_times", problems.__getitem__)
+
+
+def shortest_runs_fit(table: Table, trips: Mapping[int, Trip]) -> list[str]:
+    def problem(index: int) -> str:
+        planned = (trips[index].arrival - trips[index].departure) / MINUTE
+        return f"expected at most the planned running time of {planned:g}, got {shown(table['min_minutes'][index])}"
+
+    slow = (index for index, trip in trips.items() if 0 <= trip.arrival - trip.departure < (trip.min_seconds or 0))
+    return table.faults(slow, "min_minutes", problem)
+
+
+def trips_are_whole(table: Table, trips: Mapping[int, Trip]) -> list[str]:
+    parts = (index for index, trip in trips.items() if trip.part_of)
+    return table.faults(parts, "part_of", lambda _: "expected an empty cell; only a result has parts of trips")
 
 
 def empty_runs_are_empty(table: Table, trips: Mapping[int, Trip]) -> list[str]:

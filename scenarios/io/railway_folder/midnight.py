@@ -23,7 +23,7 @@ def unwrapped(trips: Mapping[int, Trip], transitions: Iterable[Transition], name
     steps = [(trip.departure, trip.arrival) for trip in by_id.values()]
     steps += [(by_id[one].arrival, by_id[other].departure) for one, other in onward.items()]
     if not any(_wraps(*step) for step in steps):
-        return dict(trips)
+        return {row: _passing_after_midnight(trip) for row, trip in trips.items()}
     day_start = 0 if any(trip.arrival > DAY for trip in by_id.values()) else _day_start(by_id.values())
     moved: dict[str, Trip] = {}
     followers = set(onward.values())
@@ -34,7 +34,7 @@ def unwrapped(trips: Mapping[int, Trip], transitions: Iterable[Transition], name
             trip = by_id[current]
             departure = _after(clock, trip.departure)
             clock = _after(departure, trip.arrival)
-            moved[current] = replace(trip, departure=departure, arrival=clock)
+            moved[current] = _passing_after_midnight(replace(trip, departure=departure, arrival=clock))
             current = onward.get(current)
     logger.warning(
         "{}: times wrap at midnight; {:,} trips are read as ending after 24:00, the last at {}",
@@ -43,6 +43,14 @@ def unwrapped(trips: Mapping[int, Trip], transitions: Iterable[Transition], name
         format_time(max((trip.arrival for trip in moved.values()), default=0)),
     )
     return {row: moved.get(trip.id, trip) if by_id[trip.id] is trip else trip for row, trip in trips.items()}
+
+
+def _passing_after_midnight(trip: Trip) -> Trip:
+    """A passing time goes into the next day if that puts it within its trip."""
+    if not trip.via_times:
+        return trip
+    times = (time + DAY if time < trip.departure <= time + DAY <= trip.arrival else time for time in trip.via_times)
+    return replace(trip, via_times=tuple(times))
 
 
 def _wraps(earlier: int, later: int) -> bool:

@@ -90,6 +90,9 @@ def _reference_faults(tables: Mapping[str, Values]) -> Iterator[str]:
 def _timetable_faults(tables: Mapping[str, Values], records: RecordsByTable) -> Iterator[str]:
     if "trips" in tables:
         yield from checks.trips_run_forward(tables["trips"].table, records["trips"])
+        yield from checks.passing_times_fit(tables["trips"].table, records["trips"])
+        yield from checks.shortest_runs_fit(tables["trips"].table, records["trips"])
+        yield from checks.trips_are_whole(tables["trips"].table, records["trips"])
         yield from checks.empty_runs_are_empty(tables["trips"].table, records["trips"])
     if "unit_types" in tables:
         fleet = tables["unit_types"].table

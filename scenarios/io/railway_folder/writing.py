@@ -17,7 +17,7 @@ def railway_tables(railway: Railway) -> dict[str, pd.DataFrame]:
     tables = {
         "stations": layouts.STATIONS.frame(railway.stations.values()),
         "unit_types": layouts.UNIT_TYPES.frame(railway.unit_types.values()),
-        "trips": layouts.TRIPS.frame(railway.timetable.trips.values()),
+        "trips": layouts.TRIPS.frame(railway.timetable.trips.values()).drop(columns="part_of"),
         "transitions": layouts.TRANSITIONS.frame(railway.timetable.transitions),
     }
     if railway.lines:

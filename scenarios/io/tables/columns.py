@@ -15,8 +15,7 @@ from railhorizon.scenarios.io.tables.reading import Source, read_table
 from railhorizon.scenarios.io.tables.sheet import Sheet, is_total
 from railhorizon.scenarios.io.tables.table import Table, shown
 from railhorizon.scenarios.io.tables.times import time_parser
-from railhorizon.scenarios.railway import MINUTE, format_time
-from railhorizon.scenarios.railway.clock import parse_time
+from railhorizon.scenarios.railway import MINUTE, format_time, parse_time
 
 Parser = Callable[[str], Any]
 
@@ -99,11 +98,35 @@ def time(*columns: str) -> ColumnKind:
     return ColumnKind("a time", lambda table, column: time_parser(table, *columns), written=format_time)
 
 
-TIMES = ColumnKind(
-    "times such as 08:05 or 08:05:30, joined by |",
-    lambda table, column: lambda cell: tuple(map(parse_time, cell.split("|"))),
-    written=lambda times: "|".join(map(format_time, times)),
-)
+def joined_times(*beside: str) -> ColumnKind:
+    """Times joined by |, in a table whose other time columns are `beside`."""
+
+    def parser(table: Table, column: str) -> Parser:
+        # A spreadsheet rewrites a single time as it does the other columns, but leaves joined ones as they were.
+        plain, rewritten = {}, []
+        for part in {part.strip() for cell in set(table[column]) for part in cell.split("|")}:
+            try:
+                plain[part] = parse_time(part)
+            except ValueError:
+                rewritten.append(part)
+        columns = {column: rewritten} | {each: table[each] for each in beside if any(rewritten)}
+        parse_rewritten = time_parser(replace(table, columns=columns), *columns)
+
+        def parse(cell: str) -> tuple[int, ...]:
+            parts = [] if cell in _MISSING else [part.strip() for part in cell.split("|")]
+            try:
+                if all(parts):
+                    return tuple(plain[part] if part in plain else parse_rewritten(part) for part in parts)
+            except ValueError:
+                pass
+            raise ValueError(f"expected {expected}, got {shown(cell)}")
+
+        return parse
+
+    expected = "times such as 08:05 or 25:10:30, joined by |"
+    return ColumnKind(expected, parser, written=lambda times: "|".join(map(format_time, times)))
+
+
 TEXT = ColumnKind("text")
 NAME = name()
 FLAG = ColumnKind("1 or 0", lambda table, column: parse_flag, dtype="bool")
