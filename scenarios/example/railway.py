@@ -13,6 +13,7 @@ from railhorizon.scenarios.example.splitting import JOINED_LINE, part_route, wit
 from railhorizon.scenarios.example.trains import timetable_of
 from railhorizon.scenarios.io.railway_folder import read_unit_types
 from railhorizon.scenarios.railway import Line, Plan, Railway
+from railhorizon.scenarios.railway.assumed_capacity import with_assumed_capacity
 from railhorizon.scenarios.railway.track import network, sections_between
 from railhorizon.scenarios.schema.scenario_file import read_scenario
 
@@ -31,13 +32,14 @@ def unplanned(lines: Iterable[str | int] | None = None, *, splitting: bool = Fal
     reached = {station for trip in timetable.trips.values() for station in trip.stations}
     stations = {name: station for name, station in plan.stations.items() if name in reached}
     families = {route.family for route in routes}
-    return Railway(
+    railway = Railway(
         stations,
         {name: each for name, each in read_unit_types(DATA / "unit_types.csv").items() if each.family in families},
         timetable,
         {route.line: Line(route.line, route.family, "intercity") for route in routes},
         demand_of(plan, routes, tuple(stations)),
     )
+    return with_assumed_capacity(railway)
 
 
 def with_spares(railway: Railway, plan: Plan) -> Railway:

@@ -31,6 +31,7 @@ from railhorizon.scenarios.io.railway_folder import read_unit_types
 from railhorizon.scenarios.io.tables.dates import parse_date
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Railway, Station, UnitType
+from railhorizon.scenarios.railway.assumed_capacity import capacity_account, with_assumed_capacity
 
 ASSUMED_CARRIAGES = 4  # of a unit
 ASSUMED_SEATS = 75  # in a carriage
@@ -83,6 +84,8 @@ def import_gtfs(
     stations = _with_yards(stations, trains, notes)
     notes.assumed += fleet_notes.assumed
     railway = Railway(stations, unit_types, timetable, {train.line: lines[train.line] for train in trains})
+    railway = with_assumed_capacity(railway)
+    notes.assumed += capacity_account(railway)
     if demand is None:
         notes.assume("No demand was given (--demand): trains are empty, so a plan gives each the shortest composition.")
     else:

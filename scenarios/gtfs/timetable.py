@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from railhorizon.scenarios.gtfs.geometry import Points
 from railhorizon.scenarios.gtfs.notes import Notes, counted
+from railhorizon.scenarios.gtfs.passing_times import with_passing_times
 from railhorizon.scenarios.gtfs.trains import SHORTEST_TURN, FeedTrain, FeedTurn
 from railhorizon.scenarios.railway import Timetable, Transition, Trip
 
@@ -21,11 +22,12 @@ def timetable_of(
         for call in range(1, len(train.hops))
     ]
     transitions += [_between_trains(turn, points) for turn in turns]
-    if instant := sum(trip.departure == trip.arrival for trip in trips.values()):
+    timetable = with_passing_times(Timetable(trips, tuple(transitions)), points, notes)
+    if instant := sum(trip.departure == trip.arrival for trip in timetable.trips.values()):
         notes.assume(f"Hops that take no time are kept so: {counted(instant, 'trip')}.")
-    if barred := sum(not (trip.boarding and trip.alighting) for trip in trips.values()):
+    if barred := sum(not (trip.boarding and trip.alighting) for trip in timetable.trips.values()):
         notes.assume(f"Calls where nobody may board or alight stay calls for the train: {counted(barred, 'trip')}.")
-    return Timetable(trips, tuple(transitions))
+    return timetable
 
 
 def _trip_id(train: FeedTrain, call: int) -> str:

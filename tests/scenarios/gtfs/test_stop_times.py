@@ -81,6 +81,27 @@ def test_a_call_where_nobody_may_board_stays_a_call(tmp_path):
     assert [(trip.boarding, trip.alighting) for trip in trips] == [(True, True), (False, False), (True, True)]
 
 
+def test_a_stop_without_a_call_gives_a_passing_time(tmp_path):
+    stopping = "A 07:00, B 07:06, C 07:12, D 07:20, E 07:28, F 07:38"
+    tables = feed({"fast": "A 08:00, C 08:10, D 08:18, E 08:25-08:26, F 08:35", "slow": stopping})
+    for barred in ("pickup_type", "drop_off_type"):
+        column(tables["stop_times"], barred, 0, 1, 1, 1)
+    result = imported(tmp_path, tables)
+    timetable = result.railway.timetable
+    through, last = timetable.trains["fast"]  # it stands at E, so that stays a call
+    assert (through.stations, through.km, through.alighting) == (tuple("ABCDE"), 40, False)
+    assert [format_time(time) for time in through.via_times] == ["08:05", "08:10", "08:18"]
+    assert timetable.after[through.id].departing == last.id == "fast-4"
+    assert any("via_times: 2 stops" in each for each in result.assumed)
+
+
+def test_a_train_does_not_pass_where_it_reverses(tmp_path):
+    tables = feed({"train": "A 08:00, B 08:10, A 08:20"})
+    for barred in ("pickup_type", "drop_off_type"):
+        column(tables["stop_times"], barred, 0, 1)
+    assert times_of(imported(tmp_path, tables)) == ["08:00-08:10", "08:10-08:20"]
+
+
 def periods(*rows):
     return [dict(zip(("trip_id", "start_time", "end_time", "headway_secs"), row, strict=True)) for row in rows]
 
