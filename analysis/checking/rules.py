@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import isclose
 
+from railhorizon.analysis.checking import traffic
 from railhorizon.analysis.checking.named_units import broken_unit_rules_are_owned_up_to
 from railhorizon.analysis.checking.stated import StatedDay
 from railhorizon.scenarios import Railway
@@ -57,12 +58,12 @@ def transitions_can_be_made(railway: Railway, day: StatedDay) -> Iterator[str]:
         before, after, given = (
             day.trips[each.arriving],
             day.trips[each.departing],
-            planned.get((each.arriving, each.departing)),
+            planned.get(day.as_planned(railway, each)),
         )
         station, name = railway.stations[after.origin], f"trip {before.id} into {after.id}"
         if given and (each.reverses != given.reverses or each.shunting > given.shunting):
             yield f"{name}: differs from the railway's transition"
-        if each.position and each != given:
+        if each.position and not (given and (each.position, each.fork) == (given.position, given.fork)):
             yield f"{name}: the railway has no such part of a split or combined train"
         if not given and each.shunting and not station.yard:
             yield f"{name}: shunting at {station.id}, which has no yard"
@@ -97,9 +98,10 @@ def units_can_run_their_duties(railway: Railway, day: StatedDay) -> Iterator[str
 
 
 def no_train_meets_an_outage(railway: Railway, day: StatedDay) -> Iterator[str]:
+    """On a simulated day a train may wait for a reopening, so the traffic rules judge where it was and when."""
     if truth := day.scenario and revealed(railway, day.scenario):
-        for name, trip in day.timetable.trips.items():
-            if day.circulation[name] and truth.forbids(trip):
+        for name, trip in day.run.items():
+            if not truth.cancelled.isdisjoint((name, trip.part_of)) or (not day.simulated and truth.forbids(trip)):
                 yield f"trip {name} runs, though the scenario forbids it"
 
 
@@ -150,6 +152,14 @@ RULES = (
     transitions_can_be_made,
     units_can_run_their_duties,
     no_train_meets_an_outage,
+    traffic.running_times_are_kept,
+    traffic.passing_times_fit,
+    traffic.stops_are_long_enough,
+    traffic.no_train_enters_a_closed_section,
+    traffic.announced_delays_are_kept,
+    traffic.stations_have_tracks,
+    traffic.headways_are_kept,
+    traffic.parts_belong_to_blocked_trips,
     yards_have_room,
     broken_unit_rules_are_owned_up_to,
     summary_adds_up,
