@@ -49,11 +49,16 @@ class Trains:
         self._arrivals: dict[str, simpy.Event] = {}  # by station: the next one there
         self._processes = []
         for chain in orders.timetable.chains:
-            done = sum(map(self._has_arrived, chain))
-            if done and (stand := self._stand_after(chain[done - 1])):
-                self._tracks.claim(chain[done - 1].destination, stand)
-            if done < len(chain):
-                self._processes.append(env.process(self._run([orders.planned.trips[trip.id] for trip in chain[done:]])))
+            if coming := [orders.planned.trips[trip.id] for trip in chain if not self._has_arrived(trip)]:
+                self._processes.append(env.process(self._run(coming)))
+        for link in orders.timetable.transitions:
+            arriving = orders.planned.trips[link.arriving]
+            if (
+                link.departing not in self.times
+                and self._has_arrived(arriving)
+                and (stand := self._stand_after(arriving))
+            ):
+                self._tracks.claim(arriving.destination, stand)
 
     def cut_short(self, part: Trip) -> None:
         """A trip that is under way ends at a station that it was to pass."""
