@@ -1,9 +1,10 @@
 """What is left of the chains of trips once some are removed, and where each loose end could be put."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 
 from railhorizon.scenarios.railway import Timetable, Trip
+from railhorizon.scenarios.railway.clock import NEVER
 from railhorizon.solver.timetable.state import TimetableState
 
 
@@ -23,7 +24,7 @@ class LooseEnd:
     places: tuple[TurningPoint, ...]
 
 
-def loose_ends(state: TimetableState, rest: Timetable, hit: Set[str]) -> tuple[list[LooseEnd], list[LooseEnd]]:
+def loose_ends(state: TimetableState, rest: Timetable, hit: Mapping[str, int]) -> tuple[list[LooseEnd], list[LooseEnd]]:
     """The pieces that need a way on, and those that need units. Only trains in `hit` may give up more trips."""
     planned = state.planned
     arrivals, departures = [], []
@@ -46,12 +47,33 @@ def loose_ends(state: TimetableState, rest: Timetable, hit: Set[str]) -> tuple[l
     return arrivals, departures
 
 
-def may_drop(state: TimetableState, trip: Trip, hit: Set[str]) -> bool:
-    return trip.train in hit and trip.id not in state.left
+def trains_hit(state: TimetableState, trips: Mapping[str, Trip], removed: Set[str]) -> dict[str, int]:
+    """The trains that lose a trip or are held for a closed section, each with the time from which it may lose more.
+
+    Notice of an outage costs no trip that leaves before the outage starts, except under the papers' rule.
+    """
+    hit = {trips[name].train: 0 for name in removed}
+    if state.dispatching.publishes_times:
+        return hit
+    closed = state.known.closed
+    late = (trip for name, trip in trips.items() if trip is not state.planned.trips[name] and name not in state.left)
+    concerned = [*(trips[name] for name in removed), *(late if state.dispatching.longest_hold else ())]
+    since: dict[str, int] = {}
+    for trip in concerned:
+        planned = state.planned.trips[trip.id]
+        met = (each for each in closed if each.start <= trip.arrival and planned.departure < each.end)
+        starts = [each.start for each in met if any(map(each.closes, trip.sections))]
+        if starts or trip.id in removed:
+            since[trip.train] = min(*starts or [0], since.get(trip.train, NEVER))
+    return since
+
+
+def may_drop(state: TimetableState, trip: Trip, hit: Mapping[str, int]) -> bool:
+    return trip.departure >= hit.get(trip.train, NEVER) and trip.id not in state.left
 
 
 def _places(
-    state: TimetableState, inwards: list[Trip], hit: Set[str], may_vanish: bool, at_forks: Set[str]
+    state: TimetableState, inwards: list[Trip], hit: Mapping[str, int], may_vanish: bool, at_forks: Set[str]
 ) -> Iterator[TurningPoint]:
     dropped: tuple[str, ...] = ()
     for trip in inwards:

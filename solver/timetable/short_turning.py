@@ -1,14 +1,14 @@
 """The short-turning rule: one assignment of the trains that cannot go on to those that have no units."""
 
 from collections import defaultdict
-from collections.abc import Set
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 
 import numpy as np
 
 from railhorizon.scenarios.railway import Timetable
 from railhorizon.solver.timetable.availability import finding_empty_yards, without_units
-from railhorizon.solver.timetable.loose_ends import LooseEnd, TurningPoint, loose_ends, may_drop
+from railhorizon.solver.timetable.loose_ends import LooseEnd, TurningPoint, loose_ends, may_drop, trains_hit
 from railhorizon.solver.timetable.state import TimetableState
 from railhorizon.solver.timetable.times import Times
 from railhorizon.solver.timetable.turning_costs import TurningCosts
@@ -27,7 +27,7 @@ class _Choice:
 def short_turned(state: TimetableState, times: Times, removed: Set[str]) -> Timetable:
     """The timetable without the removed trips, and with its loose ends turned, ended or started."""
     rest = _without(Timetable(times.trips, tuple(state.transitions)), removed)
-    hit = {times.trips[name].train for name in removed}
+    hit = trains_hit(state, times.trips, removed)
     arrivals, departures = loose_ends(state, rest, hit)
     if not arrivals and not departures:
         return rest
@@ -56,7 +56,11 @@ def _without(timetable: Timetable, removed: Set[str]) -> Timetable:
 
 
 def _pairs(
-    state: TimetableState, costs: TurningCosts, arrivals: list[LooseEnd], departures: list[LooseEnd], hit: Set[str]
+    state: TimetableState,
+    costs: TurningCosts,
+    arrivals: list[LooseEnd],
+    departures: list[LooseEnd],
+    hit: Mapping[str, int],
 ) -> dict[tuple[int, int], _Choice]:
     """The best way for each arriving piece to give its units to each departing piece, where there is one."""
     gone = without_units(state, [place.trip for end in arrivals for place in end.places if place.trip])
