@@ -32,6 +32,11 @@ def compiled(function: Function) -> Function:
     return cast(Function, kernel)
 
 
+def compiled_step(function: Function) -> Function:
+    """For a function that only compiled code calls. Without an entry from Python, it compiles much faster."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+
+
 class _KernelCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., object], kernel: Kernel) -> None:
         super().__init__(function)

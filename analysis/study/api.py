@@ -21,7 +21,8 @@ from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import changed, tables_of
 
 REGRETS = {"regret": "objective", "regret_cost": "cost", "regret_cancelled_trips": "cancelled_trips"}
-CIRCUMSTANCES = "extension_minutes", "inertia_minutes"  # keys of [control] that bind hindsight too
+# The keys of [control] that bind hindsight too.
+CIRCUMSTANCES = "extension_minutes", "inertia_minutes", "dispatching", "longest_hold_minutes", "turn_at_via"
 
 
 def run_study(

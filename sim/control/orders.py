@@ -43,11 +43,9 @@ def orders_for(
     ):
         # The solver's own times can be run, so holding every train to them is safe.
         held, arrivals = on_time, {name: trip.arrival for name, trip in solved.trips.items()}
-        for waits in (waits, []):  # noqa: B020 - only times that the solver chose itself can still lock up
-            if not (
-                expected := state.look_ahead.run(solved, held, roles=roles, units=waits, arrive_not_before=arrivals)
-            ).stuck:
-                break
+        expected = state.look_ahead.run(solved, held, roles=roles, units=waits, arrive_not_before=arrivals)
+    if expected.stuck:  # on times that delay management chose without regard to tracks; the world will sort it out
+        waits, expected = [], state.look_ahead.run(solved, held, roles=roles, arrive_not_before=arrivals)
     stations = state.railway.stations
     freed = [{taker: free_at(trip := expected.trips[name], stations[trip.destination])} for name, taker, _ in waits]
     orders = Orders(

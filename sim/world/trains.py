@@ -103,15 +103,21 @@ class Trains:
             train = self._formed(trip) or self._improvise(trip)
         self._units.depart(trip, train)
         self.times[trip.id], self.made[trip.id] = [], links
-        if (
-            train.consist
-            and due > trip.departure
-            and any(self.orders.planned.trips[each.arriving].train != trip.train for each in links)
-        ):
-            self._log.note(
-                LogEntry(trip.departure, "wait", trip.train, trip.id, trip.origin, due - trip.departure, INCOMING_TRAIN)
-            )
+        if train.consist:
+            self._note_stock(trip, links, due)
         self._leave(trip, way, slot, trip.departure, "departure")
+
+    def _note_stock(self, trip: Trip, links: list[Transition], due: int) -> None:
+        """Logs how long a trip has waited for another train's units, and a turn that was not planned."""
+        planned, where = self.orders.planned, (trip.train, trip.id, trip.origin)
+        others = [each for each in links if planned.trips[each.arriving].train != trip.train]
+        if others and due > trip.departure:
+            self._log.note(LogEntry(trip.departure, "wait", *where, due - trip.departure, INCOMING_TRAIN))
+        for link in others:
+            if link not in (planned.after.get(link.arriving), planned.before.get(trip.id)):
+                self._log.note(
+                    LogEntry(self._now, "turn", *where, cause=f"units of {planned.trips[link.arriving].train}")
+                )
 
     def _travel(self, trip: Trip) -> Process:
         """Up to the entrance of its destination."""

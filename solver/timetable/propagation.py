@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railhorizon.scenarios.arrays import Flags, Ints
-from railhorizon.scenarios.compiling import compiled
+from railhorizon.scenarios.compiling import compiled, compiled_step
 from railhorizon.scenarios.railway.clock import NEVER
 from railhorizon.scenarios.railway.traffic import NO_SLOT
 
@@ -145,7 +145,7 @@ def _play(
             heappush(events, (time, _DEPARTING, traffic.ready[trip], paths.rank[trip], _READY, trip))
 
 
-@compiled
+@compiled_step
 def _try_to_leave(
     paths: TrainPaths,
     closed: ClosedSections,
@@ -173,12 +173,12 @@ def _try_to_leave(
     _run_on(paths, orders, traffic, events, trip, time)
 
 
-@compiled
+@compiled_step
 def _way_opens(paths: TrainPaths, closed: ClosedSections, orders: TripOrders, trip: int, point: int, time: int) -> int:
     return time if orders.role[trip] == IDLE else _open_from(closed, paths.section[point], time)
 
 
-@compiled
+@compiled_step
 def _resume(paths: TrainPaths, precedences: Precedences, orders: TripOrders, traffic: _Traffic) -> list[_Event]:
     """Puts every train where the facts say that it is, and gives its next event."""
     now = orders.now
@@ -221,24 +221,24 @@ def _resume(paths: TrainPaths, precedences: Precedences, orders: TripOrders, tra
     return events
 
 
-@compiled
+@compiled_step
 def _takes_track(orders: TripOrders, trip: int) -> bool:
     return bool(orders.role[trip] == RUNS or orders.role[trip] == RESTORABLE)
 
 
-@compiled
+@compiled_step
 def _reaches(paths: TrainPaths, orders: TripOrders, traffic: _Traffic, trip: int, point: int) -> int:
     time = max(paths.planned[point], traffic.times[point - 1] + paths.shortest_run[point - 1])
     return int(max(time, orders.arrive_not_before[trip]) if point + 1 == paths.first[trip + 1] else time)
 
 
-@compiled
+@compiled_step
 def _ready_after(paths: TrainPaths, precedences: Precedences, traffic: _Traffic, trip: int, each: int) -> int:
     ready = traffic.times[paths.first[trip + 1] - 1] + precedences.gap[each]
     return int(max(ready, traffic.times[paths.first[trip]] + 1) if precedences.by_yard[each] else ready)
 
 
-@compiled
+@compiled_step
 def _open_from(closed: ClosedSections, section: int, time: int) -> int:
     moved = closed.stops_trains
     while moved:
@@ -249,7 +249,7 @@ def _open_from(closed: ClosedSections, section: int, time: int) -> int:
     return time
 
 
-@compiled
+@compiled_step
 def _is_refused(
     paths: TrainPaths, closed: ClosedSections, orders: TripOrders, traffic: _Traffic, trip: int, leaves: int
 ) -> bool:
@@ -273,13 +273,13 @@ def _is_refused(
     return False
 
 
-@compiled
+@compiled_step
 def _expect_departure(paths: TrainPaths, traffic: _Traffic, events: list[_Event], trip: int, time: int) -> None:
     ready = traffic.ready[trip]
     heappush(events, (max(ready, time), _DEPARTING, ready, paths.rank[trip], _READY, trip))
 
 
-@compiled
+@compiled_step
 def _queues_behind_another(
     paths: TrainPaths, closed: ClosedSections, orders: TripOrders, traffic: _Traffic, trip: int, time: int
 ) -> bool:
@@ -291,7 +291,7 @@ def _queues_behind_another(
     return bool(traffic.at_exit.head[gate] != trip)
 
 
-@compiled
+@compiled_step
 def _headway_ends(paths: TrainPaths, traffic: _Traffic, trip: int) -> int:
     point = traffic.point[trip]
     gate = paths.exit[point]
@@ -303,19 +303,19 @@ def _headway_ends(paths: TrainPaths, traffic: _Traffic, trip: int) -> int:
     return int(traffic.last_departure[gate] + headway)
 
 
-@compiled
+@compiled_step
 def _is_first(paths: TrainPaths, traffic: _Traffic, trip: int) -> bool:
     gate = paths.exit[traffic.point[trip]]
     return bool(gate != NONE and traffic.at_exit.head[gate] == trip)
 
 
-@compiled
+@compiled_step
 def _note_departure(paths: TrainPaths, traffic: _Traffic, trip: int, point: int) -> None:
     traffic.last_departure[paths.exit[point]] = traffic.times[point]
     traffic.last_slot[paths.exit[point]] = paths.slot[trip] if point == paths.first[trip] else NO_SLOT
 
 
-@compiled
+@compiled_step
 def _run_on(
     paths: TrainPaths, orders: TripOrders, traffic: _Traffic, events: list[_Event], trip: int, time: int
 ) -> None:
@@ -325,7 +325,7 @@ def _run_on(
     heappush(events, (reached, _ARRIVING, reached, paths.arrival_rank[trip], _REACH, trip))
 
 
-@compiled
+@compiled_step
 def _drop(
     paths: TrainPaths,
     precedences: Precedences,
@@ -351,7 +351,7 @@ def _drop(
             _expect_departure(paths, traffic, events, other, orders.now)
 
 
-@compiled
+@compiled_step
 def _make_way(paths: TrainPaths, traffic: _Traffic, events: list[_Event], trip: int, time: int) -> None:
     """Hands the exit and the track to the trains that wait for them."""
     point, stand = traffic.point[trip], traffic.stand_before[trip]
@@ -378,7 +378,7 @@ def _make_way(paths: TrainPaths, traffic: _Traffic, events: list[_Event], trip: 
                 heappush(events, (time, _AT_ONCE, time, paths.rank[each], _ENTER, each))
 
 
-@compiled
+@compiled_step
 def _takes_a_track(paths: TrainPaths, traffic: _Traffic, trip: int, stand: int) -> bool:
     """False if it has to wait outside."""
     station = paths.station[traffic.point[trip]]
@@ -393,7 +393,7 @@ def _takes_a_track(paths: TrainPaths, traffic: _Traffic, trip: int, stand: int) 
     return bool(traffic.claim[stand] == _HELD)
 
 
-@compiled
+@compiled_step
 def _stops_on_its_way(paths: TrainPaths, traffic: _Traffic, trip: int, reached: int) -> bool:
     """In front of a closed section, at a station that it was to pass."""
     stand = len(paths.slot) + trip
@@ -401,7 +401,7 @@ def _stops_on_its_way(paths: TrainPaths, traffic: _Traffic, trip: int, reached: 
     return _takes_a_track(paths, traffic, trip, stand)
 
 
-@compiled
+@compiled_step
 def _may_arrive(
     paths: TrainPaths, closed: ClosedSections, precedences: Precedences, traffic: _Traffic, trip: int, time: int
 ) -> bool:
@@ -423,7 +423,7 @@ def _may_arrive(
     return _takes_a_track(paths, traffic, trip, stand)
 
 
-@compiled
+@compiled_step
 def _arrive(
     paths: TrainPaths, precedences: Precedences, traffic: _Traffic, events: list[_Event], trip: int, time: int
 ) -> None:
@@ -439,7 +439,7 @@ def _arrive(
                 _expect_departure(paths, traffic, events, other, time)
 
 
-@compiled
+@compiled_step
 def _append(queues: _Queues, queue: int, trip: int) -> None:
     if queues.head[queue] == NONE:
         queues.head[queue] = trip
@@ -448,7 +448,7 @@ def _append(queues: _Queues, queue: int, trip: int) -> None:
     queues.tail[queue], queues.behind[trip] = trip, NONE
 
 
-@compiled
+@compiled_step
 def _advance(queues: _Queues, queue: int) -> int:
     """Takes the first trip off, and gives the next."""
     queues.head[queue] = queues.behind[queues.head[queue]]

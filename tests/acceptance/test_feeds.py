@@ -6,10 +6,11 @@ from functools import cache
 
 import pytest
 
-from railhorizon.scenarios import read_railway
+from railhorizon.scenarios import Scenario, read_railway
 from railhorizon.scenarios.railway.clock import HOUR
-from railhorizon.sim import read_result
+from railhorizon.sim import read_result, simulate
 from support.commands import railhorizon
+from support.traffic import blocked, played, waits
 
 FEEDS = {  # the date, the services that run on it, and those of them that are buses or duplicates
     "bart-2016": ("2016-03-31", 1101, 0),
@@ -45,10 +46,11 @@ def planned(data, tmp_path_factory):
     return import_and_plan
 
 
-def blocked_trips(referee, railway, scenario, out):
+def blocked_trips(referee, railway, scenario, out, *options):
     """Those of a day in which the referee finds no fault."""
-    railhorizon("simulate", railway, scenario, "--out", out, "--no-report")
+    railhorizon("simulate", railway, scenario, "--out", out, "--no-report", *options)
     referee.check(railway, out, scenario)
+    referee.traffic(railway, out, scenario)
     trips = read_result(out).trips
     return set(trips["trip"][trips["status"] == "blocked"])
 
@@ -69,10 +71,33 @@ def test_the_busiest_section_is_blocked(feed, planned, referee, tmp_path, out):
     assert blocked_trips(referee, folder, blockage(max(sorted(use), key=use.get), tmp_path), out)
 
 
-def test_the_tube_is_closed_on_bart_with_its_counted_journeys(planned, data, referee, out):
-    bart = data / "bart"
-    options = "--demand", bart / "demand.csv", "--fleet", bart / "unit_types.csv", "--max-carriages", 10
-    assert blocked_trips(referee, planned("bart-2016", *options), bart / "tube-closed.toml", out)
+@pytest.mark.parametrize("feed", FEEDS)
+def test_a_day_without_events_is_the_plan_to_the_second(feed, planned):
+    result = simulate(read_railway(planned(feed)), Scenario())
+    assert set(result.events["minutes"]) == {0}
+    assert (result.events["event"] == "arrival").sum() == len(result.trips)
+
+
+@pytest.fixture(scope="module")
+def bart(planned, data):
+    """With its counted journeys."""
+    options = "--demand", data / "bart/demand.csv", "--fleet", data / "bart/unit_types.csv", "--max-carriages", 10
+    return planned("bart-2016", *options)
+
+
+def test_the_tube_is_closed_on_bart(bart, data, referee, out):
+    assert blocked_trips(referee, bart, data / "bart/tube-closed.toml", out)
+
+
+def test_ten_minutes_without_the_tube_delay_trains_and_remove_none(bart, referee, out):
+    result = played(read_railway(bart), "hold", blockage=blocked("WOAK", "EMBR", "08:00", "08:10"))
+    result.save(out)
+    referee.check(bart, out, out / "scenario.toml")
+    referee.traffic(bart, out)
+    assert set(result.trips["status"]) == {"run"}
+    assert {"closed section", "headway", "track"} <= {cause for *_, cause in waits(result)}
+    assert result.trips["delay_minutes"].max() >= 8
+    assert result.trips[result.trips["departure"] > "11:00"]["delay_minutes"].max() == 0
 
 
 def test_a_blockage_stops_expresses_that_call_at_neither_end(planned, referee, tmp_path, out):
@@ -85,4 +110,5 @@ def test_a_blockage_stops_expresses_that_call_at_neither_end(planned, referee, t
         trip for trip in trips_meanwhile(railway) if (north[trip.origin] < middle) != (north[trip.destination] < middle)
     ]
     assert any({trip.origin, trip.destination}.isdisjoint(between) for trip in crossing)
-    assert {trip.id for trip in crossing} <= blocked_trips(referee, folder, blockage(between, tmp_path), out)
+    turned = blocked_trips(referee, folder, blockage(between, tmp_path), out, "--set", "control.dispatching=turn")
+    assert {trip.id for trip in crossing} <= turned

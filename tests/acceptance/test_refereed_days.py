@@ -20,6 +20,8 @@ def test_a_day_has_no_fault_and_a_small_gap(railway, blockage, mode, bench, refe
     result = play(read_railway(folder), changed(read_scenario(file), settings))
     result.save(out)
     referee.check(folder, out, file)
+    if play is simulate:
+        referee.traffic(folder, out, file)
     assert check(folder, out) == []
     assert result.summary.get("gap", 0) <= 0.001
 

@@ -1,6 +1,6 @@
 import pytest
 
-from railhorizon.scenarios.example import unplanned
+from railhorizon.scenarios.example.railway import unplanned
 from railhorizon.scenarios.railway import HOUR, MINUTE, format_time
 from railhorizon.scenarios.railway.assumed_capacity import with_assumed_capacity
 from support.feeds import feed, imported

@@ -41,7 +41,9 @@ def test_a_held_train_is_turned_when_the_estimate_grows():
     day = played(corridor(), "best", blockage=blocked("B", "C", "08:00", "10:00", estimates=estimates))
     assert ("08:12", "e0800-B", "B", 11, "closed section") in waits(day)
     assert lost(day)["e0800-B"] == "blocked"
-    assert times(day)["w0810-B"] == "08:34 08:44"  # with the units of the train that was held
+    assert times(day)["w0810-B"] == "08:34 08:44"
+    turns = day.events[day.events["event"] == "turn"]
+    assert ["08:34", "w0810-B", "units of e0800"] in turns[["time", "trip", "cause"]].to_numpy().tolist()
 
 
 def test_under_hold_every_train_waits_however_long_it_takes():

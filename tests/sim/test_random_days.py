@@ -85,10 +85,13 @@ def test_no_train_runs_where_the_truth_forbids_it(seed):
     result = played(seed)
     scenario = result.scenario
     for trip in run_trips(result):
-        planned = result.railway.timetable.trips[trip.trip]
-        met = [each for each in scenario.blockage if frozenset(each.between) in planned.sections]
-        met += [each for each in scenario.closure if not each.passing and each.station in planned.stations]
-        assert not any(each.start <= trip.departure < each.end for each in met)
+        planned = result.railway.timetable.trips[trip.part_of or trip.trip]
+        stations = trip.origin, *filter(None, trip.via.split("|")), trip.destination
+        entries = trip.departure, *map(parse_time, filter(None, trip.via_times.split("|")))
+        for section, time in zip(pairwise(stations), entries, strict=True):
+            met = [each for each in scenario.blockage if set(each.between) == set(section)]
+            met += [each for each in scenario.closure if not each.passing and each.station in section]
+            assert not any(each.start <= time < each.end for each in met)
         assert not any((each.train, each.origin) == (trip.train, trip.origin) for each in scenario.cancellation)
         for delay in scenario.delay:
             if (delay.train, delay.station) == (trip.train, trip.origin):
@@ -113,7 +116,12 @@ def test_a_unit_that_fails_leaves_service(seed):
 def until(result, moment):
     trips = [trip for trip in run_trips(result) if trip.departure < moment]
     before = dict(zip(result.transitions["departing"], result.transitions["arriving"], strict=True))
-    trains = [(trip.trip, trip.departure, trip.arrival, trip.units, before.get(trip.trip)) for trip in trips]
+    # A trip that is under way may yet be held, or cut short to a part.
+    whole = {trip.trip: trip.part_of or trip.trip for trip in result.trips.itertuples()}
+    trains = [
+        (whole[trip.trip], trip.departure, min(trip.arrival, moment), trip.units, before.get(trip.trip))
+        for trip in trips
+    ]
     return trains, [trip.passengers for trip in trips]
 
 

@@ -5,6 +5,7 @@ import io
 
 import openpyxl
 
+from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.railway_folder import railway_tables, read_railway
 
 TABLES = {
@@ -111,3 +112,11 @@ def workbook(**sheets):
 def contents(path):
     """All that is read from a railway, in a form that can be compared."""
     return {name: table.to_csv() for name, table in railway_tables(read_railway(path)).items()}
+
+
+def railway_faults(path):
+    try:
+        read_railway(path)
+    except InputError as error:
+        return list(error.faults)
+    return []

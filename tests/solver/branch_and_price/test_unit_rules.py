@@ -116,7 +116,7 @@ def test_rules_that_the_plan_keeps_bring_no_decision():
 @pytest.mark.parametrize(
     ("event", "reason"),
     [
-        ({"blockage": [{"between": ["A", "B"], "start": "07:50", "end": "08:10"}]}, "no trains were left"),
+        ({"blockage": [{"between": ["A", "B"], "start": "07:50", "end": "08:50"}]}, "no trains were left"),
         ({"defect": [{"unit": "S/01", "at": "07:50"}]}, "the unit was out of order"),
     ],
 )

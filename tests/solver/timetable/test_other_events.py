@@ -26,10 +26,16 @@ def test_trains_cancelled_over_part_of_their_way_turn_onto_each_other():
 
 @pytest.mark.parametrize(
     ("share", "refused"),
-    [(1, ""), (0.75, "e0800 w0810"), (0.5, "e0800 w0810 e0900 w0910"), (0.25, "e0800 w0810 e0830 w0840 e0900 w0910")],
+    [
+        (1, ""),
+        (0.99, ""),
+        (0.75, "e0830 w0840"),
+        (0.5, "e0800 w0810 e0900 w0910"),
+        (0.25, "e0800 w0810 e0830 w0840 e0930 w0940"),
+    ],
 )
-def test_a_reduction_never_lets_more_than_its_share_through_in_either_direction(share, refused):
-    # Four trains each way are due from 08:00 to 10:00.
+def test_a_reduction_lets_its_share_through_in_either_direction(share, refused):
+    # Four trains each way are due from 08:00 to 10:00. At 0.75, the shares so far round to 1, 1, 2 and 3 trains.
     given = corridor()
     timetable = adjusted(given, reduction=f'between = ["B", "C"], start = "08:00", end = "10:00", share = {share}')
     assert removed(given, timetable) == {name + ("-B" if name[0] == "e" else "-C") for name in refused.split()}

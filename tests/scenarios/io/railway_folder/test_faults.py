@@ -2,15 +2,7 @@ import pytest
 
 from railhorizon.scenarios import InputError
 from railhorizon.scenarios.io.railway_folder import read_railway, write_plan
-from support.folders import TABLES, edited, folder
-
-
-def railway_faults(path):
-    try:
-        read_railway(path)
-    except InputError as error:
-        return list(error.faults)
-    return []
+from support.folders import TABLES, edited, folder, railway_faults
 
 
 @pytest.mark.parametrize(

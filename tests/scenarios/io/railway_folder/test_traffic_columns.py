@@ -4,9 +4,9 @@ import datetime
 
 import pytest
 
-from railhorizon.scenarios.io.railway_folder import railway_faults, read_railway, write_railway
+from railhorizon.scenarios.io.railway_folder import read_railway, write_railway
 from railhorizon.scenarios.railway import parse_time
-from support.folders import as_text, folder, records
+from support.folders import as_text, folder, railway_faults, records
 
 STATIONS = "station,name,yard,tracks,headway_minutes\nA,A,1,3,2.5\nB,B,0,,\nC,C,0,2,3\nD,D,1,4,3\n"
 TRIPS = """\

@@ -1,0 +1,90 @@
+"""Trains that wait for each other, on the benchmark railways, judged by both referees."""
+
+from functools import cache
+
+import pytest
+
+from railhorizon.analysis.checking import check
+from railhorizon.scenarios import changed, read_railway, read_scenario
+from railhorizon.sim import Simulation, example, example_scenario, simulate
+from support.random_days import random_scenario
+from support.shared import scenario_file
+from support.traffic import PAPERS_SETTING, times, waits
+
+POLICIES = ("day", "window")
+railway_in = cache(read_railway)
+
+
+def days(railway, usual, exhaustive):
+    marks = [[]] * usual + [[pytest.mark.exhaustive]] * (exhaustive - usual)
+    return [pytest.param(railway, seed, marks=mark) for seed, mark in enumerate(marks)]
+
+
+@pytest.mark.parametrize("dispatching", ["turn", "hold", "best"])
+@pytest.mark.parametrize(("railway", "seed"), [*days("regional", 12, 500), *days("national", 1, 30)])
+def test_a_random_day_has_no_fault(railway, seed, dispatching, bench, referee, out):
+    folder, settings = bench / railway, {"control.dispatching": dispatching, "control.policy": POLICIES[seed % 2]}
+    simulate(railway_in(folder), random_scenario(railway_in(folder), seed, settings=settings)).save(out)
+    referee.check(folder, out, out / "scenario.toml")
+    referee.traffic(folder, out)
+    assert check(folder, out) == []
+
+
+@pytest.mark.parametrize(
+    ("railway", "blockage", "objective"),
+    [("regional", "utrecht-amersfoort", 64_129.13), ("national", "den-haag-gouda", 754_809.58)],
+)
+def test_the_papers_setting_gives_the_figures_of_the_first_release(railway, blockage, objective, bench):
+    scenario = read_scenario(scenario_file(bench / railway, blockage), PAPERS_SETTING)
+    assert simulate(railway_in(bench / railway), scenario).summary["objective"] == pytest.approx(objective, abs=0.01)
+
+
+def test_the_example_without_events_is_its_plan_until_a_blockage_is_added():
+    scenario = example_scenario("den-haag-gouda")
+    (blockage,) = scenario.model_dump(mode="json", exclude_unset=True)["blockage"]
+    quiet = Simulation(example(), changed(scenario, {"blockage": []})).finish()
+    assert set(quiet.events["minutes"]) == {0}
+    day = Simulation(quiet.railway, quiet.scenario).run(until="07:30")
+    day.add(blockage=[blockage])
+    assert day.finish().trips.equals(simulate(quiet.railway, scenario).trips)
+
+
+@pytest.fixture
+def fault(shared, regional, referee, out):
+    """Plays one of the small inputs on the regional railway, and adds the total cost that the referee counts."""
+
+    def play(name):
+        result = simulate(railway_in(regional), read_scenario(shared / "faults" / f"{name}.toml"))
+        result.save(out)
+        result.summary["total_cost"] = referee.traffic(regional, out)["total_cost"]
+        return result
+
+    return play
+
+
+def test_a_blockage_of_one_minute_holds_a_train_for_one_minute(fault):
+    blocked, held = fault("one-minute-cancels/one-minute"), fault("one-minute-cancels/held")
+    assert waits(blocked) == [("09:43", "500.07-Zl", "Zl", 1, "closed section")]
+    assert times(blocked) == times(held)
+    assert round(blocked.summary["objective"]) == 28_319
+
+
+def test_two_trains_that_are_ready_in_the_same_second_leave_a_headway_apart(fault):
+    ran = times(fault("same-second/late"))
+    assert [ran[trip].split()[0] for trip in ("2800.15-Rtd", "500.09-Rtd")] == ["09:20", "09:23"]
+
+
+@pytest.mark.parametrize("name", ["notice", "notice-window"])
+def test_notice_of_a_closure_costs_no_more_than_a_surprise(name, fault):
+    def cost(result):
+        """With the passengers' terms at the weights of the total cost."""
+        weights = {"total_cost": 1, "passenger_delay_hours": 60, "passengers_left": 120, "passengers_stranded": 300}
+        return sum(weight * result.summary[term] for term, weight in weights.items())
+
+    notice, surprise = fault(f"notice-makes-it-worse/{name}"), fault("notice-makes-it-worse/surprise")
+    assert times(notice) == times(surprise)
+    assert cost(notice) <= cost(surprise)
+
+
+def test_a_reduction_by_one_per_cent_removes_no_train(fault):
+    assert fault("reduction-rounds-down/share-99").summary["blocked_trips"] == 0
