@@ -30,5 +30,5 @@ class Dispatching:
 
     @property
     def publishes_times(self) -> bool:
-        """As in the papers, a departure that has been put back stays put back. Where trains queue, times stay open."""
+        """As in the papers, a departure that has been delayed stays delayed. Where trains queue, times stay open."""
         return not (self.longest_hold or self.rules.capacity)

@@ -26,7 +26,8 @@ MODULES = [
 FIGURES = ["diagram", "network_map", "standing", "duties", "intervals", "trade_off"]
 FIELDS = {
     "sim.Result": "summary overview save trips transitions decisions gains announcements intentions "
-    "lines stations hours",
+    "lines stations hours events",
+    "sim.Simulation": "run now trains events add finish",
     "solver.Problem": "railway timetable loads weights fixed choices withdrawals window_end intended",
     "solver.Solution": "circulation objective bound stop gap gains",
     "solver.Limits": "control seed",

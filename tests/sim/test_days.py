@@ -146,3 +146,12 @@ def test_hedging_does_not_chase_a_crowd_that_may_not_come():
     }
     assert first["day"]["objective"][0] == pytest.approx(400 + 2 * 2.6)
     assert first["hedge"]["objective"][0] < 600 / 2
+
+
+def test_a_type_without_standing_room_gets_it_by_the_seat():
+    # 100 seats and half as many places to stand take 150 of the 400.
+    given = with_plan(railway(train("t", "A 08:00, B 09:00", passengers=400.0)), {"t": "S"}, {"A": "S"})
+    unlimited, limited = (
+        simulate(given, changed(Scenario(), {"passengers.standing_per_seat": room})).summary for room in (inf, 0.5)
+    )
+    assert (unlimited["standing_hours"], limited["standing_hours"], limited["denied_boardings"]) == (300, 50, 250)
