@@ -14,9 +14,7 @@ from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.information.announcements import announcements, revealed
 from railhorizon.scenarios.information.knowledge import Announcement, ClosedTrack
 from railhorizon.scenarios.progress import Progress, unwatched
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import MINUTE, format_time, parse_time
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import MINUTE, Railway, Timetable, Trip, format_time, parse_time
 from railhorizon.scenarios.schema.scenario import EVENT_TABLES, Scenario
 from railhorizon.scenarios.schema.scenario_file import merged
 from railhorizon.sim.control.controller import Controller
@@ -28,7 +26,8 @@ from railhorizon.sim.passengers.baseline import with_forecast
 from railhorizon.sim.passengers.metrics import Travelled
 from railhorizon.sim.passengers.travellers import Travellers
 from railhorizon.sim.results.assembly import result_of
-from railhorizon.sim.results.events import event_table, train_table
+from railhorizon.sim.results.events import event_table
+from railhorizon.sim.results.positions import train_table
 from railhorizon.sim.results.record import DayRecord
 from railhorizon.sim.results.result import Result
 from railhorizon.sim.world.clock import Moment, Phase, Process

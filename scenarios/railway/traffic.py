@@ -31,6 +31,12 @@ class TrafficRules:
         places = [(each.lat, each.lon) for each in map(self.railway.stations.__getitem__, trip.stations)]
         return [trip.departure + round(share * (trip.arrival - trip.departure)) for share in _shares(tuple(places))]
 
+    def planned_times(self, trip: Trip) -> list[int]:
+        """When the plan has it at each of its stations. An added trip is its own plan."""
+        planned = self.railway.timetable.trips.get(trip.part_of or trip.id, trip)
+        times, count = self.times(planned), len(trip.via) + 2
+        return times[:count] if planned.stations[:count] == trip.stations else times[-count:]
+
     def shortest_runs(self, trip: Trip) -> list[int]:
         """The least time over each of its sections. They share its running-time supplement."""
         planned, times = trip.arrival - trip.departure, self.times(trip)

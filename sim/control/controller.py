@@ -4,8 +4,7 @@ from dataclasses import replace
 from time import perf_counter
 
 from railhorizon.scenarios.information.knowledge import Announcement
-from railhorizon.scenarios.railway import NEVER, Circulation, Railway
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import NEVER, Circulation, Railway, Timetable, Trip
 from railhorizon.sim.control.decision_point import DecisionPoint, Policy
 from railhorizon.sim.control.fleet_state import fleet_state
 from railhorizon.sim.control.horizon import Decision, Intention, last_arrival

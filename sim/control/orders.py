@@ -6,8 +6,7 @@ one that need not wait after all leaves as soon as the traffic lets it.
 
 from collections.abc import Mapping
 
-from railhorizon.scenarios.railway.clock import MINUTE
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import MINUTE, Timetable, Trip
 from railhorizon.sim.control.fleet_state import FleetState
 from railhorizon.sim.world.orders import Orders
 from railhorizon.solver.model.shunting import free_at
@@ -15,9 +14,9 @@ from railhorizon.solver.model.unit_supply import units_in_turn
 from railhorizon.solver.model.yards import limited_yards
 from railhorizon.solver.problem import Problem, Solution
 from railhorizon.solver.timetable.look_ahead import Wait
-from railhorizon.solver.timetable.propagation import IDLE
 from railhorizon.solver.timetable.removal import with_calls
 from railhorizon.solver.timetable.state import TimetableState
+from railhorizon.solver.timetable.traffic_state import IDLE
 
 TOLERANCE = 10 * MINUTE  # by which the traffic may make a train later than the solver assumed
 

@@ -8,11 +8,9 @@ import pandas as pd
 
 from railhorizon.scenarios.information.knowledge import Announcement
 from railhorizon.scenarios.io.railway_folder.layouts import TRANSITIONS, TRIPS
-from railhorizon.scenarios.railway import HOUR, NEVER, Composition, Railway, Timetable, Trip, format_time
-from railhorizon.scenarios.railway.clock import MINUTE
+from railhorizon.scenarios.railway import HOUR, MINUTE, NEVER, Composition, Railway, Timetable, Trip, format_time
 from railhorizon.sim.control.horizon import Decision, Intention
 from railhorizon.sim.passengers import Travelled
-from railhorizon.sim.results.events import planned_times
 from railhorizon.sim.results.record import DayRecord
 
 NOTABLE_PASSENGERS, NOTABLE_SHARE = 5, 0.05  # a smaller change in a trip's load is no intention worth a row
@@ -57,7 +55,7 @@ def trip_table(day: DayRecord, loads: Mapping[str, float], travelled: Travelled)
     first = {each: day.railway.first_seats(each) for each in seats}
     table["first_seats"] = [first.get(ran.get(name, ()), 0) for name in trips]
     first_standing = (table["first_passengers"] - table["first_seats"]).clip(lower=0)
-    table["delay_minutes"] = [(trip.arrival - planned_times(day.rules, trip)[-1]) / MINUTE for trip in trips.values()]
+    table["delay_minutes"] = [(trip.arrival - day.rules.planned_times(trip)[-1]) / MINUTE for trip in trips.values()]
     hours = np.array([trip.arrival - trip.departure for trip in trips.values()]) / HOUR * (table["status"] == "run")
     table["standing_hours"] = ((table["passengers"] - table["seats"]).clip(lower=0) + first_standing) * hours
     expected_standing = (table["expected_passengers"] - table["seats"]).clip(lower=0)

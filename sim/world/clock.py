@@ -6,7 +6,7 @@ from enum import IntEnum
 import simpy
 from simpy.events import EventPriority
 
-from railhorizon.scenarios.railway.clock import NEVER
+from railhorizon.scenarios.railway import NEVER
 
 Process = Generator[simpy.Event, object, None]
 

@@ -4,8 +4,7 @@ import simpy
 from simpy.resources.resource import Request
 
 from railhorizon.scenarios.information.knowledge import ClosedTrack
-from railhorizon.scenarios.railway.clock import NEVER
-from railhorizon.scenarios.railway.timetable import Trip
+from railhorizon.scenarios.railway import NEVER, Trip
 from railhorizon.scenarios.railway.traffic import NO_SLOT, Stand, TrafficRules
 from railhorizon.sim.world.clock import Moment, Phase, Process
 from railhorizon.sim.world.log import CLOSED_SECTION, HEADWAY, TRACK, EventLog, LogEntry

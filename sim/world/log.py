@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from railhorizon.scenarios.railway.timetable import Trip
+from railhorizon.scenarios.railway import Trip
 
 # What a train can wait for.
 INCOMING_TRAIN, DELAY, ORDER, UNITS = "incoming train", "announced delay", "order", "units"

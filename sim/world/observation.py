@@ -1,6 +1,6 @@
 """What control can see of the trains: what they have done so far."""
 
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import Timetable, Transition, Trip
 from railhorizon.scenarios.railway.traffic import TrafficRules
 from railhorizon.sim.world.trains import Trains
 

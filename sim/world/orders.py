@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 
-from railhorizon.scenarios.railway import Circulation, Railway
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Circulation, Railway, Timetable
 
 
 @dataclass(frozen=True)

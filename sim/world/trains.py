@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import simpy
 
-from railhorizon.scenarios.railway.clock import MINUTE
-from railhorizon.scenarios.railway.timetable import Transition, Trip
+from railhorizon.scenarios.railway import MINUTE, Transition, Trip
 from railhorizon.scenarios.railway.traffic import NO_SLOT, Stand, TrafficRules, ranks, stand_after
 from railhorizon.sim.world.clock import Moment, Phase, Process
 from railhorizon.sim.world.fleet import Formation, Units

@@ -1,7 +1,6 @@
 """Which unit each departing train takes from an inventory, once the circulation is settled."""
 
-from railhorizon.scenarios.railway import Circulation
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Circulation, Timetable
 from railhorizon.solver.model.inventory import Movement, exchanges, first_in_first_out, in_the_morning, movements
 from railhorizon.solver.model.shunting import decided_at
 from railhorizon.solver.problem import Problem

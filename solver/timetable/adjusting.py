@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from railhorizon.scenarios.information.knowledge import Announcement
-from railhorizon.scenarios.railway import Circulation, Railway, Timetable
-from railhorizon.scenarios.railway.timetable import Trip
+from railhorizon.scenarios.railway import Circulation, Railway, Timetable, Trip
 from railhorizon.solver.timetable.dispatching import Dispatching
 from railhorizon.solver.timetable.parts import (
     END,

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.clock import MINUTE, NEVER
+from railhorizon.scenarios.railway import MINUTE, NEVER, Railway
 from railhorizon.scenarios.railway.traffic import TrafficRules, traffic_rules
 from railhorizon.scenarios.schema.scenario import Scenario
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from railhorizon.scenarios.arrays import Ints
 from railhorizon.scenarios.information.knowledge import ClosedTrack
-from railhorizon.scenarios.railway.clock import NEVER
-from railhorizon.scenarios.railway.timetable import Section, Timetable, Transition, Trip
+from railhorizon.scenarios.railway import NEVER, Section, Timetable, Transition, Trip
 from railhorizon.scenarios.railway.traffic import TrafficRules, ranks
 from railhorizon.solver.arrays import offsets
-from railhorizon.solver.timetable.propagation import (
+from railhorizon.solver.timetable.propagation import propagate
+from railhorizon.solver.timetable.traffic_state import (
     ABSENT,
     NONE,
     RUNS,
@@ -22,7 +22,6 @@ from railhorizon.solver.timetable.propagation import (
     Precedences,
     TrainPaths,
     TripOrders,
-    propagate,
 )
 
 Wait = tuple[str, str, int]  # the second trip leaves at least so many seconds after the first has arrived

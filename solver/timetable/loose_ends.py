@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 
-from railhorizon.scenarios.railway import Timetable, Trip
-from railhorizon.scenarios.railway.clock import NEVER
+from railhorizon.scenarios.railway import NEVER, Timetable, Trip
 from railhorizon.solver.timetable.state import TimetableState
 
 

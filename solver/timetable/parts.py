@@ -6,8 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railhorizon.scenarios.information.knowledge import Announcement, ClosedTrack
-from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import Railway, Timetable, Transition, Trip
 from railhorizon.scenarios.railway.traffic import TrafficRules
 from railhorizon.solver.timetable.dispatching import LONGEST_WAIT, Dispatching
 
@@ -112,27 +111,21 @@ def cut_around(rules: TrafficRules, trip: Trip, closed: Sequence[ClosedTrack], s
 
 def part_before_a_long_wait(dispatching: Dispatching, known: Announcement, trip: Trip) -> Trip | None:
     """The beginning of a trip that is under way, up to the last station at which it can turn before it would wait."""
-    rules, now, closed = dispatching.rules, known.time, known.closed
+    rules, now = dispatching.rules, known.time
     if not (places := turning_places(rules, trip)):
         return None
     planned = rules.railway.timetable.trips[trip.id]
-    due, runs, times = (
-        rules.times(planned),
-        rules.shortest_runs(planned),
-        [time for time in rules.times(trip) if time < now],
-    )
-    for place in range(ahead := len(times), len(trip.via) + 1):
-        reached, section = max(due[place], times[-1] + runs[place - 1]), frozenset(trip.stations[place : place + 2])
-        times.append(max(reached, now))
-        opens = max(
-            (each.end for each in closed if each.closes(section) and each.start <= times[-1] < each.end), default=0
-        )
-        if opens - reached > max(dispatching.longest_hold, LONGEST_WAIT):
-            last = max((each for each in places if ahead <= each <= place), default=0)
-            return (
-                replace(parts_of(rules, planned, Cut(last, last))[0].at(times[: last + 1]), boarding=trip.boarding)
-                if last
-                else None
-            )
-        times[-1] = max(times[-1], opens)
+    due, runs = rules.times(planned), rules.shortest_runs(planned)
+    times = [time for time in rules.times(trip) if time < now]
+    ahead = len(times)
+    for place in range(ahead, len(trip.via) + 1):
+        reached = max(due[place], times[-1] + runs[place - 1])
+        there, section = max(reached, now), frozenset(trip.stations[place : place + 2])
+        ends = [each.end for each in known.closed if each.closes(section) and each.start <= there < each.end]
+        if ends and max(ends) - reached > max(dispatching.longest_hold, LONGEST_WAIT):
+            if not (last := max((each for each in places if ahead <= each <= place), default=0)):
+                return None
+            beginning = parts_of(rules, planned, Cut(last, last))[0]
+            return replace(beginning.at([*times, there][: last + 1]), boarding=trip.boarding)
+        times.append(max([there, *ends]))
     return None

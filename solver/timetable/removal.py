@@ -6,8 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from railhorizon.scenarios.information.knowledge import KnownTrack
-from railhorizon.scenarios.railway import Trip
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway import Timetable, Trip
 from railhorizon.solver.timetable.state import TimetableState
 
 

@@ -1,8 +1,6 @@
 """Trains that were taken out of service on arrival, and cannot be counted as having stood at a platform after all."""
 
-from railhorizon.scenarios.railway import Circulation
-from railhorizon.scenarios.railway.clock import MINUTE
-from railhorizon.scenarios.railway.timetable import Timetable, Trip
+from railhorizon.scenarios.railway import MINUTE, Circulation, Timetable, Trip
 from railhorizon.scenarios.railway.traffic import TrafficRules, most_at_once, stand_after, stands
 
 LONGEST_TURN = 90 * MINUTE

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import count
 
-from railhorizon.scenarios.railway import Inventory
-from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
+from railhorizon.scenarios.railway import Inventory, Timetable, Transition, Trip
 from railhorizon.solver.model.inventory import (
     Exchange,
     Movement,
@@ -18,8 +17,8 @@ from railhorizon.solver.model.inventory import (
 from railhorizon.solver.timetable.dispatching import LONGEST_WAIT
 from railhorizon.solver.timetable.look_ahead import Expectation
 from railhorizon.solver.timetable.parts import MIDDLE, part_id
-from railhorizon.solver.timetable.propagation import IDLE, REMOVED, RESTORABLE
 from railhorizon.solver.timetable.state import TimetableState
+from railhorizon.solver.timetable.traffic_state import IDLE, REMOVED, RESTORABLE
 
 MOST_ROUNDS = 12  # of holding trains for their units; where they also queue for tracks, that need not settle
 

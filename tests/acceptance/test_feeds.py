@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 from railhorizon.scenarios import Scenario, read_railway
-from railhorizon.scenarios.railway.clock import HOUR
+from railhorizon.scenarios.railway import HOUR
 from railhorizon.sim import read_result, simulate
 from support.commands import railhorizon
 from support.traffic import blocked, played, waits

@@ -7,7 +7,7 @@ import pytest
 
 from railhorizon.analysis.checking import check
 from railhorizon.scenarios import changed, read_railway, read_scenario
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import format_time
 from railhorizon.sim import reschedule, simulate
 from railhorizon.solver import Limits, solve
 from support.shared import NATIONAL_BLOCKAGES, REGIONAL_BLOCKAGE, scenario_file

@@ -4,7 +4,7 @@ import pytest
 
 from railhorizon.analysis.checking import check
 from railhorizon.scenarios import changed, read_railway, read_scenario
-from railhorizon.scenarios.railway.clock import format_time
+from railhorizon.scenarios.railway import format_time
 from railhorizon.sim import reschedule, simulate
 from support.shared import BLOCKAGES, REGIONAL_BLOCKAGE, scenario_file
 

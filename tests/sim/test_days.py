@@ -1,3 +1,5 @@
+from math import inf
+
 import pandas as pd
 import pytest
 
