@@ -13,7 +13,7 @@ from railhorizon.analysis.report.tables.layout import map_table, station_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, flow_table, standing_table
 from railhorizon.analysis.report.tables.many_days import ManyDays
 from railhorizon.analysis.report.tables.measures import label
-from railhorizon.analysis.report.tables.train_paths import band_table, kinds_in, leg_table
+from railhorizon.analysis.report.tables.train_paths import band_table, kinds_in, leg_table, shown_waits
 from railhorizon.analysis.results.replay import Replay
 from railhorizon.analysis.results.study import Study
 from railhorizon.scenarios.errors import InputError, suggestion
@@ -50,10 +50,18 @@ def diagram(
         raise InputError(f"at: the controller had decided nothing by {at}")
     legs, stops = leg_table(day), day.track.stops(corridor.route)
     on_route = legs[legs["a"].isin(stops["station"]) & legs["b"].isin(stops["station"])]
-    tables = {"stations": station_table(day), "stops": stops, "legs": on_route, "bands": band_table(day)}
+    waits = shown_waits(day)
+    waits = waits[waits["a"].isin(stops["station"])]
+    tables = {
+        "stations": station_table(day),
+        "stops": stops,
+        "legs": on_route,
+        "waits": waits,
+        "bands": band_table(day),
+    }
     now, longest = float(moments.get(step, diagram_chart.AFTERWARDS)), int(legs["carriages"].max())
     return filled(
-        diagram_chart.diagram(kinds_in(on_route), not day.outages.empty),
+        diagram_chart.diagram(kinds_in(on_route, waits), not day.outages.empty),
         width,
         tables,
         start=first,

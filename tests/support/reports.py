@@ -3,14 +3,20 @@
 from dataclasses import replace
 from functools import cache
 
-from railhorizon.scenarios.railway import Railway, Timetable
+from railhorizon.scenarios.railway import Railway, Timetable, parse_time
+from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import simulate
 from support.corridor import corridor, scenario
+from support.miniatures import railway, train, with_plan
 
 # Told 09:00 at 08:00, and 10:00 at 08:50; open again at 09:30.
 BLOCKAGE = """between = ["B", "C"], start = "08:00", end = "09:30", cause = "signal failure", \
 estimates = [{ at = "08:00", until = "09:00" }, { at = "08:50", until = "10:00" }]"""
 AWKWARD = {"A": "<img src=x onerror=alert(1)>", "B": "</script><!--", "C": "=1+1", "D": "__proto__ & '{{ 7*7 }}\""}
+
+
+def dispatched(rule, **events):
+    return changed(scenario(**events), {"control.dispatching": rule})
 
 
 def loaded_corridor():
@@ -25,7 +31,31 @@ def loaded_corridor():
 
 @cache
 def blocked_day():
-    return simulate(loaded_corridor(), scenario(blockage=BLOCKAGE))
+    return simulate(loaded_corridor(), dispatched("turn", blockage=BLOCKAGE))
+
+
+@cache
+def queue_day():
+    """B - C is closed from 08:00 to 08:20, and B has two tracks and a headway of 3 minutes.
+
+    t1, t2 and t3 reach B at 08:05, 08:09 and 08:13, the last to find it full, and leave at 08:20, 08:23 and 08:26.
+    """
+    calls = "A 07:55, B 08:05-08:06, C 08:16", "A 07:59, B 08:09-08:10, C 08:20", "A 08:03, B 08:13-08:14, C 08:24"
+    trains = [train(f"t{number}", each, passengers=50) for number, each in enumerate(calls, 1)]
+    given = railway(*trains, train("t4", "A 10:00, B 10:10", passengers=50), tracks=2, headway_seconds=180)
+    given = with_plan(given, dict.fromkeys(given.timetable.trains, "S"), {"A": "S S S S"})
+    return simulate(given, dispatched("hold", blockage='between = ["B", "C"], start = "08:00", end = "08:20"'))
+
+
+def express_day(rule, blockage):
+    """`out` leaves A at 08:00, passes B at 08:05 and C at 08:20, and is at D at 08:30. `back` returns from 09:00."""
+    ways = {"out": ("A 08:00, D 08:30", "BC", "08:05 08:20"), "back": ("D 09:00, A 09:30", "CB", "09:10 09:25")}
+    trains = [
+        train(name, calls, km=30.0, passengers=120, via=tuple(via), via_times=tuple(map(parse_time, times.split())))
+        for name, (calls, via, times) in ways.items()
+    ]
+    given = with_plan(railway(*trains, yards="A", turns=[("out", "back")]), {"out": "S", "back": "S"}, {"A": "S"})
+    return simulate(given, dispatched(rule, blockage=blockage))
 
 
 @cache
@@ -52,5 +82,5 @@ def awkward_day():
     )
     unit_types = {nasty: replace(given.unit_types["S"], id=nasty)}
     railway = Railway(stations, unit_types, Timetable(trips, given.timetable.transitions), plan=plan)
-    told = scenario(blockage=BLOCKAGE.replace("signal failure", nasty))
+    told = dispatched("turn", blockage=BLOCKAGE.replace("signal failure", nasty))
     return simulate(railway, told.model_copy(update={"name": "</title></script>" + nasty}))

@@ -1,4 +1,4 @@
-"""The time-distance diagram. Tables: `stations`, `stops`, `legs`, `bands`."""
+"""The time-distance diagram. Tables: `stations`, `stops`, `legs`, `waits`, `bands`."""
 
 from collections.abc import Set
 
@@ -35,6 +35,7 @@ from railhorizon.analysis.report.tables.train_paths import (
     SHORT_TURN,
     SHORTER,
 )
+from railhorizon.sim.world.log import CLOSED_SECTION, DELAY, HEADWAY, INCOMING_TRAIN, ORDER, TRACK, UNITS
 
 AFTERWARDS = 10**5  # the `now` of the day as it was
 
@@ -51,6 +52,16 @@ _SHAPES = {
     OTHER_TURN: "square",
     FORK: "triangle-right",
 }
+_WAITS = {  # by cause: what the key says, and the colour
+    CLOSED_SECTION: ("a closed section", "#E6007E"),
+    HEADWAY: ("the train ahead (headway)", "#5B2C9E"),
+    TRACK: ("a track, outside the station", "#00B5E2"),
+    UNITS: ("units", GREEN),
+    INCOMING_TRAIN: ("its incoming train", "#F0E442"),
+    DELAY: ("an announced delay", "#B8860B"),
+    ORDER: ("an order", GREY),
+}
+_LANE = 8  # pixels between trains that wait at the same time
 _LENGTH = "peek(data('stops')).place"
 _FADING = {"expr": "line && datum.line && datum.line != line ? 0.2 : 1"}
 _PLACED = [look_up("a", "stops", y0="place", i="order"), look_up("b", "stops", y1="place", j="order")]
@@ -78,9 +89,18 @@ def diagram(kinds: Set[str], outages: bool) -> Spec:
 
     `longest` is the most carriages of any train. With a `line`, the trains of others fade.
     """
-    height = f"max(400, {_LENGTH} * ({NARROW} ? 24 : 15))"
+    causes = [cause for cause in _WAITS if cause in kinds]
+    least = f"clamp({_LENGTH} * 40, 400, 560)" if causes else 400  # a queue needs room beside its station
+    height = f"max({least}, {_LENGTH} * ({NARROW} ? 24 : 15))"
     params = {"start": 0, "end": 1440, "step": 0, "now": AFTERWARDS, "longest": 12, "line": ""}
-    return chart([*_stations(), *_outages(outages), _trains(kinds), *_estimates(), *_now()], height, params)
+    trains, signs = _trains(kinds)
+    layers = [*_stations(), *_outages(outages), trains, *_waits(causes), signs, *_estimates(), *_now()]
+    return chart(layers, height, params)
+
+
+def _aside(towards: str) -> str:
+    """In pixels, from a station to a `lane`, on a section that is `towards` long. It never reaches the next station."""
+    return f"min(datum.lane * {_LANE}, abs({towards}) * (height - 20) / {_LENGTH} - 4) * ({towards} > 0 ? 1 : -1)"
 
 
 def _place(field: str) -> Spec:
@@ -151,7 +171,59 @@ def _estimates() -> list[Spec]:
     return [layer("told_halos", halo, *steps, table="bands", **at), layer("told", name, *steps, table="bands", **at)]
 
 
-def _trains(kinds: Set[str]) -> Spec:
+def _waits(causes: list[str]) -> list[Spec]:
+    """A bar for each, on the side from which the train came. At a decision, one that is going on ends there."""
+    if not causes:
+        return []
+    steps = [
+        let("t1", "isValid(datum.left) && datum.left < now ? datum.t1 : min(datum.t1, now)"),
+        where("datum.t0 < min(datum.t1, end) && datum.t1 > start"),
+        look_up("a", "stops", y="place", i="order"),
+        look_up("before", "stops", behind="place", h="order"),
+        look_up("b", "stops", ahead="place", j="order"),
+        let("comes", "isValid(datum.h) && abs(datum.h - datum.i) == 1"),
+        where(f"datum.comes || datum.cause != '{TRACK}' && isValid(datum.j) && abs(datum.j - datum.i) == 1"),
+        let("side", "datum.comes ? datum.behind - datum.y : datum.y > datum.ahead ? 1 : -1"),
+        look_up("a", "stations", name="name"),
+        let("reason", "".join(f"datum.cause == '{each}' ? '{_WAITS[each][0]}' : " for each in causes) + "''"),
+    ]
+    told = tooltip(
+        {
+            "Train": "datum.train + ', line ' + datum.line",
+            "Waits": f"(datum.cause == '{TRACK}' ? 'outside ' : 'at ') + datum.name",
+            "For": "datum.reason",
+            "From": clock("datum.t0"),
+            "Until": f"{clock('datum.t1')} + ' (' + format(datum.t1 - datum.t0, '.1~f') + ' min)'",
+            "In all": "datum.since + datum.stood < now && datum.stood > datum.t1 - datum.t0 + 0.01 ? "
+            f"format(datum.stood, '.1~f') + ' min here, from ' + {clock('datum.since')} : ''",
+        }
+    )
+    aside = {"expr": _aside("datum.side")}
+    rule = {"type": "rule", "clip": True, "opacity": _FADING, "yOffset": aside, "y2Offset": aside}
+    span = {"x": time_axis("t0"), "x2": {"field": "t1"}, "y": _place("y"), "y2": {"field": "y"}}
+    key = legend("Waiting for", 1, 1 + (len(causes) > 3), symbolType="stroke", symbolStrokeWidth=5, symbolSize=400)
+    key |= {"symbolOpacity": 1, "symbolDash": [1, 0]}
+    colour = by_kind("reason", dict(_WAITS[cause] for cause in causes), key)
+    leaving = {"x": time_axis("t1"), "x2": {"field": "t1"}, "y": _place("y"), "y2": {"field": "y"}}
+    moves_on = where(f"datum.cause == '{TRACK}' || datum.t1 > datum.since + datum.stood - 0.01")
+    dot = {"type": "point", "clip": True, "size": 60, "fill": INK, "stroke": "white", "strokeWidth": 1}
+    dot |= {"opacity": _FADING, "yOffset": aside, "tooltip": told}
+    return [
+        {
+            "data": {"name": "waits"},
+            "transform": steps,
+            "layer": [
+                layer("wait_halos", rule | {"color": "white", "strokeWidth": _LANE}, **span),
+                layer("waits", rule | {"strokeWidth": _LANE - 3, "tooltip": told}, color=colour, **span),
+                layer("wait_ends", rule | {"color": INK, "y2Offset": 0, "strokeWidth": 1.5}, moves_on, **leaving),
+                layer("wait_dots", dot, moves_on, x=time_axis("t1"), y=_place("y")),
+            ],
+        }
+    ]
+
+
+def _trains(kinds: Set[str]) -> tuple[Spec, Spec]:
+    """Their lines, and the signs on them."""
     drawn = [kind for kind in _COLOURS if kind in kinds or kind in CROWDING_COLOURS]
     signs = {kind: shape for kind, shape in _SHAPES.items() if kind in kinds}
     line = {"x": time_axis("t0"), "x2": {"field": "t1"}, "y": _place("y0"), "y2": {"field": "y1"}}
@@ -160,17 +232,17 @@ def _trains(kinds: Set[str]) -> Spec:
     )
     widths = {"domain": {"expr": "[0, longest]"}, "range": [0.3, {"expr": f"{NARROW} ? 3 : 4"}]}
     sizes = {"expr": "[ceil(longest / 3), longest]"}
-    trains = layer(
-        "trains",
-        {"type": "rule", "clip": True, "strokeOpacity": _FADING},
-        let("drawn", "datum.carriages || longest / 3"),
-        stroke=by_kind("kind", {kind: _COLOURS[kind] for kind in drawn}, key),
-        strokeDash=by_kind("kind", {kind: _DASHES.get(kind, (1, 0)) for kind in drawn}, key),
-        strokeWidth=number(
+    stroke = {
+        "stroke": by_kind("kind", {kind: _COLOURS[kind] for kind in drawn}, key),
+        "strokeDash": by_kind("kind", {kind: _DASHES.get(kind, (1, 0)) for kind in drawn}, key),
+        "strokeWidth": number(
             "drawn", scale=widths, legend=legend("Carriages", wide=1, values=sizes, format="d", symbolSize=500)
         ),
-        **line,
-    )
+    }
+    rule = {"type": "rule", "clip": True, "strokeOpacity": _FADING}
+    trains = layer("trains", rule | {"y2Offset": {"expr": _aside("(datum.y0 - datum.y1)")}}, **line, **stroke)
+    stands = where("datum.carriages && datum.came_to == datum.a && datum.came < datum.t0")
+    stop = {"x": time_axis("came"), "x2": {"field": "t0"}, "y": _place("y0"), "y2": {"field": "y0"}}
     turning, sign = (
         where("datum.turn"),
         {"type": "point", "color": INK, "fill": "white", "opacity": _FADING, "size": 42},
@@ -179,7 +251,7 @@ def _trains(kinds: Set[str]) -> Spec:
     shape = by_kind("sign", signs or _SHAPES, legend("Changes", wide=3, symbolOpacity=1) if signs else None)
     at = {"x": time_axis("t"), "y": _place("y"), "shape": shape}
     middle = let("t", "0.6 * datum.t0 + 0.4 * datum.t1"), let("y", "0.6 * datum.y0 + 0.4 * datum.y1")
-    arrival, visible = (let("t", "datum.t1"), let("y", "datum.y1")), where("inrange(datum.t, [start, end])")
+    arrival, visible = (let("t", "datum.enters"), let("y", "datum.y1")), where("inrange(datum.t, [start, end])")
     # A turn reaches beyond its station and back, so that turns which overlap can be told apart.
     link = {
         "type": "rule",
@@ -188,22 +260,37 @@ def _trains(kinds: Set[str]) -> Spec:
         "opacity": _FADING,
         "y2Offset": {"expr": "datum.y1 > datum.y0 ? 9 : -9"},
     }
-    halves = turning, let("midway", "(datum.t1 + datum.leaves) / 2"), {"fold": ["t1", "leaves"]}
+    halves = turning, let("midway", "(datum.enters + datum.leaves) / 2"), {"fold": ["enters", "leaves"]}
     waiting = {"x": time_axis("value"), "x2": {"field": "midway"}, "y": _place("y1"), "y2": {"field": "y1"}}
-    current = where(
-        "datum.first <= step && step <= datum.last && datum.t0 < end && max(datum.t1, datum.leaves) > start"
-    )
-    return {
-        "data": {"name": "legs"},
-        "transform": [current, *_PLACED, _ON_ROUTE],
-        "layer": [
-            trains,
-            layer("turns", link, *halves, **waiting),
-            layer("targets", {"type": "rule", "clip": True, "opacity": 0, "strokeWidth": 8, "tooltip": _TRIP}, **line),
-            layer("changes", sign, where("datum.change"), let("sign", "datum.change"), *middle, visible, **at),
-            layer("turnings", sign, turning, let("sign", "datum.turn"), *arrival, visible, **at),
-        ],
-    }
+    before = {"came": "enters", "came_to": "b", "change_before": "change"}  # of the same train's previous leg
+    current = [
+        where("datum.first <= step && step <= datum.last"),
+        *_PLACED,
+        _ON_ROUTE,
+        let("enters", "datum.t1 + datum.outside"),
+        let("runs", "datum.carriages > 0"),
+        let("drawn", "datum.carriages || longest / 3"),
+        {
+            "window": [{"op": "lag", "field": field, "as": name} for name, field in before.items()],
+            "groupby": ["train", "runs"],
+            "sort": [{"field": "t0"}],
+        },
+        where("(datum.came_to == datum.a ? datum.came : datum.t0) < end && max(datum.enters, datum.leaves) > start"),
+    ]
+    # A late train is marked where it begins to be late, or comes into the diagram.
+    changes = where(f"datum.change && (datum.change != '{LATE}' || datum.change_before != '{LATE}')")
+    lines = [
+        trains,
+        layer("stands", rule, stands, **stop, **stroke),
+        layer("turns", link, *halves, **waiting),
+        layer("targets", {"type": "rule", "clip": True, "opacity": 0, "strokeWidth": 8, "tooltip": _TRIP}, **line),
+    ]
+    marks = [
+        layer("changes", sign, changes, let("sign", "datum.change"), *middle, visible, **at),
+        layer("turnings", sign, turning, let("sign", "datum.turn"), *arrival, visible, **at),
+    ]
+    legs = {"data": {"name": "legs"}, "transform": current}
+    return legs | {"layer": lines}, legs | {"layer": marks}
 
 
 def _now() -> list[Spec]:

@@ -15,7 +15,7 @@ from railhorizon.analysis.report.tables.layout import has_coordinates, map_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, flow_table, standing_table, worst_trips
 from railhorizon.analysis.report.tables.measures import in_order
 from railhorizon.analysis.report.tables.story import known_at, story
-from railhorizon.analysis.report.tables.train_paths import band_table, kinds_in, leg_table
+from railhorizon.analysis.report.tables.train_paths import band_table, kinds_in, leg_table, shown_waits
 from railhorizon.analysis.report.tables.yards import YardWork, fullest_yards
 from railhorizon.sim.results.result import TABLES
 from railhorizon.solver.objective.score import weighted
@@ -73,21 +73,28 @@ def one_day(day: ReportDay) -> str:
 def diagram_data(days: Sequence[ReportDay]) -> tuple[dict[str, Any], dict[str, Any]]:
     """For the script and for the controls, of days that have the same stations."""
     day, legs = days[0], [leg_table(each) for each in days]
+    waits = [shown_waits(each) for each in days]
     offered = corridors(day)
     start, span = opening_window(day, offered[0])
     stations = station_table(day)
     data = {
-        "charts": {"diagram": diagram.diagram(kinds_in(*legs), any(len(each.outages) for each in days))},
+        "charts": {"diagram": diagram.diagram(kinds_in(*legs, *waits), any(len(each.outages) for each in days))},
         "tables": {"stations": packed(stations), "sections": packed(day.track.sections)},
         "days": [
-            {"legs": packed(own), "bands": packed(band_table(each)), "moments": each.moments["minute"].tolist()}
-            for each, own in zip(days, legs, strict=True)
+            {
+                "legs": packed(own),
+                "waits": packed(stood),
+                "bands": packed(band_table(each)),
+                "moments": each.moments["minute"].tolist(),
+            }
+            for each, own, stood in zip(days, legs, waits, strict=True)
         ],
         "corridors": [
             {
                 "route": [day.track.number[name] for name in each.route],
                 "line": each.line,
                 "start": None if each.line else opening_window(day, each)[0],
+                "outage": each.start,
             }
             for each in offered
         ],

@@ -45,12 +45,13 @@ function showDiagrams() {
   byId("no-way").hidden = route.length > 1;
   if (route.length < 2) return;
   [byId("from").value, byId("to").value] = [route[0], route.at(-1)];
-  data.days.forEach(({ legs, bands, moments }, number) => {
+  data.days.forEach(({ legs, waits, bands, moments }, number) => {
     const step = byId("step")?.selectedIndex ?? moments.length;
     const datasets = () => ({
       ...tables("stations"),
       stops: stopsOf(route),
       legs: rowsOf(legs).filter((leg) => route.includes(leg.a)),
+      waits: rowsOf(waits).filter((wait) => route.includes(wait.a)),
       bands: rowsOf(bands),
     });
     const now = moments[step] ?? data.afterwards;
@@ -65,12 +66,13 @@ function bringIntoView(minute) {
 
 // On a small screen the diagram opens on fewer hours, so that the trains can still be told apart.
 function fitToScreen() {
-  const [start, { route }] = [+byId("start").value, data.corridors[0]];
+  const [start, { route, outage }] = [+byId("start").value, data.corridors[0]];
   const legs = rowsOf(data.days[0].legs).filter((leg) => route.includes(leg.a) && route.includes(leg.b) && !leg.first);
   const trains = (span) => legs.filter((leg) => start <= leg.t0 && leg.t0 < start + span).length / (route.length - 1);
   const room = (byId("diagram-0").clientWidth - 140) / PIXELS_FOR_A_TRAIN;
   while (byId("span").selectedIndex > 0 && trains(+byId("span").value) > room) byId("span").selectedIndex--;
-  if (byId("span").value < 120) byId("start").value = start + 30; // most of the lead would otherwise fill it
+  // Most of the lead would otherwise fill it.
+  if (byId("span").value < 120) byId("start").value = Math.max(start, Math.floor((outage ?? start + 45) / 15) * 15 - 15);
 }
 
 byId("corridor").addEventListener("input", ({ target }) => {

@@ -6,9 +6,11 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.track import StationSequence
+from railhorizon.sim.world.log import CLOSED_SECTION
 
 MAX_OUTAGES = 30
 LEAD, SHORTEST, LONGEST = 45, 180, 360  # minutes: shown before the trouble, and in all
+QUEUE_LEAD, QUEUE_SHORTEST = 15, 60  # the same for a queue, whose trains are only minutes apart
 
 
 class Corridor(NamedTuple):
@@ -42,9 +44,25 @@ def opening_window(day: ReportDay, corridor: Corridor) -> tuple[int, int]:
     """The first minute and the number of minutes."""
     first, last = day.hours[0] * 60, day.hours[1] * 60
     start = corridor.start or next(iter(changed_trips(day)["departure"].nsmallest(1)), first + 120)
-    wanted = (corridor.until or start) - start + 2 * LEAD
-    span = int(min(max(-(-wanted // 60) * 60, SHORTEST), LONGEST, last - first))
-    return int(min(max((start - LEAD) // 15 * 15, first), last - span)), span
+    until, lead, shortest = corridor.until or start, LEAD, SHORTEST
+    if corridor.start is not None and (cleared := _queue_clears(day, corridor.route, start, until)):
+        until = max(until, cleared)
+        lead, shortest = int(min(max((until - start) / 3, QUEUE_LEAD), LEAD)), QUEUE_SHORTEST
+    span = int(min(max(-(-(until - start + 2 * lead) // 60) * 60, shortest), LONGEST, last - first))
+    return int(min(max((start - lead) // 15 * 15, first), last - span)), span
+
+
+def _queue_clears(day: ReportDay, route: StationSequence, start: float, until: float) -> float | None:
+    """The first moment after the waits for an outage at which no train waits on the route; None if none waited."""
+    waits = day.waits[day.waits["station"].isin(route)]
+    held = waits[(waits["cause"] == CLOSED_SECTION) & (waits["t0"] < until) & (waits["t1"] > start)]
+    if held.empty:
+        return None
+    cleared = float(held["t1"].max())
+    for t0, t1 in waits[["t0", "t1"]].to_numpy().tolist():
+        if t0 <= cleared:
+            cleared = max(cleared, t1)
+    return cleared
 
 
 def changed_trips(day: ReportDay) -> pd.DataFrame:

@@ -6,6 +6,8 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.times import minutes
 from railhorizon.analysis.report.tables.track import DiagramTrack
+from railhorizon.analysis.report.tables.trip_parts import TripParts
+from railhorizon.analysis.report.tables.waits import wait_table
 from railhorizon.scenarios.railway import MINUTE
 from railhorizon.sim import Result
 
@@ -19,15 +21,37 @@ class ReportDay:
 
     @cached_property
     def trips(self) -> pd.DataFrame:
-        """By trip, with times in minutes and the plan beside them; an added trip has no planned times."""
-        trips, planned = self.result.trips, self.railway.timetable.trips.values()
+        """By trip, with times in minutes and the plan beside them. Of the added trips, only parts were planned."""
+        trips = self.result.trips
+        planned = {
+            name: (each.departure / MINUTE, each.arrival / MINUTE)
+            for name, each in self.railway.timetable.trips.items()
+        }
+        for name, via in trips.loc[trips["trip"].isin(self.parts.wholes), ["trip", "via"]].to_numpy():
+            times = self.parts.planned_times(name, via.count("|") + 3 if via else 2)
+            planned[name] = times[0], times[-1]
         return trips.set_index("trip", drop=False).assign(
             departure=minutes(trips["departure"]).to_numpy(),
             arrival=minutes(trips["arrival"]).to_numpy(),
-            planned_departure=pd.Series({trip.id: trip.departure / MINUTE for trip in planned}, dtype=float),
-            planned_arrival=pd.Series({trip.id: trip.arrival / MINUTE for trip in planned}, dtype=float),
+            planned_departure=pd.Series({name: times[0] for name, times in planned.items()}, dtype=float),
+            planned_arrival=pd.Series({name: times[1] for name, times in planned.items()}, dtype=float),
             empty=trips["empty"].to_numpy() if "empty" in trips else 0,
+            via_times=trips["via_times"].to_numpy() if "via_times" in trips else "",
+            part=trips["trip"].isin(self.parts.wholes).to_numpy(),
         )
+
+    @cached_property
+    def parts(self) -> TripParts:
+        intentions = self.result.intentions
+        return TripParts(
+            self.railway,
+            [*self.result.trips["trip"].tolist(), *intentions["trip"].unique(), *intentions["departing"].unique()],
+        )
+
+    @cached_property
+    def waits(self) -> pd.DataFrame:
+        """Empty for a result without an event log."""
+        return wait_table(self.result.events, self.trips)
 
     @cached_property
     def planned_links(self) -> set[TripPair]:
@@ -40,7 +64,10 @@ class ReportDay:
 
     @cached_property
     def new_links(self) -> list[TripPair]:
-        return [link for link in self.links if link not in self.planned_links]
+        return [link for link in self.links if not self.is_planned(link)]
+
+    def is_planned(self, link: TripPair) -> bool:
+        return self.parts.as_planned(*link) in self.planned_links
 
     @cached_property
     def track(self) -> DiagramTrack:

@@ -22,7 +22,7 @@ def flow_table(day: ReportDay) -> pd.DataFrame:
     ran = ran.assign(
         fullest=seats_taken(day, ran), passengers=ran["passengers"] + ran["first_passengers"], planned=0.0, trains=1
     )
-    planned = trips[trips["planned_composition"] != ""].assign(passengers=0.0, fullest=0.0, trains=0)
+    planned = trips[(trips["planned_composition"] != "") & ~trips["part"]].assign(passengers=0.0, fullest=0.0, trains=0)
     planned = planned.assign(
         departure=planned["planned_departure"],
         arrival=planned["planned_arrival"],
@@ -39,8 +39,9 @@ def flow_table(day: ReportDay) -> pd.DataFrame:
 def standing_table(day: ReportDay) -> pd.DataFrame:
     """The mean number who stand in each period, so that the area under a series is its standing hours."""
     trips, edges = day.trips, np.arange(day.hours[0] * 60, day.hours[1] * 60 + 1, PERIOD)
+    planned = _planned_hours(day).mask(trips["part"], 0)
     series = {
-        PLANNED: _spread(_planned_hours(day), trips["planned_departure"], trips["planned_arrival"], edges),
+        PLANNED: _spread(planned, trips["planned_departure"], trips["planned_arrival"], edges),
         EXPECTED: _spread(trips["expected_standing_hours"], trips["departure"], trips["arrival"], edges),
         REALISED: _spread(trips["standing_hours"], trips["departure"], trips["arrival"], edges),
     }

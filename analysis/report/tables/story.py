@@ -7,6 +7,7 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import clock
+from railhorizon.sim.world.log import INCOMING_TRAIN
 
 MAX_DESCRIBED = 4  # outages, each in a sentence of its own
 _VERBS = {"blockage": "was blocked", "reduction": "let only some trains through", "closure": "was closed"}
@@ -67,7 +68,8 @@ def _estimates(told: pd.DataFrame) -> Iterator[str]:
 
 def _trains(day: ReportDay) -> Iterator[str]:
     summary = day.result.summary
-    late = int((day.trips["delay_minutes"] > 0).sum())
+    trips = day.trips[~day.trips["part"]]
+    late = int((trips["delay_minutes"] > 0).sum())
     harm = {
         "removed by the disruption": summary["blocked_trips"],
         "cancelled for want of units": summary["cancelled_trips"],
@@ -75,14 +77,36 @@ def _trains(day: ReportDay) -> Iterator[str]:
         "run with another composition": summary["different_compositions"],
     }
     told = [f"{count:,.0f} {'was' if count == 1 else 'were'} {what}" for what, count in harm.items() if count]
-    planned = counted(int((day.trips["planned_composition"] != "").sum()), "planned trip")
+    planned = counted(int((trips["planned_composition"] != "").sum()), "planned trip")
     yield f"Of {planned}, {_listed(told) if told else 'all ran as planned'}."
+    ran_in_part = day.trips[day.trips["part"] & (day.trips["status"] == "run")]
+    if cut := ran_in_part["trip"].map(day.parts.wholes).nunique():
+        yield f"Of those removed, {cut:,} ran part of the way."
+    yield from _waiting(day)
     if empty := int(((day.trips["status"] == "run") & (day.trips["empty"] == 1)).sum()):
         yield f"Units were moved by {counted(empty, 'empty run')}."
     off = summary["off_balances"]
     yield (
         f"The night's inventories have {counted(off, 'off-balance')}." if off else "At night every yard is as planned."
     )
+
+
+def _waiting(day: ReportDay) -> Iterator[str]:
+    incoming = day.waits["cause"] == INCOMING_TRAIN
+    if not incoming.all():
+        yield _longest_wait(day, day.waits[~incoming])
+    if late := day.waits.loc[incoming, "train"].nunique():
+        yield f"A late incoming train delayed the start of {counted(late, 'train')}."
+
+
+def _longest_wait(day: ReportDay, waits: pd.DataFrame) -> str:
+    longest = waits.nlargest(1, "stood").iloc[0]
+    trains, stood = waits["train"].nunique(), longest["stood"]
+    length = counted(stood, "minute") if stood >= 1 else counted(stood * 60, "second")
+    where = f"at {day.names[longest['station']]} from {clock(longest['since'])}"
+    if trains == 1:
+        return f"Only train {longest['train']} had to wait; its longest wait was {length}, {where}."
+    return f"{trains:,} trains had to wait; the longest wait was {length}, by train {longest['train']} {where}."
 
 
 def _passengers(summary: dict[str, Any]) -> Iterator[str]:

@@ -38,15 +38,17 @@ class DiagramTrack:
         return table.assign(drawn=(table["km"] / (table["km"].median() / 2 or 1)).clip(1, LONGEST_DRAWN))
 
     def legs(self, trips: pd.DataFrame) -> pd.DataFrame:
-        """A row for each trip and each section `a` to `b` on its way, which it runs from `t0` to `t1`."""
+        """A row for each trip and each section `a` to `b` on its way, which it runs from `t0` to `t1` at an even speed.
+
+        `section` counts them within the trip, from 0.
+        """
         rows = []
-        for trip in self._ways.values():
-            pairs = list(pairwise(trip.stations))
+        for way in trips[WAY].drop_duplicates().to_numpy().tolist():
+            pairs = list(pairwise([way[0], *filter(None, way[1].split("|")), way[2]]))
             run = list(accumulate((self.graph.edges[pair]["km"] or 1 for pair in pairs), initial=0))
-            for (a, b), (before, after) in zip(pairs, pairwise(run), strict=True):
-                way = trip.origin, "|".join(trip.via), trip.destination
-                rows.append((*way, self.number[a], self.number[b], before / run[-1], after / run[-1]))
-        legs = trips.merge(pd.DataFrame(rows, columns=[*WAY, "a", "b", "t0", "t1"]), on=WAY)
+            for at, ((a, b), (before, after)) in enumerate(zip(pairs, pairwise(run), strict=True)):
+                rows.append((*way, at, self.number[a], self.number[b], before / run[-1], after / run[-1]))
+        legs = trips.merge(pd.DataFrame(rows, columns=[*WAY, "section", "a", "b", "t0", "t1"]), on=WAY)
         running = legs["arrival"] - legs["departure"]
         times = {end: legs["departure"] + legs[end] * running for end in ("t0", "t1")}
         return legs.assign(ends=legs["t1"] == 1, **times)
@@ -55,7 +57,8 @@ class DiagramTrack:
     def lines(self) -> dict[str, list[StationSequence]]:
         """Each line's longest route, then those of its branches."""
         calls: dict[tuple[str, str], list[str]] = {}
-        for line, train, origin, via, destination in self._trips.sort_values(["departure", "arrival"], kind="stable")[
+        wholes = self._trips[~self._trips["part"]]
+        for line, train, origin, via, destination in wholes.sort_values(["departure", "arrival"], kind="stable")[
             ["line", "train", *WAY]
         ].to_numpy():
             route = calls.setdefault((line, train), [origin])

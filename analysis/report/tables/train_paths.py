@@ -1,5 +1,6 @@
 """The trips of the diagram: as they were meant to run at each decision, and as they ran."""
 
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -8,6 +9,10 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import minutes
+from railhorizon.analysis.report.tables.track import WAY
+from railhorizon.analysis.report.tables.waits import SAME_MOMENT
+from railhorizon.scenarios.railway import MINUTE, parse_time
+from railhorizon.sim.world.log import TRACK
 
 CROWDING = "seats free", "nearly full", "some stand", "many stand"
 CROWDING_FROM = 0.8, 1.0, 1.25  # passengers for each seat
@@ -16,7 +21,8 @@ LONGER, SHORTER, OTHER, ADDED = "longer", "shorter", "other types or order", "ad
 LATE = "leaves late"
 SHORT_TURN, OTHER_TURN, FORK = "short turn", "other turning", "split or combined"
 
-_WAY = ["train", "line", "origin", "via", "destination", "empty", "first_passengers"]
+_ABOUT = ["train", "line", *WAY, "empty", "first_passengers"]
+_PLACES = {"a": "station", "before": "before", "b": "after"}
 _PLAN = ["planned_composition", "planned_passengers", "planned_departure"]
 
 
@@ -40,8 +46,11 @@ def crowding(taken: "pd.Series[float]") -> "pd.Series[str]":
 
 
 def leg_table(day: ReportDay) -> pd.DataFrame:
-    """A row holds from step `first` to step `last`. The steps are the day's moments, and then the day as it was."""
-    runs = _versions(day).join(day.trips[[*_WAY, *_PLAN]], on="trip")
+    """A row holds from step `first` to step `last`. The steps are the day's moments, and then the day as it was.
+
+    A train that finds the station `b` full stops outside it at `t1`, in a `lane`, for `outside` minutes.
+    """
+    runs = _described(day, _versions(day))
     runs = runs[(runs["composition"] != "") | (runs["planned_composition"] != "") | (runs["status"] == "cancelled")]
     runs = runs.assign(**{what: day.total(runs["composition"], what) for what in ("seats", "first_seats", "carriages")})
     running = crowding(seats_taken(day, runs)).where(runs["empty"] == 0, EMPTY)
@@ -49,15 +58,24 @@ def leg_table(day: ReportDay) -> pd.DataFrame:
     runs = runs.assign(change=_change(day, runs)).join(_turns(day, runs))
     in_front = runs["kind"].map({kind: at for at, kind in enumerate((REMOVED, *CROWDING, EMPTY, CANCELLED))})
     legs = day.track.legs(runs.iloc[in_front.argsort(kind="stable")])
+    legs = _without_what_parts_ran(day, _with_waits(day, _at_passing_times(day, legs)))
     legs.loc[~legs["ends"], "turn"] = ""
     legs["origin"], legs["destination"] = legs["origin"].map(day.names), legs["destination"].map(day.names)
     legs["planned_passengers"] = legs["planned_passengers"].round()
-    return legs.drop(columns=["trip", "via", "status", "departing", "ends", "empty"])
+    return legs.drop(columns=["trip", "via", "status", "departing", "ends", "empty", "section", "timed"])
+
+
+def shown_waits(day: ReportDay) -> pd.DataFrame:
+    """The day's waits, with stations by number: at `a`, coming from the station `before` and bound for `b`."""
+    waits, number = day.waits, day.track.number
+    places = {new: waits[old].map(number).astype(float).fillna(-1) for new, old in _PLACES.items()}
+    return waits.assign(**places).drop(columns=["trip", "station", "after"])
 
 
 def kinds_in(*tables: pd.DataFrame) -> set[str]:
-    """The kinds of trip, change and turn that these legs have."""
-    return {kind for legs in tables for column in ("kind", "change", "turn") for kind in legs[column].unique()}
+    """The kinds of trip, change and turn that these legs have, and the causes of these waits."""
+    columns = "kind", "change", "turn", "cause"
+    return {kind for table in tables for column in columns if column in table for kind in table[column].unique()}
 
 
 def band_table(day: ReportDay) -> pd.DataFrame:
@@ -87,7 +105,7 @@ def _versions(day: ReportDay) -> pd.DataFrame:
     times = {column: minutes(intentions[column]) for column in ("time", "departure", "arrival")}
     links = zip(intentions["trip"], intentions["departing"], strict=True)
     intended = _states(
-        intentions.assign(**times, departing=["" if link in day.planned_links else link[1] for link in links])
+        intentions.assign(**times, departing=["" if day.is_planned(link) else link[1] for link in links])
     )
     meant: dict[str, dict[float, _State]] = {}
     for name, time, state in zip(intentions["trip"], times["time"], intended, strict=True):
@@ -95,24 +113,113 @@ def _versions(day: ReportDay) -> pd.DataFrame:
     turned = dict(day.new_links)
     as_run = _states(trips.assign(departing=[turned.get(name, "") for name in trips["trip"].tolist()]))
     leaves, rows = trips["departure"].to_dict(), []
-    for name, units, ran, planned in zip(
-        trips["trip"].tolist(), trips["units"].tolist(), as_run, _states(as_planned), strict=True
-    ):
-        if ran == planned and name not in meant:
-            rows.append((name, units, 0, len(moments), *ran))
+    ran_as = dict(zip(trips["trip"].tolist(), as_run, strict=True))
+    begun = {whole: part for part, whole in day.parts.beginnings.items() if part in ran_as}
+
+    def is_still_whole(part: str, now: float) -> bool:
+        """It has left, but has not yet been told to end early."""
+        ran = ran_as[part]
+        return ran.departure < now < ran.arrival and min(meant.get(part, ()), default=ran.arrival) > now
+
+    def seen_at(name: str, now: float, ran: _State | None, planned: _State | None) -> _State | None:
+        """None for a part that was not then intended."""
+        then = meant.get(name, {}).get(now)
+        if name in day.parts.beginnings and ran and is_still_whole(name, now):
+            return None
+        if name in begun and planned and is_still_whole(begun[name], now):
+            left = ran_as[begun[name]]
+            return left._replace(arrival=planned.arrival + left.departure - planned.departure, departing="")
+        if not then and planned and planned.departure < now:  # a removed trip is listed only until it was to leave
+            earlier = [state for time, state in meant.get(name, {}).items() if time < now]
+            if earlier and earlier[-1].status == "blocked" and ran and ran.departure >= now:
+                return earlier[-1]
+        if ran is None or ran.departure >= now or (then and then.departure >= now):
+            return then or planned
+        if then or leaves.get(ran.departing, 0) >= now:
+            return ran._replace(departing=then.departing if then else "")
+        return ran
+
+    planned_as = dict(zip(ran_as, _states(as_planned), strict=True))
+    consists = trips["units"].to_dict()
+    for name in [*ran_as, *sorted(day.parts.wholes.keys() - ran_as.keys())]:
+        ran, planned = ran_as.get(name), None if name in day.parts.wholes else planned_as[name]
+        if ran and ran == planned and name not in meant:
+            rows.append((name, consists[name], 0, len(moments), *ran))
             continue
-        own, first = meant.get(name, {}), 0
-        seen = [
-            own.get(now, planned)
-            if ran.departure >= now
-            else ran._replace(departing=own.get(now, ran if leaves.get(ran.departing, 0) < now else planned).departing)
-            for now in moments
-        ]
-        for state, steps in groupby([*seen, ran]):
+        first = 0
+        for seen, steps in groupby([*(seen_at(name, now, ran, planned) for now in moments), ran]):
             last = first + len(list(steps)) - 1
-            rows.append((name, units if state.composition == ran.composition else "", first, last, *state))
+            if seen:
+                units = consists[name] if ran and seen.composition == ran.composition else ""
+                rows.append((name, units, first, last, *seen))
             first = last + 1
     return pd.DataFrame(rows, columns=["trip", "units", "first", "last", *_State._fields])
+
+
+def _described(day: ReportDay, runs: pd.DataFrame) -> pd.DataFrame:
+    """With each trip's way and plan. It is `timed` where it has the times at which it really ran."""
+    real = day.trips.reindex(runs["trip"]).set_index(runs.index)
+    timed = (real["status"] == "run") & (runs["status"] == "run")
+    timed &= (real["departure"] == runs["departure"]) & (real["arrival"] == runs["arrival"])
+    described = runs["trip"].where(real["trip"].notna(), runs["trip"].map(day.parts.wholes))
+    runs = runs.assign(timed=timed).join(day.trips.loc[described, [*_ABOUT, *_PLAN]].set_index(runs.index))
+    intended = runs[runs["trip"].isin(day.parts.wholes) & ~timed]
+    for row, name, departure, arrival, onward in intended[["trip", "departure", "arrival", "departing"]].itertuples():
+        origin, via, destination = day.parts.likely_way(name, arrival - departure, onward)
+        leaves = day.parts.planned_times(name, via.count("|") + 3 if via else 2)[0]
+        for column, value in zip([*WAY, "planned_departure"], (origin, via, destination, leaves), strict=True):
+            runs.loc[row, column] = value
+    return runs
+
+
+def _at_passing_times(day: ReportDay, legs: pd.DataFrame) -> pd.DataFrame:
+    """The real ones; for a trip that was only intended, the plan's, stretched from its departure to its arrival."""
+    real = day.trips["via_times"].to_dict()
+
+    @cache
+    def times(name: str, via: str, departure: float, arrival: float, timed: bool) -> list[float]:
+        if timed and real[name]:
+            return [departure, *(parse_time(each) / MINUTE for each in real[name].split("|")), arrival]
+        planned = day.parts.planned_times(name, via.count("|") + 3)
+        return np.interp(planned, [planned[0], planned[-1]], [departure, arrival]).tolist() if planned else []
+
+    passing = legs.loc[legs["via"] != "", ["section", "t0", "t1", "trip", "via", "departure", "arrival", "timed"]]
+    spans = [times(*trip)[at : at + 2] or [t0, t1] for at, t0, t1, *trip in passing.to_numpy().tolist()]
+    legs.loc[passing.index, ["t0", "t1"]] = np.array(spans).reshape(-1, 2)
+    return legs
+
+
+def _with_waits(day: ReportDay, legs: pd.DataFrame) -> pd.DataFrame:
+    """A leg ends when its train comes to a stand: outside a full station, or at one that it was to pass."""
+    legs = legs.assign(outside=0.0, lane=0)
+    waited = legs[legs["timed"] & legs["trip"].isin(day.waits["trip"])]
+    waits = day.waits.assign(b=day.waits["station"].map(day.track.number).astype(int))
+    met = waited[["trip", "b", "t0", "t1"]].reset_index().merge(waits, on=["trip", "b"], suffixes=("_leg", ""))
+    met = met[(met["t0_leg"] <= met["t0"]) & (met["t1"] <= met["t1_leg"] + SAME_MOMENT)]
+    stops, outside = met.groupby("index")["t0"].min(), met[met["cause"] == TRACK].groupby("index")
+    enters = outside["t1"].max()
+    legs.loc[stops.index, "t1"] = stops
+    legs.loc[enters.index, "outside"] = enters - stops[enters.index]
+    legs.loc[enters.index, "lane"] = outside["lane"].first()
+    return legs
+
+
+def _without_what_parts_ran(day: ReportDay, legs: pd.DataFrame) -> pd.DataFrame:
+    """A trip that was cut shows as removed only on the sections, and at the steps, that none of its parts has."""
+    covered: dict[tuple[str, int, int], set[int]] = {}
+    parts = legs.loc[legs["trip"].isin(day.parts.wholes), ["trip", "a", "b", "first", "last"]]
+    for name, a, b, first, last in parts.to_numpy():
+        covered.setdefault((day.parts.wholes[name], a, b), set()).update(range(first, last + 1))
+    cut = legs["trip"].isin(set(day.parts.wholes.values())) & (legs["kind"] == REMOVED)
+    rows, spans = [], []
+    for row, name, a, b, first, last in legs.loc[cut, ["trip", "a", "b", "first", "last"]].itertuples():
+        for hidden, group in groupby(range(first, last + 1), covered.get((name, a, b), set()).__contains__):
+            if not hidden:
+                steps = list(group)
+                rows.append(row)
+                spans.append((steps[0], steps[-1]))
+    left = legs.loc[rows].assign(first=[first for first, _ in spans], last=[last for _, last in spans])
+    return pd.concat([left, legs[~cut]], ignore_index=True) if rows else legs[~cut].reset_index(drop=True)
 
 
 def _states(trips: pd.DataFrame) -> list[_State]:
@@ -131,16 +238,22 @@ def _change(day: ReportDay, runs: pd.DataFrame) -> "pd.Series[str]":
 def _turns(day: ReportDay, runs: pd.DataFrame) -> pd.DataFrame:
     """Where units go on otherwise than planned, or split or combine: the kind of `turn`, and the `onward` train."""
     train, transitions = day.trips["train"].to_dict(), day.result.transitions
+    train |= {part: train[whole] for part, whole in day.parts.wholes.items()}
     midway = {arriving for arriving, departing in day.planned_links if train[arriving] == train[departing]}
+    midway |= day.parts.beginnings.keys() | {part for part, whole in day.parts.ends.items() if whole in midway}
     forks = transitions[transitions["position"] > 0].groupby("arriving")["departing"].agg(list)
-    leaves = day.trips["departure"]
+    leaving = runs[runs["trip"].isin([*runs["departing"].unique(), *(each[0] for each in forks)])]
+    leaves: dict[str, list[tuple[int, float]]] = {}
+    for name, last, departure in leaving[["trip", "last", "departure"]].to_numpy():
+        leaves.setdefault(name, []).append((last, departure))
 
-    def turn(name: str, onward: str) -> tuple[str, str, float]:
+    def turn(name: str, onward: str, step: int) -> tuple[str, str, float]:
         following = [onward] if onward else forks[name]
         kind = FORK if not onward else SHORT_TURN if name in midway else OTHER_TURN
-        return kind, " and ".join(train[each] for each in following), leaves[following[0]]
+        then = next((time for last, time in leaves.get(following[0], ()) if last >= step), 0)
+        return kind, " and ".join(train[each] for each in following), then
 
     turning = runs[(runs["status"] == "run") & ((runs["departing"] != "") | runs["trip"].isin(forks.index))]
-    turns = [turn(*each) for each in zip(turning["trip"], turning["departing"], strict=True)]
+    turns = [turn(*each) for each in zip(turning["trip"], turning["departing"], turning["last"], strict=True)]
     table = pd.DataFrame(turns, index=turning.index, columns=["turn", "onward", "leaves"]).astype({"leaves": float})
     return table.reindex(runs.index).fillna({"turn": "", "onward": "", "leaves": 0})

@@ -56,8 +56,11 @@ class YardWork:
             departure=trips["planned_departure"],
             arrival=trips["planned_arrival"],
         )
-        self._planned = dict(_shunts(planned, day.planned_links))
-        self._realised = dict(_shunts(trips, day.links))
+        self._planned = dict(_shunts(planned[~planned["part"]], day.planned_links))
+        self._realised = {
+            ((day.parts.beginnings if joins else day.parts.ends).get(name, name), joins): shunt
+            for (name, joins), shunt in _shunts(trips, day.links)
+        }
 
     @cached_property
     def orders(self) -> dict[str, list[ShuntingOrder]]:

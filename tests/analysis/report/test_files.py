@@ -37,7 +37,8 @@ def test_the_other_figures_of_a_day():
 def test_the_figures_and_the_workbook_of_a_study(monkeypatch, tmp_path):
     in_process(monkeypatch)
     variants = [{"name": "exact"}, {"name": "quick", "control": {"solver": "dispatcher"}}]
-    study = run_study(shuttle(), {"day": [{}, blocked("08:00", "09:00")], "variant": variants})
+    turn = {"control": {"dispatching": "turn"}}
+    study = run_study(shuttle(), {"day": [{}, blocked("08:00", "09:00") | turn], "variant": variants})
     assert {"exact: 140", "quick: 140", "Carriage km"} <= texts(figures.intervals(study, "carriage_km"))
     assert "quick: 0" in texts(figures.intervals(study, "carriage_km", baseline="exact"))
     assert {"exact", "quick", "Standing hours"} <= texts(figures.trade_off(study))

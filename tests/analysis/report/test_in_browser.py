@@ -9,7 +9,7 @@ from railhorizon.analysis.report import write_report
 from railhorizon.analysis.study import run_study
 from support.browser import LAPTOP, PHONE, chromium, needs_chromium, opened
 from support.engine import in_process
-from support.reports import AWKWARD, awkward_day, blocked_day, quiet_day
+from support.reports import AWKWARD, awkward_day, blocked_day, dispatched, express_day, queue_day, quiet_day
 from support.shuttle import blocked, shuttle
 
 pytestmark = needs_chromium
@@ -62,6 +62,34 @@ def test_the_diagram_steps_through_what_was_known(show):
         assert (intended["Units, front first"], intended["Load"][:11]) == ("S", "60 expected")
         report.click("#earlier")
         assert report.drawn("diagram-0", "moment_time", "label") == [("08:00",)]
+
+
+def test_a_queue_is_drawn_with_its_causes(show):
+    with show(queue_day()) as report:
+        assert report.drawn("diagram-0", "stands", "train", "came", "t0") == [
+            ("t1", 485, 500),
+            ("t2", 489, 503),
+            ("t3", 500, 506),
+        ]
+        assert report.point_at("diagram-0", "waits", train="t3", cause="track") == {
+            "Train": "t3, line 1",
+            "Waits": "outside B",
+            "For": "a track, outside the station",
+            "From": "08:13",
+            "Until": "08:20 (7 min)",
+        }
+        second = report.point_at("diagram-0", "waits", train="t2", cause="headway")
+        assert second["In all"] == "13 min here, from 08:10"
+        assert "a closed section" in report.text("#diagram-0")
+        report.choose("step", index=0)
+        assert report.drawn("diagram-0", "waits", "train") == []
+
+
+def test_a_wait_at_a_passed_station_is_drawn_as_standing(show):
+    with show(express_day("hold", 'between = ["C", "D"], start = "08:10", end = "08:30"'), PHONE) as report:
+        assert report.drawn("diagram-0", "stands", "came", "t0") == [(500, 510)]
+        assert report.drawn("diagram-0", "waits", "name", "t0", "t1") == [("C", 500, 510)]
+        assert report.sticking_out() == []
 
 
 def test_the_other_controls_of_a_day(show):
@@ -165,7 +193,7 @@ def test_a_study(show, monkeypatch):
 def test_a_range_of_days(show, monkeypatch, tmp_path):
     in_process(monkeypatch)
     (log := tmp_path / "log.csv").write_text("sections,start,end\nA-B,2023-03-14 07:55,2023-03-14 09:45\n")
-    with show(replay(shuttle(), log, "2023-03-13", "2023-03-14")) as report:
+    with show(replay(shuttle(), log, "2023-03-13", "2023-03-14", scenario=dispatched("turn"))) as report:
         report.choose("measure", value="blocked_trips")
         assert report.drawn("runs", "points", "day", "value") == [("2023-03-13", 0), ("2023-03-14", 4)]
         assert report.point_at("balance", "points", label="2023-03-14")["Standing hours"] == "0"

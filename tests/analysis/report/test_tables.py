@@ -20,7 +20,7 @@ from railhorizon.sim import simulate
 from support.corridor import scenario
 from support.miniatures import railway, train, with_plan
 from support.random_days import random_railway, random_scenario
-from support.reports import blocked_day, quiet_day
+from support.reports import blocked_day, dispatched, quiet_day
 
 
 @pytest.fixture(scope="module", params=range(4))
@@ -53,11 +53,16 @@ def test_the_yards_never_run_short_and_end_with_the_off_balances(day):
 
 def test_each_step_has_each_trip_once_and_the_last_is_the_day(day):
     legs, summary = train_paths.leg_table(day), day.result.summary
+    # A trip that was cut starts with its beginning or its removed first section; its other pieces come later.
     starts = legs[legs["t0"] == legs["departure"]]
+    wholes = day.trips[~day.trips["part"]]
     for step in range(len(day.moments) + 1):
         shown = starts[(starts["first"] <= step) & (step <= starts["last"])]
-        assert len(shown) == len(day.trips)
-    assert (shown["kind"] == train_paths.REMOVED).sum() == summary["blocked_trips"]
+        begins = shown[["train", "planned_departure"]].to_numpy().tolist()
+        assert all(begins.count(each) == 1 for each in wholes[["train", "planned_departure"]].to_numpy().tolist())
+    begun = day.trips["trip"].isin(day.parts.beginnings).sum()
+    assert len(shown) == len(day.trips) - begun
+    assert (shown["kind"] == train_paths.REMOVED).sum() == summary["blocked_trips"] - begun
     assert (shown["kind"] == train_paths.CANCELLED).sum() == summary["cancelled_trips"]
     assert (~shown["change"].isin(["", train_paths.LATE])).sum() == summary["different_compositions"]
 
@@ -96,7 +101,7 @@ def test_the_diagram_opens_around_the_blockage_and_before_it():
 def test_a_step_shows_no_turn_that_was_decided_later():
     # e0800 is under way at 08:01, when only a delay is known. It is told to turn at 08:05.
     blockage = 'between = ["B", "C"], start = "08:05", end = "08:30"'
-    events = scenario(delay='train = "e1130", minutes = 1, known_at = "08:01"', blockage=blockage)
+    events = dispatched("turn", delay='train = "e1130", minutes = 1, known_at = "08:01"', blockage=blockage)
     legs = train_paths.leg_table(ReportDay(simulate(quiet_day().railway, events)))
     first = legs[(legs["train"] == "e0800") & (legs["origin"] == "A")]
     assert first[["first", "turn"]].to_numpy().tolist() == [[0, ""], [1, train_paths.SHORT_TURN]]
@@ -115,9 +120,11 @@ def test_a_dispatchers_list():
 
 
 def test_a_train_that_passes_a_station_is_timed_and_counted_on_both_sections():
-    # B lies 10 km from A and 30 from C, so the fast train passes it after a quarter of its 20 minutes.
+    # The fast train passes B after a quarter of its 20 minutes.
     slow = train("slow", "A 08:00, B 08:10", passengers=10), train("on", "B 08:12, C 08:42", km=30.0, passengers=20)
-    day = planned_day(*slow, train("fast", "A 08:50, C 09:10", km=40.0, via=("B",), passengers=100))
+    day = planned_day(
+        *slow, train("fast", "A 08:50, C 09:10", km=40.0, via=("B",), via_times=(535 * 60,), passengers=100)
+    )
     legs = train_paths.leg_table(day)
     assert legs.loc[legs["train"] == "fast", ["t0", "t1"]].to_numpy().tolist() == [[530, 535], [535, 550]]
     assert flow_table(day).query(f"hour == {ALL_DAY}")["passengers"].tolist() == [110, 120]
