@@ -167,8 +167,9 @@ def _described(day: ReportDay, runs: pd.DataFrame) -> pd.DataFrame:
     for row, name, departure, arrival, onward in intended[["trip", "departure", "arrival", "departing"]].itertuples():
         origin, via, destination = day.parts.likely_way(name, arrival - departure, onward)
         leaves = day.parts.planned_times(name, via.count("|") + 3 if via else 2)[0]
-        for column, value in zip([*WAY, "planned_departure"], (origin, via, destination, leaves), strict=True):
-            runs.loc[row, column] = value
+        runs.loc[row, "planned_departure"] = leaves
+        for column, stations in zip(WAY, (origin, via, destination), strict=True):
+            runs.loc[row, column] = stations
     return runs
 
 
