@@ -206,8 +206,8 @@ def _waits(causes: list[str]) -> list[Spec]:
     colour = by_kind("reason", dict(_WAITS[cause] for cause in causes), key)
     leaving = {"x": time_axis("t1"), "x2": {"field": "t1"}, "y": _place("y"), "y2": {"field": "y"}}
     moves_on = where(f"datum.cause == '{TRACK}' || datum.t1 > datum.since + datum.stood - 0.01")
-    dot = {"type": "point", "clip": True, "size": 60, "fill": INK, "stroke": "white", "strokeWidth": 1}
-    dot |= {"opacity": _FADING, "yOffset": aside, "tooltip": told}
+    dot = {"type": "point", "clip": True, "fill": INK, "stroke": "white", "strokeWidth": 1}
+    dot |= {"size": {"expr": f"{NARROW} ? 24 : 60"}, "opacity": _FADING, "yOffset": aside, "tooltip": told}
     return [
         {
             "data": {"name": "waits"},
