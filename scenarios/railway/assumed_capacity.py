@@ -1,4 +1,4 @@
-"""Tracks and headways for a railway that comes without any, assumed from its timetable as a planner would."""
+"""Tracks, headways and shortest running times for a railway without any, assumed as a planner would."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from statistics import median
 
 from railhorizon.scenarios.railway.clock import MINUTE
 from railhorizon.scenarios.railway.railway import Railway
-from railhorizon.scenarios.railway.timetable import Timetable
+from railhorizon.scenarios.railway.timetable import Timetable, Trip
 from railhorizon.scenarios.railway.traffic import most_at_once, stands
 
 THROUGH_TRACKS = 2  # one for each direction
@@ -20,10 +20,12 @@ HEADWAY_STEP = 30
 METRO_TRIP = 4 * MINUTE  # a line is run like a metro if its median trip takes no longer
 METRO_INTERVAL = 20 * MINUTE  # and its trains typically come at least this often
 REGULAR = 20  # a gap is workable if one train in so many follows that closely; a rarer one is an exception
+SUPPLEMENT = 0.07  # of a planned running time, which a late train can gain; without any, delays never die out
+RUNNING_STEP = 6  # seconds, so that the minutes have one decimal
 
 
 def with_assumed_capacity(railway: Railway) -> Railway:
-    """With `tracks` and a headway at every station."""
+    """With `tracks` and a headway at every station, and a shortest running time for every trip."""
     tracks, headways = _tracks(railway.timetable), _headways(railway.timetable)
     stations = {
         name: replace(
@@ -31,7 +33,8 @@ def with_assumed_capacity(railway: Railway) -> Railway:
         )
         for name, station in railway.stations.items()
     }
-    return replace(railway, stations=stations)
+    trips = {name: replace(trip, min_seconds=_shortest_run(trip)) for name, trip in railway.timetable.trips.items()}
+    return replace(railway, stations=stations, timetable=replace(railway.timetable, trips=trips))
 
 
 def capacity_account(railway: Railway) -> list[str]:
@@ -43,7 +46,13 @@ def capacity_account(railway: Railway) -> list[str]:
         f"Headways are {_span(each.headway_seconds / MINUTE for each in stations)} min: "
         f"{MAIN_LINE_HEADWAY // MINUTE} on main lines, {METRO_HEADWAY // MINUTE} on lines that are run like a "
         "metro, and less where trains regularly follow more closely. Correct headway_minutes in stations.csv.",
+        f"A late train can gain {SUPPLEMENT:.0%} of its running time. Correct min_minutes in trips.csv.",
     ]
+
+
+def _shortest_run(trip: Trip) -> int:
+    planned = trip.arrival - trip.departure
+    return planned - RUNNING_STEP * round(SUPPLEMENT * planned / RUNNING_STEP)
 
 
 def _span(figures: Iterable[float]) -> str:

@@ -22,7 +22,8 @@ Stand = tuple[str, ...]  # the use of one track, named by the trips that leave f
 class TrafficRules:
     railway: Railway
     capacity: bool  # tracks and headways count
-    moving: bool  # False is the papers' problem: no train recovers time, or waits in front of a closed section
+    recovery: bool  # a late train runs faster
+    moving: bool  # False is the papers' problem, in which no train waits in front of a closed section
 
     def times(self, trip: Trip) -> list[int]:
         """When it leaves each of its stations, and last when it arrives."""
@@ -40,7 +41,7 @@ class TrafficRules:
     def shortest_runs(self, trip: Trip) -> list[int]:
         """The least time over each of its sections. They share its running-time supplement."""
         planned, times = trip.arrival - trip.departure, self.times(trip)
-        if self.moving and trip.min_seconds is not None and trip.min_seconds < planned:
+        if self.recovery and trip.min_seconds is not None and trip.min_seconds < planned:
             times = [round((time - trip.departure) * trip.min_seconds / planned) for time in times]
         return [later - earlier for earlier, later in pairwise(times)]
 
@@ -78,9 +79,11 @@ class TrafficRules:
 
 
 @lru_cache(maxsize=8)
-def traffic_rules(railway: Railway, *, capacity: bool = False, moving: bool = True) -> TrafficRules:
+def traffic_rules(
+    railway: Railway, *, capacity: bool = False, recovery: bool = False, moving: bool = True
+) -> TrafficRules:
     """The same object for the many days of a study."""
-    return TrafficRules(railway, capacity, moving)
+    return TrafficRules(railway, capacity, recovery, moving)
 
 
 @once_for_each

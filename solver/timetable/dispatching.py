@@ -20,7 +20,10 @@ class Dispatching:
         control = scenario.control
         holds = {"turn": 0, "best": max(round(control.longest_hold_minutes * MINUTE), 1), "hold": NEVER}
         at_via = control.dispatching == "best" if control.turn_at_via is None else control.turn_at_via
-        return cls(traffic_rules(railway, capacity=scenario.traffic.capacity), holds[control.dispatching], at_via)
+        capacity = scenario.traffic.capacity
+        # In the papers' setting a late trip keeps its running time, as it does in their models.
+        rules = traffic_rules(railway, capacity=capacity, recovery=capacity or control.dispatching != "turn")
+        return cls(rules, holds[control.dispatching], at_via)
 
     @classmethod
     def on_paper(cls, railway: Railway) -> "Dispatching":

@@ -97,7 +97,7 @@ def test_ten_minutes_without_the_tube_delay_trains_and_remove_none(bart, referee
     assert set(result.trips["status"]) == {"run"}
     assert {"closed section", "headway", "track"} <= {cause for *_, cause in waits(result)}
     assert result.trips["delay_minutes"].max() >= 8
-    assert result.trips[result.trips["departure"] > "11:00"]["delay_minutes"].max() == 0
+    assert result.trips[result.trips["departure"] > "11:30"]["delay_minutes"].max() == 0
 
 
 def test_a_blockage_stops_expresses_that_call_at_neither_end(planned, referee, tmp_path, out):

@@ -50,3 +50,8 @@ def test_an_import_says_what_it_assumed(tmp_path):
 
 def test_the_example_has_them():
     assert all(each.tracks >= 2 and each.headway_seconds for each in unplanned([500]).stations.values())
+
+
+def test_a_late_train_can_gain_seven_per_cent_to_a_tenth_of_a_minute():
+    trips = with_assumed_capacity(railway(train("t", "A 08:00, B 08:10, C 08:12, D 08:12"))).timetable.trips
+    assert [trip.min_seconds for trip in trips.values()] == [558, 114, 0]

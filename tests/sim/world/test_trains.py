@@ -85,6 +85,8 @@ def test_a_late_train_recovers_on_its_way_and_at_its_stops():
     given = railway(train("t", "A 08:00, B 08:10-08:13, C 08:23-08:26, D 08:36", min_seconds=480))
     day = played(with_plan(given, {"t": "S"}, {"A": "S"}), delay=[{"train": "t", "minutes": 7}])
     assert times(day) == {"t-A": "08:07 08:15", "t-B": "08:16 08:24", "t-C": "08:26 08:36"}
+    on_paper = played(day.railway, "turn", delay=[{"train": "t", "minutes": 7}], traffic__capacity=False)
+    assert times(on_paper)["t-A"] == "08:07 08:17"
 
 
 def test_a_plan_that_is_tighter_than_the_tracks_and_headways_holds():
