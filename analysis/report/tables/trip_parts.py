@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from railhorizon.scenarios.railway import MINUTE, Railway, Trip
-from railhorizon.scenarios.railway.traffic import TrafficRules
+from railhorizon.scenarios.railway.traffic import traffic_rules
 from railhorizon.solver.timetable.parts import BEGINNING, END, part_id
 
 
@@ -11,7 +11,7 @@ class TripParts:
     """Of these trips, those that are parts. Their names tell, for one that was only intended has no row."""
 
     def __init__(self, railway: Railway, names: Iterable[str]) -> None:
-        self._planned, self._rules = railway.timetable.trips, TrafficRules(railway, capacity=False, moving=False)
+        self._planned, self._rules = railway.timetable.trips, traffic_rules(railway)
         added = set(names) - self._planned.keys()
         self.beginnings, self.ends = (
             {part: name for name in self._planned if (part := part_id(name, kind)) in added} if added else {}
