@@ -77,8 +77,8 @@ def test_two_trains_that_are_ready_in_the_same_second_leave_a_headway_apart(faul
 @pytest.mark.parametrize("name", ["notice", "notice-window"])
 def test_notice_of_a_closure_costs_no_more_than_a_surprise(name, fault):
     def cost(result):
-        """With the passengers' terms at the weights of the total cost."""
-        weights = {"total_cost": 1, "passenger_delay_hours": 60, "passengers_left": 120, "passengers_stranded": 300}
+        """The referee has counted those who gave up, and the other passengers are weighed as it would weigh them."""
+        weights = {"total_cost": 1, "passenger_delay_hours": 60, "passengers_stranded": 300}
         return sum(weight * result.summary[term] for term, weight in weights.items())
 
     notice, surprise = fault(f"notice-makes-it-worse/{name}"), fault("notice-makes-it-worse/surprise")
