@@ -49,11 +49,10 @@ def loose_ends(state: TimetableState, rest: Timetable, hit: Mapping[str, int]) -
 def trains_hit(state: TimetableState, trips: Mapping[str, Trip], removed: Set[str]) -> dict[str, int]:
     """The trains that lose a trip or are held for a closed section, each with the time from which it may lose more.
 
-    Notice of an outage costs no trip that leaves before the outage starts, except under the papers' rule.
+    Notice of an outage costs no trip that leaves before the outage starts, except in the papers' setting.
     """
-    hit = {trips[name].train: 0 for name in removed}
     if state.dispatching.publishes_times:
-        return hit
+        return {trips[name].train: 0 for name in removed}
     closed = state.known.closed
     late = (trip for name, trip in trips.items() if trip is not state.planned.trips[name] and name not in state.left)
     concerned = [*(trips[name] for name in removed), *(late if state.dispatching.longest_hold else ())]
