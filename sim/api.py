@@ -1,5 +1,7 @@
 """The three things that can be done with a railway: plan it, reschedule it once, or play its day."""
 
+from math import inf
+
 from railhorizon.scenarios.durations.sampling import drawn
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Railway
@@ -30,5 +32,8 @@ def reschedule(
     railway: Railway, scenario: Scenario, *, solver: CustomSolver | None = None, progress: Progress = unwatched
 ) -> Result:
     """One decision at the first event, with the truth known, to the end of the day."""
-    scenario = changed(drawn(scenario), {"control.policy": "day"})
+    as_in_the_papers: dict[str, object] = {"control.policy": "day"}
+    if "standing_per_seat" not in scenario.passengers.model_fields_set:
+        as_in_the_papers["passengers.standing_per_seat"] = inf
+    scenario = changed(drawn(scenario), as_in_the_papers)
     return Rescheduling(railway, scenario, solver=solver, progress=progress).finish()

@@ -24,7 +24,7 @@ from railhorizon.sim.control.policies import policy_of
 from railhorizon.sim.control.settings import ControlSettings
 from railhorizon.sim.passengers.baseline import with_forecast
 from railhorizon.sim.passengers.metrics import Travelled
-from railhorizon.sim.passengers.travellers import Travellers
+from railhorizon.sim.passengers.travellers import Travellers, undisrupted
 from railhorizon.sim.results.assembly import result_of
 from railhorizon.sim.results.events import event_table
 from railhorizon.sim.results.positions import train_table
@@ -151,6 +151,7 @@ class Simulation:
                 self._units,
                 self._log.entries(self._now),
                 {name: trip.passengers or 0.0 for name, trip in trips.items()},
+                undisrupted(self._railway, self._scenario.passengers, self._scenario.seed),
                 controller.settings.weights,
                 controller.decisions,
                 controller.intentions,

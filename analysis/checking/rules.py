@@ -11,10 +11,12 @@ from railhorizon.analysis.checking.stated import StatedDay
 from railhorizon.scenarios import Railway
 from railhorizon.scenarios.information.announcements import revealed
 from railhorizon.scenarios.railway import Trip, format_time
+from railhorizon.scenarios.schema.weights import OF_SERVICE
 from railhorizon.solver.faults import composition_faults, shunting_faults, spelt
 from railhorizon.solver.model.compositions import catalogue
 from railhorizon.solver.model.yards import yard_faults
-from railhorizon.solver.objective.score import figures, further_terms
+from railhorizon.solver.objective.score import figures, further_terms, weighted
+from railhorizon.solver.objective.service import ServiceDelivered
 
 
 def trips_are_the_railways(railway: Railway, day: StatedDay) -> Iterator[str]:
@@ -116,19 +118,38 @@ def summary_adds_up(railway: Railway, day: StatedDay) -> Iterator[str]:
     loads = {name: trip.passengers or 0.0 for name, trip in day.trips.items()}
     terms = figures(railway, day.timetable, day.circulation, loads, day.scenario.instructions if day.scenario else ())
     terms |= further_terms(railway, day.timetable, day.consists, loads, day.scenario.unit_rules if day.scenario else ())
-    weights = day.summary.get("weights")
-    if not isinstance(weights, dict) or not all(
-        name in terms and isinstance(each, int | float) for name, each in weights.items()
+    service = ServiceDelivered(railway.timetable, day.run.values())
+    stated = {name: day.summary.get(name) for name in OF_SERVICE}  # a result has no demand to count passengers from
+    terms |= {name: value for name, value in stated.items() if isinstance(value, int | float)} | service.terms
+    weights, cost_weights = day.summary.get("weights"), day.summary.get("cost_weights", {})
+    if (
+        not isinstance(cost_weights, dict)
+        or not isinstance(weights, dict)
+        or not all(
+            name in terms and isinstance(each, int | float) for name, each in (*weights.items(), *cost_weights.items())
+        )
     ):
         yield "summary.json: expected weights to give a number for each term of the objective"
         return
     if terms["disobeyed_instructions"] and "disobeyed_instructions" not in weights:
         yield "the day disobeys an instruction of its scenario, and summary.json does not say so"
     counted = {name: terms[name] for name in weights}
-    for name, value in (counted | {"objective": sum(weights[name] * terms[name] for name in weights)}).items():
-        stated = day.summary.get(name)
-        if not isinstance(stated, int | float) or not isclose(stated, value, rel_tol=1e-9, abs_tol=0.01):
-            yield f"summary.json: {name} is {stated}, but the tables give {value:.2f}"
+    counted["objective"] = weighted(terms, {name: each for name, each in weights.items() if name not in OF_SERVICE})
+    if cost_weights:
+        counted |= service.figures | {"total_cost": weighted(terms, cost_weights)}
+    for name, value in counted.items():
+        given, tolerance = day.summary.get(name), 1e-6 if name == "punctuality" else 0.01
+        if not isinstance(given, int | float) or not isclose(given, value, rel_tol=1e-9, abs_tol=tolerance):
+            yield f"summary.json: {name} is {given}, but the tables give {value:.2f}"
+
+
+def passengers_fit(railway: Railway, day: StatedDay) -> Iterator[str]:
+    """Results from before the total cost had another default for the standing room, and do not state it."""
+    if day.simulated and day.scenario and "cost_weights" in day.summary:
+        for name, trip in day.run.items():
+            room = railway.room(day.circulation[name], day.scenario.passengers.standing_per_seat)
+            if (trip.passengers or 0.0) > room + 0.01:
+                yield f"trip {name} carries {trip.passengers:,.0f} passengers, and has room for {room:,.0f}"
 
 
 def counts_add_up(railway: Railway, day: StatedDay) -> Iterator[str]:
@@ -162,6 +183,7 @@ RULES = (
     traffic.parts_belong_to_blocked_trips,
     yards_have_room,
     broken_unit_rules_are_owned_up_to,
+    passengers_fit,
     summary_adds_up,
     counts_add_up,
 )

@@ -10,7 +10,17 @@ import pandas as pd
 
 from railhorizon.analysis.results.batch_result import BatchResult, failures, read_folder
 
-_SHOWN = "day", "rows_used", "rows_skipped", "blocked_trips", "cancelled_trips", "standing_hours", "off_balances"
+_SHOWN = (
+    "day",
+    "rows_used",
+    "rows_skipped",
+    "extra_cost",
+    "trains_cancelled",
+    "trains_curtailed",
+    "blocked_trips",
+    "cancelled_trips",
+    "standing_hours",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,8 +11,11 @@ from railhorizon.analysis.results.batch_result import BatchResult, failures, rea
 from railhorizon.analysis.results.statistics import differences
 from railhorizon.scenarios.errors import InputError, suggestion
 
-_SHOWN = "days", "cost", "cancelled_trips", "standing_hours", "off_balances", "regret_cost", "regret_cancelled_trips"
-_COMPARED = {"cost": "Cost without cancellations", "cancelled_trips": "Cancelled trips"}
+_SHOWN = "days", "extra_cost", "regret", "trains_cancelled", "trains_curtailed", "punctuality", "standing_hours"
+_COMPARED = {"extra_cost": "Extra cost"}
+# For a study that was stored before days had a total cost.
+_SHOWN_WITHOUT_TOTAL = "days", "cost", "cancelled_trips", "standing_hours", "regret_cost", "regret_cancelled_trips"
+_COMPARED_WITHOUT_TOTAL = {"cost": "Cost without cancellations", "cancelled_trips": "Cancelled trips"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,9 +61,12 @@ class Study(BatchResult):
 
     def __str__(self) -> str:
         means = self.means
-        shown = means[[name for name in (*_SHOWN, "solve_seconds") if name in means]].rename_axis(None)
+        names, compared = (
+            (_SHOWN, _COMPARED) if "extra_cost" in means else (_SHOWN_WITHOUT_TOTAL, _COMPARED_WITHOUT_TOTAL)
+        )
+        shown = means[[name for name in (*names, "solve_seconds") if name in means]].rename_axis(None)
         parts = [f"{self.about['name']}: means\n{_text(shown)}"]
-        for measure, title in _COMPARED.items():
+        for measure, title in compared.items():
             rows = self.differences[self.differences["measure"] == measure]
             if rows[["difference", "low", "high"]].fillna(0).to_numpy().any():
                 table = rows.set_index(["baseline", "variant"])[["days", "difference", "low", "high"]]

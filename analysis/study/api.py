@@ -20,9 +20,13 @@ from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import changed, tables_of
 
-REGRETS = {"regret": "objective", "regret_cost": "cost", "regret_cancelled_trips": "cancelled_trips"}
-# The keys of [control] that bind hindsight too.
-CIRCUMSTANCES = "extension_minutes", "inertia_minutes", "dispatching", "longest_hold_minutes", "turn_at_via"
+REGRETS = {
+    "regret": "extra_cost",
+    "regret_objective": "objective",
+    "regret_cost": "cost",
+    "regret_cancelled_trips": "cancelled_trips",
+}
+CIRCUMSTANCES = "extension_minutes", "inertia_minutes"  # the keys of [control] that bind hindsight too
 
 
 def run_study(

@@ -1,6 +1,5 @@
 """The `[passengers]` table: how passengers choose their way. The defaults are van Veen's (2021)."""
 
-from math import inf
 from typing import Literal
 
 from pydantic import Field
@@ -21,7 +20,7 @@ class Behaviour(Settings):
     delay_tolerance_minutes: float = Field(30, ge=0, le=_DAY)
     delay_leave_fraction: float = Field(0.3, ge=0, le=1)  # the share that gives up at that delay
     longest_detour_minutes: float = Field(180, ge=0, le=10 * _DAY)  # stations further out of the way are not searched
-    standing_per_seat: float = Field(inf, ge=0, allow_inf_nan=True)  # standing room of a type that states none
+    standing_per_seat: float = Field(1, ge=0, allow_inf_nan=True)  # standing room of a type that states none
     demand_noise: float = Field(0, ge=0, le=2)  # the standard deviation of true demand, as a share of the forecast
     expected: Literal["dynamic", "static"] = "dynamic"
     capacity_rounds: int = Field(2, ge=0, le=10)  # how often a decision may be solved again for full trains

@@ -95,6 +95,15 @@ PRESETS = {
 }
 # Terms that join any preset once their rule is in use.
 OF_RULES = {"empty_runs": 500.0, "yard_overflow": 1_000_000.0, "changed_turnings": 1000.0}
+# What passengers and the operator lose, beside the rolling stock. docs/cost.md gives the reason for each weight.
+OF_SERVICE = {
+    "train_minutes_not_run": 50.0,
+    "train_delay_minutes": 30.0,
+    "held_standing_hours": 60.0,
+    "passenger_late_hours": 60.0,
+    "passengers_left": 120.0,
+    "passengers_newly_stranded": 300.0,
+}
 
 _EITHER = ("seat_shortage_km", "metre_km", "shunting_operations", "night_shortages", "empty_runs", "yard_overflow")
 _AGAINST_A_PLAN = ("new_shunting", "swapped_shunting", "changed_shunting", "dropped_shunting", "changed_turnings")
@@ -132,6 +141,12 @@ class Weights(Settings):
     excess_km: NonNegativeFloat | None = None
     lone_trips: NonNegativeFloat | None = None
     late_passenger_minutes: NonNegativeFloat | None = None
+    train_minutes_not_run: NonNegativeFloat | None = None
+    train_delay_minutes: NonNegativeFloat | None = None
+    held_standing_hours: NonNegativeFloat | None = None
+    passenger_late_hours: NonNegativeFloat | None = None
+    passengers_left: NonNegativeFloat | None = None
+    passengers_newly_stranded: NonNegativeFloat | None = None
 
     def rescheduling(self, in_use: Iterable[str] = ()) -> dict[str, float]:
         """`in_use` names the terms of `OF_RULES` that are needed."""
@@ -140,6 +155,11 @@ class Weights(Settings):
 
     def planning(self, in_use: Iterable[str] = ()) -> dict[str, float]:
         return self._over(dict.fromkeys(_OURS.planning, 0.0) | dict(PRESETS[self.preset].planning), in_use, _EITHER)
+
+    def total_cost(self, empty_runs: bool = False) -> dict[str, float]:
+        """The same under every preset, so that the days which different presets bring about can be compared."""
+        stock = {term: weight for term, weight in _OURS.rescheduling.items() if term != "cancelled_trips"}
+        return self._over(stock | OF_SERVICE, ["empty_runs"] * empty_runs, ())
 
     def _over(self, preset: dict[str, float], in_use: Iterable[str], optional: Iterable[str]) -> dict[str, float]:
         given = self.model_dump(exclude_none=True)

@@ -12,6 +12,7 @@ from railhorizon.sim.control.orders import orders_for
 from railhorizon.sim.control.outlooks import Outlook
 from railhorizon.sim.control.settings import ControlSettings
 from railhorizon.sim.passengers import Forecast, Offer, would_overflow
+from railhorizon.sim.passengers.offer import offers
 from railhorizon.sim.world.fleet import Units
 from railhorizon.sim.world.orders import Orders
 from railhorizon.solver.problem import Problem, Solution, Solver
@@ -93,24 +94,17 @@ class Controller:
         return {**parts, **self.circulation} if parts else self.circulation
 
     def offers(self, circulation: Circulation) -> dict[str, Offer]:
-        railway, standing = self._railway, self.settings.passengers.standing_per_seat
-        each = {
-            train: Offer(
-                railway.seats(train), railway.room(train, standing) if train else 0, railway.first_seats(train)
-            )
-            for train in set(circulation.values())
-        }
-        return {trip: each[train] for trip, train in circulation.items()}
+        return offers(self._railway, circulation, self.settings.passengers.standing_per_seat)
 
     def _solve_for_full_trains(self, problem: Problem, outlook: Outlook) -> tuple[Problem, Solution]:
         """Those whom a full or cancelled train leaves behind load other trains, which may then need other units."""
         solution = self._solve(problem, self._reason)
         for _ in range(self.settings.passengers.capacity_rounds):
-            offers = self.offers({**self.circulation, **solution.circulation})
-            coming = {trip: offers[trip] for trip in solution.circulation.keys() - self._units.ran.keys()}
+            offered = self.offers({**self.circulation, **solution.circulation})
+            coming = {trip: offered[trip] for trip in solution.circulation.keys() - self._units.ran.keys()}
             if (
                 not would_overflow(problem.loads, coming)
-                or (loads := outlook.loads(self._forecast, offers)) == problem.loads
+                or (loads := outlook.loads(self._forecast, offered)) == problem.loads
             ):
                 break
             before, problem = solution, replace(problem, loads=loads, intended=solution.circulation)

@@ -22,12 +22,11 @@ class PassengerInformation:
         self._numbers = dict(baseline.network.index)
         self._forecast = baseline.forecast * factors
 
-    def at_dawn(self, public: Public) -> Flow:
+    def at_dawn(self, public: Public, lateness_resolution: float = np.inf) -> Flow:
         network = self.baseline.network
         trains = self._without_limits(network)
-        return Flow.at_dawn(
-            Picture(network, public.planned, trains["number"].copy()), trains, public, self.baseline.rules
-        )
+        rules = self.baseline.rules._replace(lateness_resolution=lateness_resolution)
+        return Flow.at_dawn(Picture(network, public.planned, trains["number"].copy()), trains, public, rules)
 
     def tell(self, flow: Flow, timetable: Timetable, trains: Offers, public: Public) -> Flow:
         picture, offered, without_units = flow.picture, flow.trains.copy(), cancelled(trains)

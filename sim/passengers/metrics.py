@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,24 @@ from railhorizon.sim.passengers.flow import Flow
 from railhorizon.sim.passengers.information import PassengerInformation
 from railhorizon.sim.passengers.network import NONE
 from railhorizon.sim.passengers.offer import ROUNDING, Offers
-from railhorizon.sim.passengers.parcels import PLACES
+from railhorizon.sim.passengers.parcels import KINDS, PLACES, UNPLANNED
 from railhorizon.sim.passengers.standing import longest_stands
 from railhorizon.sim.passengers.streams import passengers_in
 
-_AT_DEPARTURE = ["standing_hours", "longest_stand_minutes", "denied_boardings", "passengers_left"]
-_AT_ARRIVAL = ["passenger_delay_hours", "passengers_arrived"]
-_COMBINED = dict.fromkeys([*_AT_DEPARTURE, *_AT_ARRIVAL, "passengers_stranded"], "sum") | {
-    "longest_stand_minutes": "max"
-}
+# In `passenger_delay_hours`, those who never arrive count as this late. The default weights have the same ratios.
+HOURS_OF_GIVING_UP, HOURS_OF_STRANDING = 2.0, 5.0
+
+_AT_DEPARTURE = [
+    "standing_hours",
+    "held_standing_hours",
+    "longest_stand_minutes",
+    "denied_boardings",
+    "passengers_left",
+]
+_AT_ARRIVAL = ["passenger_late_hours", "passenger_early_hours", "passenger_net_delay_hours", "passengers_arrived"]
+_AT_NIGHT = ["passengers_stranded", "passengers_newly_stranded"]
+_COMBINED = dict.fromkeys([*_AT_DEPARTURE, *_AT_ARRIVAL, *_AT_NIGHT], "sum") | {"longest_stand_minutes": "max"}
+_NEED_DEMAND = ("passengers_total", "passengers_arrived", "passengers_stranded")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +40,8 @@ class Travelled:
     loads: dict[str, float]  # for each trip of the last timetable
     totals: dict[str, float]
     trips: pd.DataFrame  # also those that the disruption removed
-    stranded: pd.DataFrame  # `station`, `hour`, `passengers_stranded`
+    stranded: pd.DataFrame  # `station`, `hour`, `passengers_stranded`, `passengers_newly_stranded`
+    stranded_by_full_trains: Floats  # by destination, on the day without events
 
     @cached_property
     def lines(self) -> pd.DataFrame:
@@ -53,30 +64,74 @@ class Travelled:
 
 
 def _combined(table: pd.DataFrame, by: str) -> pd.DataFrame:
-    return table.groupby(by, as_index=False).agg(_COMBINED)
+    return _with_delay(table.groupby(by, as_index=False).agg(_COMBINED))
 
 
-def figures_of(flow: Flow, information: PassengerInformation, offers: Offers) -> Travelled:
-    """`flow` is at the end of the day, and `offers` are those with which its trips left."""
+def _with_delay(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(passenger_delay_hours=_delay_hours(table))
+
+
+def _delay_hours(figures: Any) -> Any:
+    """Of a table's rows, or of the totals."""
+    never_arrived = HOURS_OF_GIVING_UP * figures["passengers_left"]
+    never_arrived += HOURS_OF_STRANDING * figures["passengers_newly_stranded"]
+    return figures["passenger_late_hours"] + never_arrived
+
+
+def figures_of(
+    flow: Flow, information: PassengerInformation, offers: Offers, stranded_anyway: Floats | None
+) -> Travelled:
+    """`flow` is at the end of the day, and `offers` are those with which its trips left.
+
+    `stranded_anyway` is None if this is the day without events.
+    """
     network = flow.picture.network
     seats, room, first_seats = np.array([offers[trip] for trip in network.ids], float).reshape(-1, 3).T
     first_class = np.array([trip.first_passengers for trip in network.trips]) * (room > 0)
     loads = np.minimum(information.loads(flow, "load"), room)
-    trips = _trip_table(
-        flow, information, loads, np.maximum(loads - seats, 0), np.maximum(first_class - first_seats, 0)
-    )
-    stranded = _stranded_table(flow, information, trips)
+    newly, stranded_anyway = _newly_stranded(flow, stranded_anyway)
+    trips = _trip_table(flow, information, loads, seats, np.maximum(first_class - first_seats, 0), newly)
+    stranded = _stranded_table(flow, information, trips, newly)
     totals = {name: float(trips[name].sum()) for name in _COMBINED}
     totals["longest_stand_minutes"] = float(trips["longest_stand_minutes"].to_numpy().max(initial=0))
     totals["passengers_stranded"] = float(flow.parcels["passengers"].sum())
+    totals["passengers_newly_stranded"] = float(newly.sum())
+    totals["passenger_delay_hours"] = _delay_hours(totals)
     totals["passengers_total"] = passengers_in(flow.public.streams)
     if not information.baseline.has_demand:
-        totals = {name: value for name, value in totals.items() if not name.startswith("passengers_")}
-    return Travelled(dict(zip(network.ids, loads.tolist(), strict=True)), totals, trips, stranded)
+        totals = {name: value for name, value in totals.items() if name not in _NEED_DEMAND}
+    by_trip = dict(zip(network.ids, loads.tolist(), strict=True))
+    return Travelled(by_trip, totals, _with_delay(trips), stranded, stranded_anyway)
+
+
+def _newly_stranded(flow: Flow, anyway: Floats | None) -> tuple[Floats, Floats]:
+    """For each parcel; and by destination, those whom the plan offers a way but the day without events strands."""
+    parcels = flow.parcels
+    to, had_a_way = parcels["kind"] // KINDS, parcels["passengers"] * (parcels["kind"] & UNPLANNED == 0)
+    stranded = np.bincount(to, had_a_way, len(flow.public.searched)).astype(float)
+    anyway = stranded if anyway is None else anyway
+    beyond = np.where(stranded - anyway > ROUNDING, stranded - anyway, 0.0)
+    return had_a_way * (beyond / np.maximum(stranded, ROUNDING))[to], anyway
+
+
+def _held(flow: Flow, information: PassengerInformation) -> Floats:
+    """For each trip, the seconds by which the stop before it was longer than planned."""
+    network, plan = flow.picture.network, information.baseline.network.timetable.trips
+    slots, held = network.slots, np.zeros(len(network))
+    as_planned = [
+        plan.get(trip.part_of or trip.id) or information.trips[number]
+        for trip, number in zip(network.trips, flow.picture.numbers.tolist(), strict=True)
+    ]
+    departure, arrival = np.array([(trip.departure, trip.arrival) for trip in as_planned]).reshape(-1, 2).T
+    previous = np.flatnonzero(slots["onward"] != NONE)
+    trips = slots["onward"][previous]
+    planned_stop = np.maximum(departure[trips] - arrival[previous], 0)
+    held[trips] = np.maximum(slots["departure"][trips] - slots["arrival"][previous] - planned_stop, 0)
+    return held
 
 
 def _trip_table(
-    flow: Flow, information: PassengerInformation, loads: Floats, standing: Floats, first_standing: Floats
+    flow: Flow, information: PassengerInformation, loads: Floats, seats: Floats, first_standing: Floats, newly: Floats
 ) -> pd.DataFrame:
     network, numbers = flow.picture.network, flow.picture.numbers
     ledger, slots, parcels = flow.ledger, network.slots[: len(network)], flow.parcels
@@ -85,8 +140,11 @@ def _trip_table(
     def by_number(values: Floats) -> Floats:
         return np.bincount(numbers, values, len(ledger)).astype(float)
 
-    stands = longest_stands(slots, standing, *_turnover(slots, ledger[numbers], loads))
-    lost = parcels[parcels["lost"] != NONE]
+    def by_lost_trip(values: Floats) -> Floats:
+        lost = parcels["lost"] != NONE
+        return np.bincount(parcels["lost"][lost], values[lost], len(ledger)).astype(float)
+
+    standing, (staying, through) = np.maximum(loads - seats, 0), _turnover(slots, ledger[numbers], loads)
     denied = ledger["wanted"] - ledger["load"]
     columns = ("train", "line", "origin", "departure", "destination", "arrival")
     return pd.DataFrame(
@@ -95,18 +153,22 @@ def _trip_table(
             **{name: [getattr(trip, name) for trip in trips] for name in columns},
             "passengers": by_number(loads),
             "standing_hours": by_number((standing + first_standing) * (slots["arrival"] - slots["departure"]) / HOUR),
-            "longest_stand_minutes": by_number(stands / MINUTE),
+            "held_standing_hours": by_number(np.maximum(through - seats, 0) * _held(flow, information) / HOUR),
+            "longest_stand_minutes": by_number(longest_stands(slots, standing, staying, loads - through) / MINUTE),
             "denied_boardings": np.where(denied > ROUNDING, denied, 0.0),
             "passengers_left": ledger["left"],
-            "passenger_delay_hours": ledger["late"] / HOUR,
+            "passenger_late_hours": ledger["late"] / HOUR,
+            "passenger_early_hours": ledger["early"] / HOUR,
+            "passenger_net_delay_hours": ledger["net"] / HOUR,
             "passengers_arrived": ledger["arrived"],
-            "passengers_stranded": np.bincount(lost["lost"], lost["passengers"], len(ledger)).astype(float),
+            "passengers_stranded": by_lost_trip(parcels["passengers"]),
+            "passengers_newly_stranded": by_lost_trip(newly),
         }
     )
 
 
 def _turnover(slots: Records, entries: Records, loads: Floats) -> tuple[Floats, Floats]:
-    """For each trip: the share of the previous trip's load that is still aboard, and the load that boards.
+    """For each trip: those of the previous trip who are still aboard, as a share of its load and as a number.
 
     Where the demand does not say who gets off, as many stay as the two loads allow.
     """
@@ -117,10 +179,10 @@ def _turnover(slots: Records, entries: Records, loads: Floats) -> tuple[Floats, 
     through, staying = np.zeros(len(loads)), np.zeros(len(loads))
     through[trips] = np.minimum(shares * carried, loads[trips])
     staying[trips] = through[trips] / np.maximum(carried, ROUNDING)
-    return staying, loads - through
+    return staying, through
 
 
-def _stranded_table(flow: Flow, information: PassengerInformation, trips: pd.DataFrame) -> pd.DataFrame:
+def _stranded_table(flow: Flow, information: PassengerInformation, trips: pd.DataFrame, newly: Floats) -> pd.DataFrame:
     """Where they are at night, and the hour of the trip that failed them, or else of their coming."""
     parcels = flow.parcels
     stations = flow.picture.network.slots["origin"][parcels["list"] // PLACES]
@@ -128,7 +190,6 @@ def _stranded_table(flow: Flow, information: PassengerInformation, trips: pd.Dat
     lost = parcels["lost"] != NONE
     times[lost] = trips["departure"].to_numpy()[parcels["lost"][lost]]
     names = np.array(list(information.baseline.layout.stations), object)
-    table = pd.DataFrame(
-        {"station": names[stations], "hour": times // HOUR, "passengers_stranded": parcels["passengers"]}
-    )
+    stranded = {"passengers_stranded": parcels["passengers"], "passengers_newly_stranded": newly}
+    table = pd.DataFrame({"station": names[stations], "hour": times // HOUR, **stranded})
     return table.groupby(["station", "hour"], as_index=False).sum()

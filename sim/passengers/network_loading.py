@@ -4,6 +4,7 @@ import numpy as np
 
 from railhorizon.scenarios.arrays import Records
 from railhorizon.scenarios.compiling import compiled
+from railhorizon.scenarios.railway import HOUR
 from railhorizon.sim.passengers.network import NONE
 from railhorizon.sim.passengers.offer import ROUNDING
 from railhorizon.sim.passengers.origins import Door, admit
@@ -31,7 +32,11 @@ from railhorizon.sim.passengers.reconciling import reconciled
 from railhorizon.sim.passengers.route_choice import NO_WAY, ChoiceRules, Routes, cell_at
 
 # What happened on a trip. `flow` and `stayed` count heads; the loads are reconciled with the forecast.
-ENTRY = np.dtype([(name, "f8") for name in ("flow", "stayed", "wanted", "load", "arrived", "late", "left")])
+# Of those who arrive by it, in seconds: `late` and `early` count each side apart, and `net` sets them off.
+ENTRY = np.dtype(
+    [(name, "f8") for name in ("flow", "stayed", "wanted", "load", "arrived", "late", "early", "net", "left")]
+)
+LONGEST_LATENESS = 4 * HOUR  # that counts for one passenger
 
 
 @compiled
@@ -53,7 +58,7 @@ def load_trips(
             break
         if trip >= first:
             admit(lists, routes, door, ledger, rules, trip, slot["departure"])
-            merge(lists.parcels, lists.heads, lists.seen, trip * PLACES + WAITING)
+            merge(lists.parcels, lists.heads, lists.seen, trip * PLACES + WAITING, rules.lateness_resolution)
             _choose(lists, routes, trip)
             _fill(lists, routes, trip, trains[trip], entry, rules)
         if slot["arrival"] < until:
@@ -121,7 +126,7 @@ def _fill(lists: Lists, routes: Routes, trip: int, train: np.void, entry: np.voi
     while index != END:
         parcels[index]["patience"], parcels[index]["lost"] = SETTLED, NONE
         index = parcels[index]["next"]
-    merge(parcels, heads, seen, riding)
+    merge(parcels, heads, seen, riding, rules.lateness_resolution)
 
 
 @compiled
@@ -163,7 +168,10 @@ def _arrive(lists: Lists, routes: Routes, trip: int, entry: np.void, transfer_se
         if to == slot["destination"] and stay == 0:
             entry["arrived"] += parcel["passengers"]
             if not parcel["kind"] & UNPLANNED:
-                entry["late"] += parcel["late"] + parcel["passengers"] * (slot["arrival"] - cell["ride_eta"])
+                late = parcel["late"] + parcel["passengers"] * (slot["arrival"] - cell["ride_eta"])
+                entry["late"] += min(max(late, 0.0), parcel["passengers"] * LONGEST_LATENESS)
+                entry["early"] += max(-late, 0.0)
+                entry["net"] += late
             release(parcels, index)
             continue
         staying, changing = split(parcels, index, stay)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from math import inf
 from typing import NamedTuple
 
+from railhorizon.scenarios.railway import Circulation, Railway
+
 ROUNDING = 1e-6  # of a passenger: smaller differences come from floating point
 
 
@@ -19,3 +21,13 @@ UNLIMITED = Offer(inf, inf)
 
 def cancelled(trains: Offers) -> frozenset[str]:
     return frozenset(trip for trip, offer in trains.items() if offer.room <= 0)
+
+
+def offers(railway: Railway, circulation: Circulation, standing_per_seat: float) -> dict[str, Offer]:
+    each = {
+        train: Offer(
+            railway.seats(train), railway.room(train, standing_per_seat) if train else 0, railway.first_seats(train)
+        )
+        for train in set(circulation.values())
+    }
+    return {trip: each[train] for trip, train in circulation.items()}

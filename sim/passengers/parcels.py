@@ -113,21 +113,24 @@ def split(parcels: Records, index: int, share: float) -> tuple[int, int]:
 
 
 @compiled
-def _alike(one: np.void, other: np.void) -> bool:
+def _alike(one: np.void, other: np.void, resolution: float) -> bool:
     """Those who never had a way are kept apart by the hour of their coming, for the figures."""
     if one["kind"] & UNPLANNED and (one["since"] - 1) // HOUR != (other["since"] - 1) // HOUR:
+        return False
+    apart = abs(one["late"] * other["passengers"] - other["late"] * one["passengers"])
+    if apart > resolution * one["passengers"] * other["passengers"] and not one["kind"] & UNPLANNED:
         return False
     return bool(one["patience"] == other["patience"] and one["lost"] == other["lost"])
 
 
 @compiled
-def merge(parcels: Records, heads: Ints, seen: Ints, within: int) -> None:
-    """Joins the parcels of a list that will act alike from here on."""
+def merge(parcels: Records, heads: Ints, seen: Ints, within: int, resolution: float) -> None:
+    """Joins the parcels of a list that will act alike from here on, and are equally late to within `resolution`."""
     index, heads[within] = heads[within], END
     while index != END:
         parcel = parcels[index]
         following, twin = parcel["next"], seen[parcel["kind"]]
-        while twin != END and not _alike(parcels[twin], parcel):
+        while twin != END and not _alike(parcels[twin], parcel, resolution):
             twin = parcels[twin]["twin"]
         if twin == END:
             parcel["twin"], seen[parcel["kind"]] = seen[parcel["kind"]], index

@@ -5,7 +5,7 @@ weight of the ways behind it: under van Veen's rule the number that tie, under t
 exp(-(cost - best) / scale) over all of them. Splitting by weight at every choice then splits over whole journeys.
 """
 
-from math import exp
+from math import exp, inf
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +50,7 @@ class ChoiceRules(NamedTuple):
     alternative_fraction: float
     delay_tolerance: int
     leave_fraction: float
+    lateness_resolution: float = inf  # passengers whose lateness differs by less may be given their mean
 
     @staticmethod
     def of(behaviour: Behaviour) -> "ChoiceRules":

@@ -5,21 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from railhorizon.scenarios.arrays import Floats
+from railhorizon.scenarios.caching import once_for_each
 from railhorizon.scenarios.railway import NEVER, Railway, Timetable
 from railhorizon.scenarios.schema.events import Crowd
 from railhorizon.scenarios.schema.passengers import Behaviour
-from railhorizon.sim.passengers.baseline import baseline_of
+from railhorizon.sim.passengers.baseline import Baseline, baseline_of
 from railhorizon.sim.passengers.information import PassengerInformation
 from railhorizon.sim.passengers.metrics import Travelled, figures_of
 from railhorizon.sim.passengers.network import ServiceNetwork
-from railhorizon.sim.passengers.offer import UNLIMITED, Offer, Offers
+from railhorizon.sim.passengers.offer import UNLIMITED, Offer, Offers, offers
 from railhorizon.sim.passengers.streams import noise_factors, with_noise
+
+LATENESS_RESOLUTION = 15.0  # seconds
 
 
 class Travellers:
     """The trains run exactly as these passengers last heard."""
 
     def __init__(self, railway: Railway, behaviour: Behaviour, crowds: Sequence[Crowd] = (), seed: int = 1) -> None:
+        self._railway, self._behaviour, self._seed = railway, behaviour, seed
         baseline = baseline_of(railway, behaviour)
         public, noise = baseline.public, behaviour.demand_noise
         if noise:
@@ -27,7 +31,7 @@ class Travellers:
         self._information = PassengerInformation(
             baseline, 1.0 if baseline.has_demand else _train_factors(baseline.network, noise, seed)
         )
-        self._flow = self._information.at_dawn(baseline.with_crowds(public, crowds))
+        self._flow = self._information.at_dawn(baseline.with_crowds(public, crowds), LATENESS_RESOLUTION)
         self._offers: dict[str, Offer] = {}  # of the trips that have left
         self._heard: Offers = {}
         self.history: list[tuple[int, Timetable, Offers]] = []  # all that they have heard
@@ -41,17 +45,37 @@ class Travellers:
 
     def finish(self) -> Travelled:
         """Plays out the rest of the day."""
+        return self._figures(undisrupted(self._railway, self._behaviour, self._seed).stranded_by_full_trains)
+
+    def _figures(self, stranded_anyway: Floats | None) -> Travelled:
         self._move_to(NEVER)
         for trip in self._flow.picture.network.trips:
             if trip.id not in self._offers:  # it was cut short on its way
                 self._offers[trip.id] = self._offers[trip.part_of]
-        return figures_of(self._flow, self._information, self._offers)
+        return figures_of(self._flow, self._information, self._offers, stranded_anyway)
 
     def _move_to(self, now: int) -> None:
         network = self._flow.picture.network
         leaving = network.ids[network.departed(self._flow.time) : network.departed(now)]
         self._offers.update((trip, self._heard.get(trip, UNLIMITED)) for trip in leaving)
         self._flow = self._flow.until(now)
+
+
+def undisrupted(railway: Railway, behaviour: Behaviour, seed: int) -> Travelled:
+    """The same passengers' day without events, on the planned trains. The last one is kept: a study plays many days."""
+    kept = _kept(baseline_of(railway, behaviour))
+    key = behaviour.standing_per_seat, behaviour.demand_noise, seed if behaviour.demand_noise else 0
+    if (found := kept.get(key)) is None:
+        travellers, plan = Travellers(railway, behaviour, (), seed), railway.plan.circulation if railway.plan else {}
+        travellers.hear(0, railway.timetable, offers(railway, plan, behaviour.standing_per_seat))
+        kept.clear()
+        found = kept[key] = travellers._figures(None)
+    return found
+
+
+@once_for_each
+def _kept(baseline: Baseline) -> dict[tuple[float, float, int], Travelled]:
+    return {}
 
 
 def _train_factors(network: ServiceNetwork, noise: float, seed: int) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from railhorizon.sim.passengers.metrics import Travelled
 from railhorizon.sim.results import rule_tables, tables
+from railhorizon.sim.results.costs import DayAccount, cost_table
 from railhorizon.sim.results.events import event_table
 from railhorizon.sim.results.record import DayRecord
 from railhorizon.sim.results.result import Result
@@ -12,11 +13,17 @@ from railhorizon.sim.results.unit_rule_table import unit_rule_table
 
 
 def result_of(day: DayRecord, loads: Mapping[str, float], travelled: Travelled, command: str, solver: str) -> Result:
-    trips = tables.trip_table(day, loads, travelled)
+    railway, usual = day.railway, day.undisrupted
+    assert railway.plan
+    # A rescheduled day is counted on the loads that were expected, so its yardstick is too.
+    usual_loads = day.forecast if command == "reschedule" and day.intentions else usual.loads
+    realised = DayAccount(railway, day.timetable, day.units.ran, loads, travelled, day.scenario.instructions)
+    planned = DayAccount(railway, railway.timetable, railway.plan.circulation, usual_loads, usual)
+    trips = tables.trip_table(day, loads, usual_loads, travelled)
     return Result(
         day.railway,
         day.scenario,
-        summary_of(day, loads, travelled, command, solver),
+        summary_of(day, realised, planned, command, solver),
         trips,
         tables.transition_table(day),
         tables.decision_table(day, trips, solver),
@@ -31,4 +38,5 @@ def result_of(day: DayRecord, loads: Mapping[str, float], travelled: Travelled, 
         rule_tables.yard_table(day),
         unit_rules=unit_rule_table(day),
         events=event_table(day.log),
+        costs=cost_table(realised, planned, day.cost_weights),
     )

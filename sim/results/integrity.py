@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from railhorizon.scenarios.railway import parse_time
+from railhorizon.sim.results import costs
 from railhorizon.sim.results.result import Result
 
 _COLUMNS = {
@@ -25,10 +26,20 @@ _COLUMNS = {
     "yards": "station start end carriages capacity",
     "unit_rules": "unit rule status outcome reason",
     "events": "time event train trip station minutes cause",
+    "costs": " ".join(costs.COLUMNS),
 }
 _TIMES = ("time", "departure", "arrival", "start", "window_end")
 _FIGURES = ("objective", "blocked_trips", "standing_hours", "cancelled_trips", "solve_seconds", "decisions", "seed")
 _PASSENGERS = ("passengers_total", "passengers_arrived", "passengers_left", "passengers_stranded")
+_OF_THE_COST = (  # results of version 0.1 have none of these
+    "total_cost",
+    "extra_cost",
+    "trains_planned",
+    "trains_cancelled",
+    "trains_curtailed",
+    "trains_late",
+    "punctuality",
+)
 _STATUSES = ("run", "blocked", "cancelled", "unused")
 
 
@@ -45,11 +56,18 @@ def _summary_faults(summary: Mapping[str, Any]) -> Iterator[str]:
         return
     yield from (f"summary.json: expected a key {key!r}" for key in ("name", "policy") if key not in summary)
     names = [*_FIGURES, *summary["weights"], *summary["planned"]]
-    names += _PASSENGERS if any(name in summary for name in _PASSENGERS) else ()
+    names += _PASSENGERS if any(name in summary for name in _PASSENGERS if name != "passengers_left") else ()
+    priced = summary.get("cost_weights", {} if any(name in summary for name in _OF_THE_COST) else None)
+    if priced is not None and not (priced and isinstance(priced, dict)):
+        yield "summary.json: expected 'cost_weights' as railhorizon wrote it"
+        return
+    names += (*_OF_THE_COST, *priced) if priced else ()
     names += ("bound", "gap") if summary["command"] == "reschedule" else ()
     numbers = {name: summary.get(name) for name in names}
     numbers |= {f"weights.{name}": weight for name, weight in summary["weights"].items()}
-    numbers |= {f"planned.{name}": summary["planned"].get(name) for name in (*summary["weights"], *summary["planned"])}
+    numbers |= {f"cost_weights.{name}": weight for name, weight in (priced or {}).items()}
+    planned = [*summary["weights"], *summary["planned"], *((*priced, "total_cost") if priced else ())]
+    numbers |= {f"planned.{name}": summary["planned"].get(name) for name in planned}
     for name, number in numbers.items():
         if not (isinstance(number, int) or (isinstance(number, float) and isfinite(number))):
             yield f"summary.json: expected a number for {name!r}"

@@ -16,7 +16,7 @@ from railhorizon.scenarios.schema.scenario_file import write_scenario
 
 FORMAT = 1
 TABLES = ("trips", "transitions", "decisions", "gains", "announcements", "intentions", "lines", "stations", "hours")
-OPTIONAL_TABLES = ("night_moves", "instructions", "yards", "unit_rules", "events")  # written only if they have rows
+OPTIONAL_TABLES = ("night_moves", "instructions", "yards", "unit_rules", "events", "costs")  # only if they have rows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +40,7 @@ class Result:
     yards: pd.DataFrame = field(default_factory=pd.DataFrame)
     unit_rules: pd.DataFrame = field(default_factory=pd.DataFrame)
     events: pd.DataFrame = field(default_factory=pd.DataFrame)
+    costs: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -70,6 +71,8 @@ class Result:
         summary = self.summary
         lines = [summary["name"]] if summary["name"] else []
         lines.append(self.overview.to_string(float_format="{:,.0f}".format))
+        if "extra_cost" in summary:
+            lines.append(f"extra cost {summary['extra_cost']:,.0f}, punctuality {summary['punctuality']:.1%}")
         decisions = f"{summary['decisions']} decision{'' if summary['decisions'] == 1 else 's'}"
         gap = f", proven gap {summary['gap']:.3%}" if "gap" in summary else ""
         lines.append(f"{decisions} in {summary['solve_seconds']:.1f} s{gap}")

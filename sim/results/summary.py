@@ -1,44 +1,46 @@
 """The figures of a day that has been played, counted from the trains that ran."""
 
-from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from railhorizon.sim.passengers import Travelled
+from railhorizon.scenarios.schema.passengers import Behaviour
+from railhorizon.scenarios.schema.weights import OF_SERVICE
+from railhorizon.sim.results.costs import DayAccount, extra_cost
 from railhorizon.sim.results.record import DayRecord
 from railhorizon.sim.results.result import FORMAT
 from railhorizon.sim.results.rule_tables import rule_notes
 from railhorizon.sim.results.unit_rule_table import unit_rule_notes
-from railhorizon.solver.objective.score import figures, further_terms, weighted
+from railhorizon.solver.objective.score import further_terms, weighted
 from railhorizon.solver.objective.unit_rules import TERMS
 from railhorizon.solver.problem import relative_gap
 
 PENALTIES = ("cancelled_trips", "disobeyed_instructions", *TERMS.values())  # the gap is not measured against these
-PLANNED_AT_ZERO = ("passenger_delay_hours", "denied_boardings", "passengers_left")
+USUAL_STANDING = Behaviour().standing_per_seat
 
 
-def summary_of(
-    day: DayRecord, loads: Mapping[str, float], travelled: Travelled, command: str, solver: str
-) -> dict[str, Any]:
+def summary_of(day: DayRecord, realised: DayAccount, usual: DayAccount, command: str, solver: str) -> dict[str, Any]:
     railway, scenario, timetable = day.railway, day.scenario, day.timetable
-    assert railway.plan
-    weights, decisions = day.weights, day.decisions
-    terms = figures(railway, timetable, day.units.ran, loads, scenario.instructions)
-    planned = figures(railway, railway.timetable, railway.plan.circulation, day.forecast)
-    terms |= further_terms(railway, timetable, day.units.consists, loads, scenario.unit_rules)
-    planned |= further_terms(railway, railway.timetable, day.units.planned.consists, day.forecast, scenario.unit_rules)
+    weights, cost_weights, decisions = day.weights, day.cost_weights, day.decisions
+    rules = scenario.unit_rules
+    terms = realised.terms | further_terms(railway, timetable, day.units.consists, realised.loads, rules)
+    planned = usual.terms | further_terms(railway, railway.timetable, day.units.planned.consists, usual.loads, rules)
+    all_weights = {**weights, **{name: cost_weights[name] for name in OF_SERVICE}}
     summary: dict[str, Any] = {
         "format": FORMAT,
         "name": scenario.name,
         "command": command,
-        **travelled.totals,
+        "total_cost": weighted(terms, cost_weights),
+        "extra_cost": extra_cost(realised, usual, cost_weights),
+        **realised.service.figures,
+        **realised.travelled.totals,
         "blocked_trips": sum(
             not (trip.empty or name in timetable.trips) for name, trip in railway.timetable.trips.items()
         ),
-        **{name: terms[name] for name in weights},
+        **{name: terms[name] for name in all_weights},
         "seat_cover": terms["seat_cover"],
-        "weights": dict(weights),
+        "weights": all_weights,
+        "cost_weights": cost_weights,
         "objective": weighted(terms, weights),
         "solve_seconds": sum(each.seconds for each in decisions),
         "decisions": len(decisions),
@@ -49,14 +51,15 @@ def summary_of(
         bound = min(float(decisions[-1].solution.bound), objective) if decisions else objective
         penalties = sum(weights.get(name, 0.0) * terms[name] for name in PENALTIES)
         summary |= {"bound": bound, "gap": relative_gap(objective, bound, penalties)}
-    notes = day.notes + rule_notes(day) + unit_rule_notes(day)
+    notes = day.notes + rule_notes(day) + unit_rule_notes(day) + _crowding_notes(day, realised)
     if summary["time_limit_reached"]:
         notes.append("The time limit cut a decision short, so the same seed may not repeat this day.")
     return summary | {
         "planned": {
+            **{name: usual.service.figures[name] for name in ("trains_cancelled", "trains_curtailed", "trains_late")},
             "blocked_trips": 0,
-            **{name: planned[name] for name in weights},
-            **{name: 0.0 for name in PLANNED_AT_ZERO if name in travelled.totals},
+            **{name: planned[name] for name in (*all_weights, "passenger_delay_hours", "denied_boardings")},
+            "total_cost": weighted(planned, cost_weights),
         },
         "solver": solver,
         "policy": scenario.control.policy_in_force,
@@ -65,6 +68,20 @@ def summary_of(
         "versions": dict(versions()),
         "notes": notes,
     }
+
+
+def _crowding_notes(day: DayRecord, realised: DayAccount) -> list[str]:
+    notes, railway = [], day.railway
+    if railway.demand is None and realised.terms["denied_boardings"]:
+        notes.append("Without demand.csv, those whom a full train refuses are not followed further, and cost nothing.")
+    room = {train: railway.room(train, USUAL_STANDING) for train in set(day.units.ran.values()) if train}
+    overfull = sum(realised.loads[trip] > room[train] + 0.5 for trip, train in day.units.ran.items() if train)
+    if overfull and not day.rules.moving:
+        notes.append(
+            f"On {overfull:,} of the trips, the load is more than the train could hold. reschedule gives the loads "
+            "that want a train; simulate leaves those who do not fit on the platform."
+        )
+    return notes
 
 
 @cache

@@ -21,7 +21,9 @@ def all_trips(day: DayRecord) -> dict[str, Trip]:
     return {**day.railway.timetable.trips, **day.timetable.trips}
 
 
-def trip_table(day: DayRecord, loads: Mapping[str, float], travelled: Travelled) -> pd.DataFrame:
+def trip_table(
+    day: DayRecord, loads: Mapping[str, float], usual_loads: Mapping[str, float], travelled: Travelled
+) -> pd.DataFrame:
     assert day.railway.plan
     trips, ran = all_trips(day), day.units.ran
     table = TRIPS.frame(
@@ -31,6 +33,7 @@ def trip_table(day: DayRecord, loads: Mapping[str, float], travelled: Travelled)
     wholes = [trip.part_of or name for name, trip in trips.items()]
     expected = dict(day.forecast)
     table["planned_passengers"] = [expected.get(name, 0.0) for name in wholes]
+    table["undisrupted_passengers"] = [usual_loads.get(name, 0.0) for name in wholes]
     for intention in day.intentions:
         expected |= {
             name: load

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from railhorizon.scenarios.arrays import Floats
 from railhorizon.scenarios.railway import Circulation, Composition, Railway, Timetable
 from railhorizon.scenarios.schema.instructions import Instruction
 from railhorizon.scenarios.schema.unit_rules import UnitRule
@@ -27,14 +28,10 @@ from railhorizon.solver.objective.terms import (
 from railhorizon.solver.objective.unit_rules import unit_terms
 
 
-def figures(
-    railway: Railway,
-    timetable: Timetable,
-    circulation: Circulation,
-    loads: Mapping[str, float],
-    instructions: Sequence[Instruction] = (),
-) -> dict[str, float]:
-    """Every term that a circulation decides, counted against the railway's plan."""
+def terms_by_trip(
+    railway: Railway, timetable: Timetable, circulation: Circulation, loads: Mapping[str, float]
+) -> dict[str, Floats]:
+    """In the timetable's order. Shunting is booked on the trip that follows it, or else on the one before."""
     known = catalogue(railway, timetable)
     trips, all_links = list(timetable.trips.values()), [link for link in links(timetable) if not link.hands_over]
     numbers = np.array([known.numbers[circulation[trip.id]] for trip in trips], dtype=np.int64)
@@ -45,12 +42,30 @@ def figures(
         for before, after, *_ in all_links
     ]
     shunts = Shunts.of(known, np.array(moves, dtype=np.int64), *planned_shunting(railway, known, all_links))
-    terms = {name: float(term(as_trips, as_trains).sum()) for name, term in TRIP_TERMS.items()}
+    row = {name: number for number, name in enumerate(timetable.trips)}
+    booked = np.array([row[trip.id] for before, after, *_ in all_links if (trip := after or before)], dtype=np.int64)
+    return {
+        **{name: term(as_trips, as_trains).astype(float).ravel() for name, term in TRIP_TERMS.items()},
+        **{name: np.bincount(booked, term(shunts), len(trips)).astype(float) for name, term in SHUNTING_TERMS.items()},
+    }
+
+
+def figures(
+    railway: Railway,
+    timetable: Timetable,
+    circulation: Circulation,
+    loads: Mapping[str, float],
+    instructions: Sequence[Instruction] = (),
+    by_trip: Mapping[str, Floats] | None = None,
+) -> dict[str, float]:
+    """Every term that a circulation decides, counted against the railway's plan. `by_trip` saves counting again."""
+    by_trip = by_trip or terms_by_trip(railway, timetable, circulation, loads)
+    terms = {name: float(amounts.sum()) for name, amounts in by_trip.items()}
     off = off_balances(railway, timetable, circulation).values()
-    passenger_km = float(((as_trips.passengers + as_trips.first_passengers) * as_trips.km * as_trains.run).sum())
+    ran = (trip for name, trip in timetable.trips.items() if circulation[name])
+    passenger_km = sum((loads[trip.id] + trip.first_passengers) * trip.km for trip in ran)
     return {
         **terms,
-        **{name: float(term(shunts).sum()) for name, term in SHUNTING_TERMS.items()},
         "off_balances": float(sum(map(abs, off))),
         "night_shortages": float(sum(max(-units, 0) for units in off)),
         "inventory_differences": float(sum(map(abs, inventory_change(exchanges(timetable, circulation)).values()))),

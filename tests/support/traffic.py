@@ -1,13 +1,14 @@
 """Railways on which trains get in each other's way, and their days in words."""
 
 from dataclasses import replace
+from math import inf
 from random import Random
 
 from railhorizon.scenarios import Scenario, changed
 from railhorizon.sim import simulate
 from support.ruled import faults_of
 
-PAPERS_SETTING = {"control.dispatching": "turn", "traffic.capacity": False}
+PAPERS_SETTING = {"control.dispatching": "turn", "traffic.capacity": False, "passengers.standing_per_seat": inf}
 
 
 def played(railway, dispatching="hold", **keys):
