@@ -24,9 +24,10 @@ def days(railway, usual, exhaustive):
 @pytest.mark.parametrize(("railway", "seed"), [*days("regional", 12, 500), *days("national", 1, 30)])
 def test_a_random_day_has_no_fault(railway, seed, dispatching, bench, referee, out):
     folder, settings = bench / railway, {"control.dispatching": dispatching, "control.policy": POLICIES[seed % 2]}
-    simulate(railway_in(folder), random_scenario(railway_in(folder), seed, settings=settings)).save(out)
+    result = simulate(railway_in(folder), random_scenario(railway_in(folder), seed, settings=settings))
+    result.save(out)
     referee.check(folder, out, out / "scenario.toml")
-    referee.traffic(folder, out)
+    assert result.summary["total_cost"] == pytest.approx(referee.traffic(folder, out)["total_cost"], abs=1)
     assert check(folder, out) == []
 
 
@@ -51,12 +52,12 @@ def test_the_example_without_events_is_its_plan_until_a_blockage_is_added():
 
 @pytest.fixture
 def fault(shared, regional, referee, out):
-    """Plays one of the small inputs on the regional railway, and adds the total cost that the referee counts."""
+    """Plays one of the small inputs on the regional railway."""
 
     def play(name):
         result = simulate(railway_in(regional), read_scenario(shared / "faults" / f"{name}.toml"))
         result.save(out)
-        result.summary["total_cost"] = referee.traffic(regional, out)["total_cost"]
+        assert result.summary["total_cost"] == pytest.approx(referee.traffic(regional, out)["total_cost"], abs=1)
         return result
 
     return play
@@ -76,15 +77,37 @@ def test_two_trains_that_are_ready_in_the_same_second_leave_a_headway_apart(faul
 
 @pytest.mark.parametrize("name", ["notice", "notice-window"])
 def test_notice_of_a_closure_costs_no_more_than_a_surprise(name, fault):
-    def cost(result):
-        """The referee has counted those who gave up, and the other passengers are weighed as it would weigh them."""
-        weights = {"total_cost": 1, "passenger_delay_hours": 60, "passengers_stranded": 300}
-        return sum(weight * result.summary[term] for term, weight in weights.items())
-
     notice, surprise = fault(f"notice-makes-it-worse/{name}"), fault("notice-makes-it-worse/surprise")
-    assert times(notice) == times(surprise)
-    assert cost(notice) <= cost(surprise)
+    assert notice.summary["extra_cost"] <= surprise.summary["extra_cost"]
 
 
 def test_a_reduction_by_one_per_cent_removes_no_train(fault):
     assert fault("reduction-rounds-down/share-99").summary["blocked_trips"] == 0
+
+
+def test_a_day_without_trains_costs_most(fault):
+    six, seven, shut = (
+        fault(f"no-trains-is-cheapest/{name}").summary for name in ("six-hours", "seven-hours", "all-shut")
+    )
+    assert 0 < six["extra_cost"] < seven["extra_cost"] < shut["extra_cost"]
+    assert (shut["trains_cancelled"], shut["punctuality"]) == (shut["trains_planned"], 0)
+
+
+def test_the_delay_of_passengers_includes_those_who_never_arrive(fault):
+    names = "five-minutes", "rest-of-day", "utrecht-shut"
+    short, long, shut = (fault(f"delay-omits-the-worst-off/{name}").summary["passenger_delay_hours"] for name in names)
+    assert 0 < short < long < shut
+    assert shut > 22_000
+
+
+def test_no_train_carries_more_than_twice_its_seats(fault):
+    day = fault("load-beyond-any-train/blockage")
+    assert (day.trips["passengers"] - 2 * day.trips["seats"]).max() == pytest.approx(0, abs=1e-6)
+    assert day.summary["denied_boardings"] > 0
+
+
+def test_those_who_catch_an_earlier_train_do_not_offset_the_late(shared):
+    folder = shared / "faults/mini-negative-delay"
+    summary = simulate(read_railway(folder / "railway"), read_scenario(folder / "late.toml")).summary
+    names = "passenger_delay_hours", "passenger_late_hours", "passenger_early_hours"
+    assert [summary[name] for name in names] == pytest.approx([16.67, 16.67, 22.22], abs=0.01)

@@ -39,13 +39,14 @@ def units(result):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_day_without_disruption_gives_the_plan(play, seed):
     given = random_railway(seed, capacity=False, demand=False)
-    result = play(given, Scenario())
+    result = play(given, Scenario(passengers={"standing_per_seat": 5}))
     trips = result.trips.set_index("trip")
     assert trips["composition"].to_dict() == {name: "+".join(each) for name, each in given.plan.circulation.items()}
     assert trips["passengers"].to_dict() == {name: trip.passengers for name, trip in given.timetable.trips.items()}
     assert trips["units"].equals(trips["planned_units"])
     assert result.decisions.empty
     assert result.overview["planned"].equals(result.overview["realised"])
+    assert result.summary["extra_cost"] == 0
 
 
 def test_a_window_rolls_on_each_period(shuttle):

@@ -74,11 +74,12 @@ def test_regret_is_against_the_same_day_with_hindsight(performed):
     days = [read_scenario(None, each) for each in scenarios(performed)[0::2]]
     best = [simulate(railway, changed(day, {"control": {"policy": "hindsight"}})).summary for day in days]
     short = study.runs[study.runs["variant"] == "short"]
-    assert (short["objective"] - short["regret"]).tolist() == pytest.approx([each["objective"] for each in best])
-    assert short["regret"].tolist() == pytest.approx(
+    for figure, regret in (("extra_cost", "regret"), ("objective", "regret_objective")):
+        assert (short[figure] - short[regret]).tolist() == pytest.approx([each[figure] for each in best])
+    assert short["regret_objective"].tolist() == pytest.approx(
         (short["regret_cost"] + 1e7 * short["regret_cancelled_trips"]).tolist()
     )
-    assert short["regret"].max() > 0
+    assert short["regret_objective"].max() > 0
 
 
 def test_an_interrupted_study_goes_on_where_it_stopped(tmp_path, monkeypatch):

@@ -20,6 +20,11 @@ def expect_equal(given, news, settings):
     day = travel(given, *news, **settings)
     assert day.loads == pytest.approx(reference.flows(), abs=1e-3)
     expected = reference.totals()
+    # The reference gives each passenger one of two ways that tie from the start, and the scan only at the fork. News
+    # before the fork then finds them with different promises in the reference, which can only add to both sides.
+    sides = {name: expected.pop(name) for name in ("passenger_late_hours", "passenger_early_hours")}
+    for name, hours in sides.items():
+        assert -2e-3 <= hours - day.totals[name] <= 2e-3 + 0.01 * sum(sides.values())
     assert {name: day.totals[name] for name in expected} == pytest.approx(expected, abs=2e-3)
 
 

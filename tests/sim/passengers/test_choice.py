@@ -21,7 +21,7 @@ def test_those_who_come_between_two_departures_form_a_group():
     trains = train("t", "A 08:00, B 08:20"), train("u", "A 08:30, B 08:50")
     day = travel(railway(*trains, demand=demand("A B 07:40 08:40 60")))
     assert day.loads == pytest.approx({"t-A": 20, "u-A": 30})
-    assert day.stranded.to_numpy().tolist() == [["A", 8, pytest.approx(10)]]
+    assert day.stranded.to_numpy().tolist() == [["A", 8, pytest.approx(10), 0]]
 
 
 def test_the_stranded_are_counted_in_the_hour_of_their_coming():

@@ -51,7 +51,7 @@ def test_the_tables_add_up_to_the_totals(seed):
             total = table[name].max() if name == "longest_stand_minutes" else table[name].sum()
             assert total == pytest.approx(day.totals[name], abs=1e-6)
     assert day.hours["hour"].between(0, 48).all()
-    assert abs(day.totals["passenger_delay_hours"]) < 6 * day.totals["passengers_arrived"] + 1e-6
+    assert day.totals["passenger_late_hours"] < 4 * day.totals["passengers_arrived"] + 1e-6
 
 
 def test_nobody_acts_on_news_before_it_comes(seed):

@@ -16,7 +16,7 @@ from support.travel import demand, travel, without
 FIGURES = {
     "standing": "standing_hours",
     "longest": "longest_stand_minutes",
-    "delay": "passenger_delay_hours",
+    "delay": "passenger_net_delay_hours",
     "denied": "denied_boardings",
     "arrived": "passengers_arrived",
     "left": "passengers_left",

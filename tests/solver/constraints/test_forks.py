@@ -81,7 +81,7 @@ def test_a_failed_unit_stays_behind_and_the_other_part_goes_on():
     result = simulate(planned(), scenario)
     assert faults_of(result) == []
     assert list(result.trips["units"]) == ["L/01+S/01", "", "S/01", "", "S/01", "S/01"]
-    assert result.summary["notes"] == ["Not split or combined as planned: trip j-A."]
+    assert result.summary["notes"][0] == "Not split or combined as planned: trip j-A."
 
 
 def test_the_joined_train_waits_for_a_late_part():

@@ -81,20 +81,27 @@ class ReferenceDay:
         return flows
 
     def totals(self) -> dict[str, float]:
-        arrived = stranded = late = 0.0
+        arrived = stranded = newly = net = late = early = 0.0
         for group in self._groups:
             for party in group.parties:
                 if party.arrives:
                     arrived += party.passengers
                     if party.promised is not None:
-                        late += party.passengers * (party.journey[-1].arrival - party.promised)
+                        each = party.journey[-1].arrival - party.promised
+                        net += party.passengers * each
+                        late += party.passengers * min(max(each, 0), 4 * HOUR)
+                        early += party.passengers * max(-each, 0)
                 else:
                     stranded += party.passengers
+                    newly += party.passengers * (party.promised is not None)
         return {
             "passengers_arrived": arrived,
             "passengers_stranded": stranded,
             "passengers_left": sum(group.passengers for group in self._groups) - arrived - stranded,
-            "passenger_delay_hours": late / HOUR,
+            "passengers_newly_stranded": newly,
+            "passenger_net_delay_hours": net / HOUR,
+            "passenger_late_hours": late / HOUR,
+            "passenger_early_hours": early / HOUR,
         }
 
     def _spans(self, station: str, start: int, end: int) -> list[tuple[int, int]]:
