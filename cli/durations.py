@@ -11,15 +11,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="FILE", help="the model to write, as JSON")
     parser.add_argument("--check", nargs="+", default=[], metavar="LOG", help="later logs to test the quantiles on")
     parser.add_argument("--credit", default="", metavar="TEXT", help="whose data this is; kept in the file")
+    parser.add_argument(
+        "--weighting",
+        choices=["recent", "equal"],
+        default="recent",
+        help="recent (default): new rows count for more where that foretells better; equal: all rows count alike",
+    )
 
 
 def run(arguments: Namespace) -> int:
+    from dataclasses import asdict
     from pathlib import Path
 
     import pandas as pd
 
     from railhorizon.cli.terminal import show
-    from railhorizon.scenarios.durations import calibration, fit_durations, read_durations
+    from railhorizon.scenarios.durations import calibration, read_durations
+    from railhorizon.scenarios.durations.fitting import fit_with_half_lives
     from railhorizon.scenarios.errors import InputError
 
     if Path(arguments.out).is_file() and Path(arguments.out).stat().st_size:
@@ -27,7 +35,7 @@ def run(arguments: Namespace) -> int:
             read_durations(arguments.out)
         except InputError:
             raise InputError(f"{arguments.out}: holds something other than durations; name another file") from None
-    model = fit_durations(*arguments.logs, credit=arguments.credit)
+    model, half_lives = fit_with_half_lives(*arguments.logs, credit=arguments.credit, weighting=arguments.weighting)
     checked = calibration(model, *arguments.check, levels=LEVELS) if arguments.check else None
     model.save(arguments.out)
     quantiles = pd.DataFrame(
@@ -37,10 +45,14 @@ def run(arguments: Namespace) -> int:
     )
     figures: dict[str, object] = {"out": arguments.out, "quantiles": quantiles.to_dict("records")}
     parts = [quantiles.to_string(index=False, float_format="{:.0f}".format)]
+    figures["half_life_days"] = asdict(half_lives)
+    curves, correction = (f"{days} days" if days else "none" for days in (half_lives.curves, half_lives.correction))
+    parts.append(f"Half-life of a row in the curves: {curves}. In the correction from recent rows: {correction}.")
     if checked is not None:
         figures["calibration"] = checked.to_dict("records")
         shares = checked.pivot_table("covered", ["age_minutes", "rows"], "level")
         parts.append(f"Share of the later rows within each quantile\n{shares.to_string(float_format='{:.1%}'.format)}")
+        parts.append(f"Mean pinball loss (lower is better): {checked['loss'].mean():.4f}")
     parts.append(f"Written to {arguments.out}. A scenario uses it with `file` in its [durations] table.")
     show(arguments, figures, "\n\n".join(parts))
     return 0

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,10 +14,11 @@ from pydantic import Field, model_validator
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.json_file import read_json
 from railhorizon.scenarios.io.output import replacing_file
+from railhorizon.scenarios.schema.duration import LATEST_YEARS, ShippedYears
 from railhorizon.scenarios.schema.scenario_file import validated
 from railhorizon.scenarios.schema.settings import Settings
 
-SHIPPED = Path(__file__).with_name("shipped.json")
+SHIPPED = {years: Path(__file__).with_name(f"shipped-{years}.json") for years in get_args(ShippedYears)}
 
 
 class Curve(Settings):
@@ -69,6 +70,9 @@ class Durations(Settings):
             draft.write_text(f'{{\n{head} "curves": [\n  {curves}\n ]\n}}\n', encoding="utf-8")
 
 
-def read_durations(path: Path | str | None = None) -> Durations:
-    """A fitted model; without a path, the one that is shipped."""
-    return validated(Durations, read_json(Path(path or SHIPPED)), str(path or SHIPPED))
+def read_durations(path: Path | str | None = None, *, shipped: ShippedYears = LATEST_YEARS) -> Durations:
+    """A fitted model; without a path, the shipped one of those years."""
+    if shipped not in SHIPPED:
+        raise InputError(f"shipped: expected {' or '.join(map(repr, SHIPPED))}, got {shipped!r}")
+    path = path or SHIPPED[shipped]
+    return validated(Durations, read_json(Path(path)), str(path))

@@ -22,8 +22,9 @@ EndQuantile = Callable[[int, float], float]  # a quantile of the end, as seen at
 
 
 def durations_of(scenario: Scenario) -> Durations:
-    """The model that a scenario names in `durations.file`, or the shipped one."""
-    path = Path(scenario.source).parent / scenario.durations.file if scenario.durations.file else SHIPPED
+    """The model that a scenario names in `durations.file`, or else in `durations.shipped`."""
+    named = scenario.durations
+    path = Path(scenario.source).parent / named.file if named.file else SHIPPED[named.shipped]
     return _read(path.resolve(), path.stat().st_mtime_ns if path.is_file() else 0)
 
 

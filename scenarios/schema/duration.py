@@ -16,6 +16,9 @@ _PARAMETERS = {
 }
 _LONGEST = 10**6  # minutes
 
+ShippedYears = Literal["2021-2022", "2021-2023"]  # each names a model in the package
+LATEST_YEARS: ShippedYears = "2021-2023"
+
 
 class Duration(Settings):
     """An outage's `duration`: the fitted model for its cause, or a stated distribution."""
@@ -58,6 +61,7 @@ class Duration(Settings):
 class Estimating(Settings):
     """The `[durations]` table: how the ends of outages with a `duration` are estimated."""
 
-    file: str = ""  # from `durations fit`, relative to the scenario file; empty: the shipped model
+    file: str = ""  # from `durations fit`, relative to the scenario file; empty: a shipped model
+    shipped: ShippedYears = LATEST_YEARS  # which one, by the years it was fitted on
     quantile: float = Field(0.5, gt=0, lt=1)
     revise_minutes: float | None = Field(None, ge=5, le=60_000)  # None: only when an estimate runs out

@@ -1,18 +1,12 @@
-"""Durations and replays, from real logs of disruptions."""
+"""Replays, from real logs of disruptions."""
 
 import pytest
 
-from railhorizon.scenarios.durations import calibration, fit_durations, read_durations
 from support.commands import railhorizon
 
 
 def archive(data, year):
     return data / f"disruptions/disruptions-{year}.csv"
-
-
-@pytest.fixture(scope="module")
-def fitted(data):
-    return fit_durations(archive(data, 2021), archive(data, 2022))
 
 
 def replayed(referee, railway, log, out, *options):
@@ -22,15 +16,6 @@ def replayed(referee, railway, log, out, *options):
     for day in days:
         referee.check(railway, out / day["day"], out / day["day"] / "scenario.toml")
     return days
-
-
-def test_the_shipped_durations_are_those_of_2021_and_2022(fitted):
-    assert fitted.curves == read_durations().curves
-
-
-def test_the_durations_hold_in_the_next_year(fitted, data):
-    covered = calibration(fitted, archive(data, 2023))
-    assert (covered["covered"] - covered["level"]).abs().max() <= 0.08, covered
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,3 @@
-import datetime
 import json
 import math
 
@@ -8,20 +7,8 @@ from scipy import stats
 
 from railhorizon.cli.main import main
 from railhorizon.scenarios import InputError
-from railhorizon.scenarios.durations import calibration, fit_durations, read_durations
-
-FIRST = datetime.datetime(2022, 1, 1)
-
-
-def log(path, rows):
-    """Each row is a cause, a group, the minute of its start, and its minutes or None."""
-
-    def at(minute):
-        return f"{FIRST + datetime.timedelta(minutes=minute):%Y-%m-%d %H:%M:%S}"
-
-    lines = [f"{cause},{group},{at(start)},{at(start + span) if span else ''}" for cause, group, start, span in rows]
-    path.write_text("\n".join(["cause,cause_group,start,end", *lines]))
-    return path
+from railhorizon.scenarios.durations import Durations, calibration, fit_durations, read_durations
+from support.duration_logs import log
 
 
 def sample(cause, group, minutes):
@@ -83,7 +70,18 @@ def test_the_command_writes_what_it_fitted_and_spares_other_files(tmp_path, caps
     assert given.read_text().startswith("cause,")
 
 
+def test_calibration_gives_the_pinball_loss_of_one_cause(tmp_path):
+    # The 90 % quantile is 19 minutes. With a minute added, 9 is half of it and 79 four times it:
+    # the losses are 0.1 ln 2 and 0.9 ln 4, whose mean is 0.95 ln 2.
+    model = Durations(format=1, levels=[0.9], curves=[{"name": "all", "causes": [], "rows": 1, "minutes": [19]}])
+    later = log(tmp_path / "a.csv", [("x", "", 0, 9), ("x", "", 0, 79), ("y", "", 0, 500)])
+    found = calibration(model, later, levels=[0.9], ages_minutes=[0], cause="X")
+    assert found[["rows", "covered", "loss"]].iloc[0].tolist() == pytest.approx([2, 0.5, 0.95 * math.log(2)])
+
+
 def test_refusals(tmp_path):
+    with pytest.raises(InputError, match="expected 'recent' or 'equal'"):
+        fit_durations(tmp_path / "a.csv", weighting="new")
     with pytest.raises(InputError, match="expected a row with a start and a later end"):
         fit_durations(log(tmp_path / "a.csv", [("x", "", 0, None)]))
     for text, message in (("{", "not valid JSON"), ('{"format": 2}', "later railhorizon"), ('{"format": 1}', "levels")):
