@@ -111,7 +111,10 @@ def duties(result: Result, unit_type: str | None = None, *, width: int = 1000) -
 def intervals(
     days: Study | Replay, measure: str | None = None, *, baseline: str | None = None, width: int = 700
 ) -> Figure:
-    """Each variant's mean with its confidence interval, or its paired difference from one of the study's baselines."""
+    """Each variant's mean with its confidence interval, or its paired difference from one of the study's baselines.
+
+    The `measure` is `extra_cost` by default.
+    """
     many = _many(days)
     measure = measure or many.measures[0]
     _expect("measure", measure, many.measures)

@@ -8,9 +8,11 @@ from typing import Any
 import pandas as pd
 
 from railhorizon.analysis.report.tables.day import ReportDay
+from railhorizon.analysis.report.tables.many_days import ManyDays
 from railhorizon.analysis.report.tables.times import clock
 from railhorizon.analysis.report.tables.yards import ShuntingOrder, YardWork
 from railhorizon.analysis.report.writing import ReportSubject
+from railhorizon.analysis.results.study import Study
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import replacing_file
 from railhorizon.sim import Result
@@ -49,7 +51,8 @@ def write_workbook(subject: ReportSubject, path: Path | str) -> None:
 
 def _tables(subject: ReportSubject) -> Mapping[str, pd.DataFrame]:
     if not isinstance(subject, Result):
-        return subject.tables
+        many = ManyDays.of_study(subject) if isinstance(subject, Study) else ManyDays.of_replays({"replay": subject})
+        return {"overview": _means(many), **subject.tables}
     day = ReportDay(subject)
     yards = YardWork(day)
     orders = pd.DataFrame(list(chain(*yards.orders.values())), columns=list(ShuntingOrder._fields))
@@ -59,8 +62,24 @@ def _tables(subject: ReportSubject) -> Mapping[str, pd.DataFrame]:
         units=orders["units"].map("+".join),
     )
     return {
-        "overview": subject.overview.reset_index(names="figure"),
+        "overview": _overview(subject),
         **subject.tables,
         "shunting": shunting.rename(columns={"minute": "time"}),
         "off_balances": yards.off_balances,
     }
+
+
+def _overview(result: Result) -> pd.DataFrame:
+    overview = result.overview
+    if "extra_cost" in result.summary:
+        overview.loc["extra cost"] = 0.0, result.summary["extra_cost"]
+        overview = overview.loc[list(dict.fromkeys(["extra cost", "total cost", *overview.index]))]
+    return overview.reset_index(names="figure")
+
+
+def _means(many: ManyDays) -> pd.DataFrame:
+    """Of the runs as they are stored, so that a column means the same on every sheet."""
+    done = many.every_run[many.every_run["status"] == "done"].groupby("variant")
+    means = done[many.measures].mean().reindex(many.variants)
+    means.insert(0, "days", done.size().reindex(many.variants, fill_value=0))
+    return means.reset_index(names="variant")

@@ -228,7 +228,7 @@ def _trains(kinds: Set[str]) -> tuple[Spec, Spec]:
     signs = {kind: shape for kind, shape in _SHAPES.items() if kind in kinds}
     line = {"x": time_axis("t0"), "x2": {"field": "t1"}, "y": _place("y0"), "y2": {"field": "y1"}}
     key = legend(
-        "Trips", wide=3, symbolType="stroke", symbolStrokeWidth=3, symbolSize=500, symbolFillColor="transparent"
+        "Trips", wide=2, symbolType="stroke", symbolStrokeWidth=3, symbolSize=500, symbolFillColor="transparent"
     )
     widths = {"domain": {"expr": "[0, longest]"}, "range": [0.3, {"expr": f"{NARROW} ? 3 : 4"}]}
     sizes = {"expr": "[ceil(longest / 3), longest]"}
@@ -248,7 +248,7 @@ def _trains(kinds: Set[str]) -> tuple[Spec, Spec]:
         {"type": "point", "color": INK, "fill": "white", "opacity": _FADING, "size": 42},
     )
     sign |= {"strokeWidth": 1.2, "tooltip": _TRIP}
-    shape = by_kind("sign", signs or _SHAPES, legend("Changes", wide=3, symbolOpacity=1) if signs else None)
+    shape = by_kind("sign", signs or _SHAPES, legend("Changes", wide=2, symbolOpacity=1) if signs else None)
     at = {"x": time_axis("t"), "y": _place("y"), "shape": shape}
     middle = let("t", "0.6 * datum.t0 + 0.4 * datum.t1"), let("y", "0.6 * datum.y0 + 0.4 * datum.y1")
     arrival, visible = (let("t", "datum.enters"), let("y", "datum.y1")), where("inrange(datum.t, [start, end])")

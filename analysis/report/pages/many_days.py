@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from railhorizon.analysis.report.charts import variants
 from railhorizon.analysis.report.pages.rendering import packed, render
 from railhorizon.analysis.report.tables.many_days import ManyDays
+from railhorizon.analysis.report.tables.ranking import ranked_variants
 
 WORST_DAYS = 10
-_TABULATED = "regret_cost", "cost", "cancelled_trips", "standing_hours", "different_compositions", "off_balances"
 
 
 def many_days(many: ManyDays, facts: Mapping[str, object]) -> str:
@@ -30,6 +30,7 @@ def many_days(many: ManyDays, facts: Mapping[str, object]) -> str:
         },
         **context,
         means={(each["variant"], each["measure"]): each for each in many.means.to_dict("records")},
-        tabulated=[name for name in _TABULATED if name in many.measures],
+        ranking=ranked_variants(many),
+        tabulated=many.main_measures,
         worst=many.worst(WORST_DAYS).to_dict("records"),
     )

@@ -1,32 +1,35 @@
 """The report of one day."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from railhorizon.analysis.report.charts import diagram, network, timelines
+from railhorizon.analysis.report.charts import costs, diagram, network, timelines
 from railhorizon.analysis.report.pages.rendering import packed, render
 from railhorizon.analysis.report.tables.comparison import settings_of
+from railhorizon.analysis.report.tables.control_actions import what_control_did
 from railhorizon.analysis.report.tables.corridors import corridors, opening_window
+from railhorizon.analysis.report.tables.costs import cost_by_hour, cost_by_line, cost_by_term
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.duties import duty_pages, duty_table
 from railhorizon.analysis.report.tables.layout import has_coordinates, map_table, station_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, flow_table, standing_table, worst_trips
-from railhorizon.analysis.report.tables.measures import in_order
-from railhorizon.analysis.report.tables.story import known_at, story
+from railhorizon.analysis.report.tables.measures import grouped
+from railhorizon.analysis.report.tables.outcome import key_figures, what_a_point_is, what_it_cost
+from railhorizon.analysis.report.tables.story import known_at, what_happened
 from railhorizon.analysis.report.tables.train_paths import band_table, kinds_in, leg_table, shown_waits
+from railhorizon.analysis.report.tables.undisrupted import realised_measures, undisrupted_measures
 from railhorizon.analysis.report.tables.yards import YardWork, fullest_yards
-from railhorizon.sim.results.result import TABLES
-from railhorizon.solver.objective.score import weighted
 
-_ALWAYS_SHOWN = {"blocked_trips", "cancelled_trips", "standing_hours", "different_compositions", "off_balances"}
+_RULE_TABLES = "instructions", "unit_rules"
 
 
 def one_day(day: ReportDay) -> str:
     result, yards, duties = day.result, YardWork(day), duty_table(day)
     movements = yards.movements.assign(station=yards.movements["station"].map(day.track.number))
     charts = {
+        "hourly_cost": costs.cost_by_hour(),
         "flow": network.flow_map(),
         "crowding": network.crowding_map(),
         "standing": timelines.standing(),
@@ -34,6 +37,7 @@ def one_day(day: ReportDay) -> str:
         "duties": timelines.duties(),
     }
     tables = {
+        "hourly_cost": cost_by_hour(day),
         "network": map_table(day),
         "close_up": map_table(day, close_up=True),
         "flows": flow_table(day),
@@ -45,6 +49,7 @@ def one_day(day: ReportDay) -> str:
     data["charts"] |= charts
     data["tables"] |= {name: packed(table) for name, table in tables.items()}
     worst = {"Most standing beyond the plan": "extra_standing_hours", "Most standing": "standing_hours"}
+    realised, undisrupted = realised_measures(day), undisrupted_measures(day)
     return render(
         "day",
         ["diagram", "day"],
@@ -52,9 +57,18 @@ def one_day(day: ReportDay) -> str:
         **shown,
         title=result.summary["name"] or "A railway day",
         summary=result.summary,
-        story=story(day),
-        planned_cost=weighted(result.summary["planned"], result.summary["weights"]),
-        measures=measures_of([result.summary]),
+        key_figures=key_figures(day),
+        happened=what_happened(day),
+        control=what_control_did(day),
+        outcome=what_it_cost(day),
+        point=what_a_point_is(day),
+        terms=_records(cost_by_term(day)),
+        lines=_records(cost_by_line(day)),
+        has_hours=not tables["hourly_cost"].empty,
+        group_colours=costs.GROUP_COLOURS,
+        measures=grouped([realised, undisrupted]),
+        realised=realised,
+        undisrupted=undisrupted,
         moments=[{**each, "known": known_at(day, each["minute"])} for each in _records(day.moments)],
         all_day=ALL_DAY,
         has_coordinates=has_coordinates(day),
@@ -63,7 +77,7 @@ def one_day(day: ReportDay) -> str:
         off_balances=_records(yards.off_balances),
         night_moves=_records(result.tables.get("night_moves", pd.DataFrame())),
         fullest_yards=_records(fullest_yards(day)),
-        rules={name: table for name, table in result.tables.items() if name not in (*TABLES, "night_moves", "yards")},
+        rules={name: table for name, table in result.tables.items() if name in _RULE_TABLES},
         duty_pages=_records(duty_pages(duties)),
         decisions=_records(result.decisions[result.decisions["stop"] != "kept"]),
         settings=settings_of(result.scenario, result.summary),
@@ -104,12 +118,6 @@ def diagram_data(days: Sequence[ReportDay]) -> tuple[dict[str, Any], dict[str, A
     }
     named = _records(stations.sort_values("name"))
     return data, {"day": day, "corridors": offered, "stations": named, "start": start, "span": span}
-
-
-def measures_of(summaries: Sequence[Mapping[str, Any]]) -> list[str]:
-    """Those that say something."""
-    said = {name for each in summaries for name, planned in each["planned"].items() if planned or each[name]}
-    return in_order(said | _ALWAYS_SHOWN)
 
 
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:

@@ -10,8 +10,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from railhorizon.analysis.report.tables.measures import label
-from railhorizon.analysis.report.tables.story import counted
 from railhorizon.analysis.report.tables.times import clock
+from railhorizon.analysis.report.tables.wording import counted
 from railhorizon.analysis.report.vega import library
 
 _HOME = Path(__file__).parents[1]
@@ -40,12 +40,17 @@ def packed(table: pd.DataFrame) -> dict[str, Any]:
     return {"length": len(table), "columns": columns}
 
 
-def amount(value: float | None, signed: bool = False) -> str:
-    """Whole numbers, but for small ones that are not."""
+def amount(value: float | None, signed: bool = False, small: float = 10) -> str:
+    """Whole numbers, but for `small` ones that are not."""
     if value is None or pd.isna(value):
         return "\N{EN DASH}"
-    shown = round(value, 1 if abs(value) < 10 else 0)
+    shown = round(value, 1 if abs(value) < small else 0)
     return f"{shown:{'+' if signed else ''},.1f}".removesuffix(".0").replace("-", "\N{MINUS SIGN}") if shown else "0"
+
+
+def measured(value: float | None, measure: str, signed: bool = False) -> str:
+    """Whole per cents would hide what a disruption does to a day's punctuality."""
+    return amount(value, signed, 100) if measure == "punctuality" else amount(value, signed)
 
 
 def setting(value: object) -> str:
@@ -62,6 +67,6 @@ def _environment() -> Environment:
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"amount": amount, "clock": clock, "counted": counted, "label": label, "setting": setting}
+    environment.filters |= {each.__name__: each for each in (amount, clock, counted, label, measured, setting)}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

@@ -5,15 +5,19 @@ from collections.abc import Mapping
 import pandas as pd
 
 from railhorizon.analysis.report.charts import timelines
-from railhorizon.analysis.report.pages.one_day import diagram_data, measures_of
+from railhorizon.analysis.report.pages.one_day import diagram_data
 from railhorizon.analysis.report.pages.rendering import packed, render
 from railhorizon.analysis.report.tables.comparison import differing_trips, settings_of
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.loads import REALISED, standing_table
-from railhorizon.analysis.report.tables.story import story
+from railhorizon.analysis.report.tables.measures import grouped
+from railhorizon.analysis.report.tables.ranking import ranked_days
+from railhorizon.analysis.report.tables.story import events_in_words
+from railhorizon.analysis.report.tables.undisrupted import realised_measures
 from railhorizon.scenarios.errors import InputError
 
 MAX_RESULTS = 6  # as many as there are kinds of line to tell them apart
+_OF_THE_SOLVER = ["objective", "solve_seconds"]
 
 
 def side_by_side(named: Mapping[str, ReportDay]) -> str:
@@ -36,6 +40,7 @@ def side_by_side(named: Mapping[str, ReportDay]) -> str:
     summaries = [day.result.summary for day in days]
     settings = [settings_of(day.result.scenario, day.result.summary) for day in days]
     values = {key: [each.get(key, "") for each in settings] for own in settings for key in own}
+    figures = [realised_measures(day) | {name: day.result.summary[name] for name in _OF_THE_SOLVER} for day in days]
     return render(
         "side_by_side",
         ["diagram", "side_by_side"],
@@ -44,8 +49,10 @@ def side_by_side(named: Mapping[str, ReportDay]) -> str:
         title=" against ".join(labels),
         labels=labels,
         summaries=summaries,
-        events=[story(day)[0] for day in days],
-        measures=measures_of(summaries),
+        events=[events_in_words(day) for day in days],
+        ranking=ranked_days(named),
+        figures=figures,
+        measures=grouped(figures) | {"The solver": _OF_THE_SOLVER},
         differing=trips["line"].value_counts().to_dict(),
         settings={key: own for key, own in values.items() if any(value != own[0] for value in own)},
     )

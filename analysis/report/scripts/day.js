@@ -39,6 +39,7 @@ follow(["hour", "all-day", "close-up"], () => {
   for (const map of ["flow", "crowding"]) draw(map, map, datasets, { hour });
 });
 
+draw("hourly-cost", "hourly_cost", () => tables("hourly_cost"), data.whole);
 draw("standing", "standing", () => tables("standing"), data.whole);
 
 follow(["station", "unit-type"], () => {

@@ -1,6 +1,8 @@
 """A result, with what several views need of it."""
 
+from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -8,8 +10,9 @@ from railhorizon.analysis.report.tables.times import minutes
 from railhorizon.analysis.report.tables.track import DiagramTrack
 from railhorizon.analysis.report.tables.trip_parts import TripParts
 from railhorizon.analysis.report.tables.waits import wait_table
-from railhorizon.scenarios.railway import MINUTE
+from railhorizon.scenarios.railway import MINUTE, parse_time
 from railhorizon.sim import Result
+from railhorizon.solver.objective.service import ServiceDelivered
 
 TripPair = tuple[str, str]  # a transition's arriving and departing trip
 
@@ -18,6 +21,26 @@ class ReportDay:
     def __init__(self, result: Result) -> None:
         self.result, self.railway = result, result.railway
         self.names = {name: station.name or name for name, station in self.railway.stations.items()}
+
+    @property
+    def has_demand(self) -> bool:
+        """Whether passengers were followed. The stored railway has no demand either way."""
+        return "passengers_total" in self.result.summary
+
+    @cached_property
+    def figures(self) -> dict[str, Any]:
+        """The summary. The first release stored no counts of trains, so those are then taken from its trips."""
+        summary, planned = self.result.summary, self.railway.timetable
+        if "trains_planned" in summary:
+            return summary
+        ran = self.result.trips[self.result.trips["status"] == "run"]
+        wholes = self.parts.wholes
+        trips = (
+            replace(whole, id=name, part_of=wholes.get(name, ""), destination=to, km=km, arrival=parse_time(at))
+            for name, to, km, at in ran[["trip", "destination", "km", "arrival"]].to_numpy()
+            if (whole := planned.trips.get(wholes.get(name, name)))
+        )
+        return summary | ServiceDelivered(planned, trips).figures
 
     @cached_property
     def trips(self) -> pd.DataFrame:

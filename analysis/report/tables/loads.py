@@ -57,7 +57,8 @@ def worst_trips(day: ReportDay, by: str) -> pd.DataFrame:
 
 def _planned_hours(day: ReportDay) -> "pd.Series[float]":
     trips, plan = day.trips, day.trips["planned_composition"]
-    second = (trips["planned_passengers"] - day.total(plan, "seats")).clip(lower=0)
+    usual = trips["undisrupted_passengers" if "undisrupted_passengers" in trips else "planned_passengers"]
+    second = (usual - day.total(plan, "seats")).clip(lower=0)
     first = (trips["first_passengers"] - day.total(plan, "first_seats")).clip(lower=0)
     return (second + first) * (trips["planned_arrival"] - trips["planned_departure"]).where(plan != "", 0) / 60
 

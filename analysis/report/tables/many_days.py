@@ -6,13 +6,15 @@ from functools import cached_property
 
 import pandas as pd
 
-from railhorizon.analysis.report.tables.measures import MEASURES
+from railhorizon.analysis.report.tables.measures import MEASURES, OF_JOURNEYS, OF_THE_OBJECTIVE
 from railhorizon.analysis.results.replay import Replay
 from railhorizon.analysis.results.statistics import differences, t_quantile
 from railhorizon.analysis.results.study import Study
 
 REPLAY_CONFIDENCE = 0.95
 OTHER_WEIGHTS = "The variants have different weights, so compare their hours and counts rather than their costs."
+_MAIN = "extra_cost", "regret", "trains_cancelled", "trains_curtailed", "punctuality", "passengers_newly_stranded"
+_MAIN_WITHOUT_TOTAL = "regret_cost", "cost", "blocked_trips", "cancelled_trips", "different_compositions"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +45,38 @@ class ManyDays:
 
     @cached_property
     def measures(self) -> list[str]:
-        """Regret comes first, where it was measured."""
-        return [name for name in MEASURES if name in self.every_run and self.every_run[name].notna().any()]
+        """Extra cost and regret come first, or the objective's for runs that were stored without them."""
+        runs = self.every_run
+        found = [name for name in MEASURES if name in runs and runs[name].notna().any()]
+        unknown = [name for name in OF_JOURNEYS if name in found and not (self.has_demand or runs[name].any())]
+        last = OF_THE_OBJECTIVE if "extra_cost" in found else ()
+        return sorted((name for name in found if name not in unknown), key=lambda name: name in last)
+
+    @property
+    def main_measures(self) -> list[str]:
+        main = _MAIN if "extra_cost" in self.measures else _MAIN_WITHOUT_TOTAL
+        return [name for name in (*main, "standing_hours") if name in self.measures]
+
+    @property
+    def weights_differ(self) -> bool:
+        return OTHER_WEIGHTS in self.notes
+
+    @property
+    def has_demand(self) -> bool:
+        return "passengers_total" in self.every_run
+
+    @property
+    def ranked_by(self) -> list[str]:
+        """What makes a day the worst."""
+        choices = ["regret"], ["extra_cost"], ["regret_cancelled_trips", "regret_cost"]
+        return next((names for names in choices if names[0] in self.measures), ["cancelled_trips", "cost"])
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """Those that were done."""
+        """Those that were done. Punctuality is in per cent."""
         done = self.every_run[self.every_run["status"] == "done"]
+        if "punctuality" in done:
+            done = done.assign(punctuality=100 * done["punctuality"])
         return done[["day", "name", "variant", "status", *self.measures]].astype({"day": str})
 
     @cached_property
@@ -74,9 +101,8 @@ class ManyDays:
         return runs.groupby(["variant", "label"], as_index=False)[["standing", "changes"]].mean()
 
     def worst(self, count: int) -> pd.DataFrame:
-        """Each day's worst run, by cancellations and then by regret or cost."""
-        by: list[str] = [name for name in ("regret_cancelled_trips", "regret_cost") if name in self.measures]
-        worst_first = self.runs.sort_values(by or ["cancelled_trips", "cost"], ascending=False)
+        """Each day's worst run."""
+        worst_first = self.runs.sort_values(self.ranked_by, ascending=False, kind="stable")
         return worst_first.drop_duplicates("day").head(count)
 
     def _ordered(self, table: pd.DataFrame) -> pd.DataFrame:

@@ -1,15 +1,40 @@
 """The figures of a summary, in words."""
 
-_LABELS = {
-    "regret_cost": "Regret, without cancellations",
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+COST = {
+    "extra_cost": "Extra cost, points",
+    "regret": "Regret, points",
+    "total_cost": "Total cost, points",
+}
+TRAINS = {
+    "trains_cancelled": "Trains cancelled",
+    "trains_curtailed": "Trains cut short",
+    "trains_late": "Trains late",
+    "punctuality": "Punctuality, %",
+    "train_minutes_not_run": "Train minutes not run",
+    "train_delay_minutes": "Train minutes late",
+}
+PASSENGERS = {
+    "passengers_newly_stranded": "Passengers stranded",
+    "passengers_left": "Passengers who gave up",
+    "passenger_late_hours": "Passenger hours late",
+    "passenger_delay_hours": "Passenger delay, hours",
+    "standing_hours": "Standing hours",
+    "held_standing_hours": "Standing hours in held trains",
+    "denied_boardings": "Boardings refused by full trains",
+    "late_passenger_minutes": "Minutes late, times passengers",
+    "seat_shortage_km": "Seat shortage, km",
+}
+OF_THE_OBJECTIVE = {
+    "regret_cost": "Regret in the objective, without cancellations",
     "regret_cancelled_trips": "Regret in cancelled trips",
-    "cost": "Cost, without cancellations",
+    "cost": "Objective, without cancellations",
+}
+STOCK = {
     "blocked_trips": "Trips removed by the disruption",
     "cancelled_trips": "Trips cancelled for want of units",
-    "standing_hours": "Standing hours",
-    "passenger_delay_hours": "Passenger delay, hours",
-    "passengers_left": "Passengers who gave up",
-    "denied_boardings": "Boardings refused by full trains",
     "different_compositions": "Trips with a changed composition",
     "different_families": "Trips run by another family",
     "new_couplings": "Units coupled beyond the plan",
@@ -17,8 +42,6 @@ _LABELS = {
     "extra_conductors": "Extra conductors, by trip",
     "off_balances": "Off-balances at night, units",
     "carriage_km": "Carriage km",
-    "late_passenger_minutes": "Minutes late, times passengers",
-    "seat_shortage_km": "Seat shortage, km",
     "metre_km": "Metres of train, times km",
     "new_shunting": "Shunting that is new",
     "swapped_shunting": "Couplings and uncouplings swapped",
@@ -33,17 +56,27 @@ _LABELS = {
     "excess_km": "Km beyond a unit's limit",
     "lone_trips": "Trips of a damaged unit alone",
 }
+_LABELS = COST | OF_THE_OBJECTIVE | TRAINS | PASSENGERS | STOCK
 MEASURES = tuple(_LABELS)
 _LABELS |= {
-    "objective": "Cost, by the weights",
+    "objective": "The solver's objective",
     "solve_seconds": "Solving, seconds",
     "unit_rules": "Rules about named units",
 }
+# Without demand these are zero because nobody was followed, not because nobody was hit.
+OF_JOURNEYS = "passengers_newly_stranded", "passengers_left", "passenger_late_hours", "passenger_delay_hours"
+_ALWAYS_SHOWN = {*COST, "trains_cancelled", "trains_curtailed", "trains_late", "punctuality", "standing_hours"}
+_ALWAYS_SHOWN |= {"passengers_newly_stranded", "passengers_left", "different_compositions", "off_balances"}
 
 
 def label(measure: str) -> str:
     return _LABELS.get(measure) or measure.replace("_", " ").capitalize()
 
 
-def in_order(measures: set[str]) -> list[str]:
-    return [*(name for name in MEASURES if name in measures), *sorted(measures.difference(MEASURES))]
+def grouped(days: Sequence[Mapping[str, Any]]) -> dict[str, list[str]]:
+    """Under their headings, the measures that say something about any of these days."""
+    said = {name for each in days for name, value in each.items() if value or name in _ALWAYS_SHOWN}
+    if all("passenger_late_hours" in each for each in days):
+        said.discard("passenger_delay_hours")  # the sum of three others
+    groups = {"Cost": COST, "Trains": TRAINS, "Passengers": PASSENGERS, "Rolling stock": STOCK}
+    return {heading: shown for heading, names in groups.items() if (shown := [name for name in names if name in said])}

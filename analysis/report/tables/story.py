@@ -1,33 +1,60 @@
-"""What happened and what it cost, in sentences."""
+"""What happened, in sentences: the events, and what became of the trains."""
 
+from collections import Counter
 from collections.abc import Iterator
-from typing import Any
-
-import pandas as pd
 
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import clock
-from railhorizon.sim.world.log import INCOMING_TRAIN
+from railhorizon.analysis.report.tables.wording import counted, duration, listed, percent, their
+from railhorizon.scenarios.railway import MINUTE
+from railhorizon.scenarios.schema.events import (
+    Blockage,
+    Cancellation,
+    Closure,
+    Crowd,
+    Defect,
+    Delay,
+    Event,
+    Outage,
+    Reduction,
+)
+from railhorizon.solver.objective.service import PUNCTUAL
 
-MAX_DESCRIBED = 4  # outages, each in a sentence of its own
-_VERBS = {"blockage": "was blocked", "reduction": "let only some trains through", "closure": "was closed"}
-_OTHER_EVENTS = {
-    "cancellation": "cancelled train",
-    "delay": "late start",
-    "defect": "failed unit",
+MAX_DESCRIBED = 3  # sentences about events; of more events, the last sentence counts the rest
+MAX_CAUSE = 60  # characters
+# The gravest first. A handling plan is something that control did.
+_KINDS = {
+    "blockage": "blockage",
+    "closure": "station closure",
+    "reduction": "capacity reduction",
+    "defect": "unit failure",
+    "cancellation": "train cancellation",
     "crowd": "extra crowd",
-    "handling": "handling plan",
+    "delay": "train delay",
 }
 
 
-def counted(count: float, thing: str) -> str:
-    return f"{count:,.0f} {thing}{'' if round(count) == 1 else 's'}"
+def what_happened(day: ReportDay) -> list[str]:
+    """Paragraphs."""
+    return [events_in_words(day), " ".join(_trains(day))]
 
 
-def story(day: ReportDay) -> list[str]:
-    """Three paragraphs. The first has a line for each event."""
-    events = "\n".join(_events(day)) or "Nothing disrupted this day."
-    return [events, " ".join(_trains(day)), " ".join(_passengers(day.result.summary))]
+def events_in_words(day: ReportDay) -> str:
+    events = [(kind, event) for kind in _KINDS for event in getattr(day.result.scenario, kind)]
+    if not events:
+        return "Nothing disrupted this day."
+    events.sort(key=lambda each: -_size(each[1]))
+    events.sort(key=lambda each: 0 if isinstance(each[1], Outage) else list(_KINDS).index(each[0]))
+    described = len(events) if len(events) <= MAX_DESCRIBED else MAX_DESCRIBED - 1
+    sentences = [f"{_described(day, event)}{_cause(event)}." for _, event in events[:described]]
+    kind, gravest = events[0]
+    if isinstance(gravest, Outage):
+        sentences[1:1] = _estimates(day, kind, gravest)
+    if rest := Counter(kind for kind, _ in events[described:]):
+        told = {kind for kind, _ in events[:described]}
+        others = (counted(rest[kind], "other " * (kind in told) + _KINDS[kind]) for kind in _KINDS if rest[kind])
+        sentences.append(f"The day also had {listed(others)}.")
+    return " ".join(sentences)
 
 
 def known_at(day: ReportDay, minute: float) -> list[str]:
@@ -40,83 +67,99 @@ def known_at(day: ReportDay, minute: float) -> list[str]:
     ]
 
 
-def _events(day: ReportDay) -> Iterator[str]:
-    outages = day.outages
-    true = outages[outages["true"]]
-    longest = true.loc[(true["start"] - true["until"]).nsmallest(MAX_DESCRIBED).index].sort_values("start")
-    for kind, place, start, until, cause in longest[["kind", "place", "start", "until", "cause"]].to_numpy():
-        told = outages[(outages["place"] == place) & (outages["start"] == start) & (outages["kind"] == kind)]
-        what = f"{day.place(place)} {_VERBS[kind]} from {clock(start)} to {clock(until)}{cause and f' ({cause})'}."
-        yield " ".join([what, *_estimates(told)])
-    others = [counted(len(true) - len(longest), "shorter outage")] if len(true) > len(longest) else []
-    for key, thing in _OTHER_EVENTS.items():
-        if count := len(getattr(day.result.scenario, key)):
-            others.append(counted(count, thing))
-    if others:
-        yield f"The day {'also ' if len(true) else ''}had {_listed(others)}."
+def _size(event: Event) -> float:
+    """Ranks the outages among themselves, and other events within their kind."""
+    match event:
+        case Closure(train=str()):
+            return 0
+        case Outage():
+            return event.end - event.start
+        case Delay():
+            return event.minutes
+        case Crowd():
+            return event.passengers
+    return 0
 
 
-def _estimates(told: pd.DataFrame) -> Iterator[str]:
-    news = told[told["until"].diff() != 0]
-    if len(news) > 1:
-        said = [
-            f"{clock(until)} (at {clock(time)})" for time, until in news[["time", "until"]].to_numpy() if time < until
-        ]
-        shown = said if len(said) <= MAX_DESCRIBED else [*said[:2], counted(len(said) - 3, "more time"), said[-1]]
-        yield f"The end was announced as {', then '.join(shown)}."
+def _described(day: ReportDay, event: Event) -> str:
+    names, trains = day.names, day.railway.timetable.trains
+    match event:
+        case Blockage(between=(one, other)):
+            return f"The line between {names[one]} and {names[other]} was blocked {_period(event)}"
+        case Reduction(between=(one, other)):
+            share = f"only {percent(event.share)} of the" if 0 < event.share < 1 else "all" if event.share else "no"
+            return f"The line between {names[one]} and {names[other]} let {share} trains through {_period(event)}"
+        case Closure(train=str()):
+            return f"Train {event.train} could not call at {names[event.station]} {_period(event)}"
+        case Closure():
+            to = "passengers" if event.passing else "all trains"
+            return f"{names[event.station]} was closed to {to} {_period(event)}"
+        case Cancellation(origin=None, destination=None):
+            return f"Train {event.train} could not run"
+        case Cancellation():
+            trips = trains[event.train]
+            origin, destination = event.origin or trips[0].origin, event.destination or trips[-1].destination
+            return f"Train {event.train} could not run from {names[origin]} to {names[destination]}"
+        case Delay():
+            station = event.station or trains[event.train][0].origin
+            return f"Train {event.train} was delayed by {duration(event.minutes)} at {names[station]}"
+        case Defect():
+            unit = f"Unit {event.unit}" if event.unit else f"A unit of train {event.train}"
+            repair = "" if event.until is None else f" and was out of use until {_time(event.until)}"
+            return f"{unit} failed at {_time(event.at)}{repair}"
+        case Crowd():
+            return f"{names[event.origin]} had {counted(event.passengers, 'extra passenger')} {_period(event)}"
+    raise TypeError(f"no words for {type(event).__name__}")
+
+
+def _cause(event: Event) -> str:
+    cause = " ".join(event.cause.split())
+    if len(cause) > MAX_CAUSE:
+        cause = cause[: MAX_CAUSE - 1].rstrip() + "\N{HORIZONTAL ELLIPSIS}"
+    return cause and f" ({cause})"
+
+
+def _period(event: Outage | Crowd) -> str:
+    return f"from {_time(event.start)} to {_time(event.end)}"
+
+
+def _time(seconds: int) -> str:
+    return clock(seconds / MINUTE)
+
+
+def _estimates(day: ReportDay, kind: str, outage: Outage) -> Iterator[str]:
+    place = "|".join(outage.between) if isinstance(outage, Blockage | Reduction) else getattr(outage, "station", "")
+    told = day.outages
+    told = told[(told["kind"] == kind) & (told["place"] == place) & (told["start"] == outage.start / MINUTE)]
+    if told["time"].duplicated().any():  # the table does not tell two such outages apart
+        return
+    news = told[(told["until"].diff() != 0) & (told["time"] < told["until"])]
+    match [clock(until) for until in news["until"]]:
+        case [only] if only != _time(outage.end):
+            yield f"Control expected this to last until {only}."
+        case [first, second]:
+            yield f"Control first expected this to last until {first}, and then until {second}."
+        case [first, *later] if later:
+            yield f"Control first expected this to last until {first}, and the estimate changed {len(later)} times."
 
 
 def _trains(day: ReportDay) -> Iterator[str]:
-    summary = day.result.summary
-    trips = day.trips[~day.trips["part"]]
-    late = int((trips["delay_minutes"] > 0).sum())
-    harm = {
-        "removed by the disruption": summary["blocked_trips"],
-        "cancelled for want of units": summary["cancelled_trips"],
-        "late": late,
-        "run with another composition": summary["different_compositions"],
-    }
-    told = [f"{count:,.0f} {'was' if count == 1 else 'were'} {what}" for what, count in harm.items() if count]
-    planned = counted(int((trips["planned_composition"] != "").sum()), "planned trip")
-    yield f"Of {planned}, {_listed(told) if told else 'all ran as planned'}."
-    ran_in_part = day.trips[day.trips["part"] & (day.trips["status"] == "run")]
-    if cut := ran_in_part["trip"].map(day.parts.wholes).nunique():
-        yield f"Of those removed, {cut:,} ran part of the way."
-    yield from _waiting(day)
-    if empty := int(((day.trips["status"] == "run") & (day.trips["empty"] == 1)).sum()):
-        yield f"Units were moved by {counted(empty, 'empty run')}."
-    off = summary["off_balances"]
-    yield (
-        f"The night's inventories have {counted(off, 'off-balance')}." if off else "At night every yard is as planned."
+    planned, cancelled, curtailed, late = (
+        day.figures[f"trains_{name}"] for name in ("planned", "cancelled", "curtailed", "late")
     )
-
-
-def _waiting(day: ReportDay) -> Iterator[str]:
-    incoming = day.waits["cause"] == INCOMING_TRAIN
-    if not incoming.all():
-        yield _longest_wait(day, day.waits[~incoming])
-    if late := day.waits.loc[incoming, "train"].nunique():
-        yield f"A late incoming train delayed the start of {counted(late, 'train')}."
-
-
-def _longest_wait(day: ReportDay, waits: pd.DataFrame) -> str:
-    longest = waits.nlargest(1, "stood").iloc[0]
-    trains, stood = waits["train"].nunique(), longest["stood"]
-    length = counted(stood, "minute") if stood >= 1 else counted(stood * 60, "second")
-    where = f"at {day.names[longest['station']]} from {clock(longest['since'])}"
-    if trains == 1:
-        return f"Only train {longest['train']} had to wait; its longest wait was {length}, {where}."
-    return f"{trains:,} trains had to wait; the longest wait was {length}, by train {longest['train']} {where}."
-
-
-def _passengers(summary: dict[str, Any]) -> Iterator[str]:
-    stood, more = summary["standing_hours"], summary["standing_hours"] - summary["planned"]["standing_hours"]
-    against = f"{abs(more):,.0f} {'more' if more > 0 else 'fewer'} than planned" if round(more) else "as planned"
-    yield f"Passengers stood for {counted(stood, 'hour')}, {against}."
-    if round(delay := summary.get("passenger_delay_hours", 0)) > 0:
-        left = round(summary.get("passengers_left", 0))
-        yield f"They lost {counted(delay, 'hour')} in delays, and {f'{left:,}' if left else 'none'} gave up."
-
-
-def _listed(things: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(things[:-1]), things[-1])))
+    lost = [f"{cancelled:,} did not run"] * bool(cancelled)
+    lost += [f"{curtailed:,} ran only part of {their(curtailed)} route"] * bool(curtailed)
+    if lost:
+        yield f"Of the day's {counted(planned, 'train')}, {listed(lost)}."
+    else:
+        trains = {1: "The only train", 2: "Both trains"}.get(planned, f"All {planned:,} trains")
+        yield f"{trains} ran {their(planned)} whole route."
+    threshold = f"{duration(PUNCTUAL / MINUTE)} late or more"
+    if late:
+        worst = duration(day.trips.query("status == 'run' and empty == 0")["delay_minutes"].max())
+        if late == 1:
+            yield f"One train arrived up to {worst} late."
+        else:
+            yield f"In all, {late:,} trains arrived {threshold}, the worst by {worst}."
+    elif cancelled < planned:
+        yield f"No train arrived {threshold}."

@@ -1,18 +1,26 @@
 """Every control of every kind of report. support.reports has the days, and support.corridor their trains."""
 
+import struct
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from railhorizon.analysis.replay import replay
 from railhorizon.analysis.report import write_report
-from railhorizon.analysis.study import run_study
+from railhorizon.analysis.study import read_study, run_study
+from railhorizon.scenarios import read_railway
+from railhorizon.sim import read_result, simulate
 from support.browser import LAPTOP, PHONE, chromium, needs_chromium, opened
 from support.engine import in_process
+from support.random_days import random_railway, random_scenario
 from support.reports import AWKWARD, awkward_day, blocked_day, dispatched, express_day, queue_day, quiet_day
 from support.shuttle import blocked, shuttle
 
 pytestmark = needs_chromium
+FIRST_RELEASE = Path(__file__).parents[2] / "promises" / "format-1"
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +36,78 @@ def show(browser, tmp_path):
         return opened(browser, tmp_path / "report.html", width)
 
     return shown
+
+
+def lowest_edge(report, selector):
+    box = report.page.locator(selector).bounding_box()
+    return box["y"] + box["height"]
+
+
+def test_the_first_screen_comes_first_and_the_solver_last(show):
+    with show(blocked_day()) as report:
+        assert report.page.locator("#summary h2").all_text_contents() == [
+            "What happened",
+            "What control did",
+            "What it cost",
+        ]
+        assert lowest_edge(report, "#summary") <= 800
+        assert report.text(".key-figures") == (
+            "2,984 points of extra cost 0 trains cancelled 6 trains cut short 0 trains late"
+        )
+        sections = report.page.locator("section").evaluate_all("all => all.map(each => each.id)")
+        assert (sections[:4], sections[-1]) == (["summary", "cost", "comparison", "trains"], "solver")
+        assert [row[:4] for row in report.rows("#terms")] == [
+            ["Train minutes not run", "+60", "50", "3,000"],
+            ["Carriage km", "\N{MINUS SIGN}120", "0.13", "\N{MINUS SIGN}16"],
+            ["In all", "", "", "2,984"],
+        ]
+        assert report.point_at("hourly-cost", "bars", hour=9, group="Trains not run or late") == {
+            "Hour": "09:00 to 10:00",
+            "Part": "Trains not run or late",
+            "Points": "1,000",
+            "Whole hour": "995",
+        }
+        compared = report.rows("#comparison")
+        assert ["Punctuality, %", "100", "90", "\N{MINUS SIGN}10"] in compared  # 54 of 60 arrivals
+        assert not [row for row in compared if "Passengers" in row[0]]
+
+
+@pytest.mark.parametrize("width", [LAPTOP, 375])
+def test_the_first_screen_of_a_day_with_forty_events_fits(show, width):
+    given = random_railway(2, hours=3)
+    stations = {name: replace(each, name=f"{name}ville International Airport") for name, each in given.stations.items()}
+    given = replace(given, stations=stations)
+    with show(simulate(given, random_scenario(given, 2, events=40)), width) as report:
+        # A phone scrolls through the three parts, but has the key figures at once.
+        assert lowest_edge(report, "#summary" if width == LAPTOP else ".key-figures") <= 800
+        assert "stranded" in report.text("#outcome")
+        assert report.page.evaluate("document.documentElement.scrollWidth") == width
+        assert report.sticking_out() == []
+
+
+def test_what_the_first_release_stored_gets_no_invented_cost(show):
+    old = read_result(FIRST_RELEASE / "result")
+    with show(old) as report:
+        assert report.text(".key-figures") == (
+            "0 passengers stranded 70 passengers gave up 2 trains cancelled 0 trains cut short 0 trains late"
+        )
+        assert "stored before days had a total cost" in report.text("#outcome")
+        assert "point" not in report.text("#outcome") + report.text("#comparison")
+        assert report.page.locator("#cost").count() == 0
+    with show({"old": old, "new": simulate(read_railway(FIRST_RELEASE / "railway"), old.scenario)}) as report:
+        assert report.text("p.lead") == "No extra cost was stored for old."
+        name, stored, played = report.rows("#figures")[0]
+        assert (name, stored, "(" in played) == ("Extra cost, points", "\N{EN DASH}", False)
+    with show(read_study(FIRST_RELEASE / "study")) as report:
+        assert report.drawn("means", "means", "measure") == [("cost",)] * 2
+        assert "Extra cost" not in report.text("main")
+
+
+def test_the_tool_takes_a_picture_of_the_first_screen(tmp_path):
+    write_report(blocked_day(), tmp_path / "report.html")
+    tool = Path(__file__).parents[3] / "tools" / "first_screen.py"
+    subprocess.run([sys.executable, tool, tmp_path / "report.html", tmp_path / "first.png"], check=True)
+    assert struct.unpack(">II", (tmp_path / "first.png").read_bytes()[16:24]) == (1280, 800)
 
 
 def removed(report, figure="diagram-0"):
@@ -139,7 +219,10 @@ def test_names_stay_text_on_a_phone(show):
         tooltip = report.point_at("diagram-0", "turnings", tap=True, train="=e0800")
         assert tooltip["From"] == f"{AWKWARD['A']} 08:00"
         assert report.page.title() == f"</title></script>{AWKWARD['A']}"
-        assert report.text(".story").startswith(f"{AWKWARD['B']} \N{EN DASH} {AWKWARD['C']} was blocked")
+        assert f"between {AWKWARD['B']} and {AWKWARD['C']} was blocked" in report.text("#happened")
+        assert f"({AWKWARD['A']})" in report.text("#happened")
+        assert f"3 at {AWKWARD['B']}" in report.text("#control")
+        assert report.rows("#lines")[0][0] == AWKWARD["A"]
         assert report.page.locator("img").count() == 0
         assert report.sticking_out() == []
         report.page.set_viewport_size({"width": LAPTOP, "height": 800})
@@ -151,7 +234,8 @@ def test_results_side_by_side(show):
     with show({"quiet": quiet_day(), AWKWARD["A"]: blocked_day()}, PHONE) as report:
         report.choose("span", index=3)
         assert (len(removed(report)), len(removed(report, "diagram-1"))) == (0, 6)
-        assert report.rows("#figures")[0] == ["Trips removed by the disruption", "0", "6 (+6)"]
+        assert report.rows("#figures")[0] == ["Extra cost, points", "0", "2,984 (+2,984)"]
+        assert report.text("p.lead").endswith(f"That is 2,984 less than for \u201c{AWKWARD['A']}\u201d.")
         report.choose("line", value="1")
         assert report.rows("#differing")[0] == ["08:12", "e0800", "B \N{EN DASH} C", "S", "S", "removed"]
         assert (report.page.locator("img").count(), report.sticking_out()) == (0, [])
@@ -178,7 +262,13 @@ def test_a_study(show, monkeypatch):
         "regret": True,
     }
     with show(run_study(shuttle(), design), PHONE) as report:
-        assert report.drawn("means", "means", "measure", "value") == [("regret_cost", 0)] * 2
+        assert report.drawn("means", "means", "measure") == [("extra_cost",)] * 2
+        assert report.page.locator("#figures thead th").all_text_contents()[1:3] == [
+            "Extra cost, points",
+            "Regret, points",
+        ]
+        report.choose("measure", index=1)
+        assert report.drawn("means", "means", "measure", "value") == [("regret", 0)] * 2
         report.choose("measure", value="cost")
         assert report.drawn("means", "means", "value") == [(120,), (360,)]
         # The differences are 320, 240 and 160, and t(2) = 4.303: 240 ± 4.303 * 80 / √3.
@@ -194,6 +284,11 @@ def test_a_range_of_days(show, monkeypatch, tmp_path):
     in_process(monkeypatch)
     (log := tmp_path / "log.csv").write_text("sections,start,end\nA-B,2023-03-14 07:55,2023-03-14 09:45\n")
     with show(replay(shuttle(), log, "2023-03-13", "2023-03-14", scenario=dispatched("turn"))) as report:
+        # On one day of two, 4 trains of 20 minutes and 20 carriage km do not run, and the unit is put away and taken
+        # out again: (4 * (20 * 50 - 20 * 0.13) + 2 * 100) / 2.
+        assert report.text("p.lead") == "The mean extra cost of a day was 2,095 points."
+        assert report.rows("#worst")[0][:3] == ["2023-03-14", "4,190", "4"]
+        assert "stranded" not in report.text("#figures")
         report.choose("measure", value="blocked_trips")
         assert report.drawn("runs", "points", "day", "value") == [("2023-03-13", 0), ("2023-03-14", 4)]
         assert report.point_at("balance", "points", label="2023-03-14")["Standing hours"] == "0"

@@ -7,9 +7,9 @@ import pytest
 
 from railhorizon.analysis.report import write_report
 from railhorizon.analysis.report.tables import train_paths
+from railhorizon.analysis.report.tables.control_actions import what_control_did
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.loads import PERIOD, standing_table
-from railhorizon.analysis.report.tables.story import story
 from railhorizon.analysis.report.tables.yards import YardWork
 from railhorizon.scenarios.railway import Plan, Transition
 from support.miniatures import SMALL, railway, train, with_plan
@@ -32,7 +32,7 @@ def test_an_empty_run_is_drawn_only_if_it_is_used(passengers, used):
     result = decided(replace(railway(home, empty, yards="A B"), plan=plan))
     with_it = [["e", train_paths.EMPTY, train_paths.ADDED], ["t", "nearly full", train_paths.LONGER]]
     assert final(result, "train", "kind", "change") == (with_it if used else [["t", "nearly full", ""]])
-    assert ("1 empty run" in story(ReportDay(result))[1]) == used
+    assert ("1 empty run" in " ".join(what_control_did(ReportDay(result)))) == used
 
 
 def test_a_full_first_class_makes_a_crowded_train():
@@ -87,3 +87,7 @@ def test_night_moves_yards_and_instructions_are_listed(tmp_path):
     assert cells(page, "night-moves") == ["B", "A", "S", "1", "10"]
     assert cells(page, "yards") == ["B", "09:00 to 10:00", "4", "6"]
     assert cells(page, "instructions") == ["trip t-A to run with S+S", "obeyed", ""]
+    assert what_control_did(ReportDay(result)) == [
+        "Control changed the units of 1 train, making it longer. It brought in 1 spare unit. "
+        "It left 1 unit at the wrong station for the night."
+    ]

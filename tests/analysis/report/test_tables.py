@@ -13,7 +13,6 @@ from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.duties import PLANNED_DUTY, duty_pages, duty_table
 from railhorizon.analysis.report.tables.layout import has_coordinates, map_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, PERIOD, flow_table, standing_table
-from railhorizon.analysis.report.tables.story import story
 from railhorizon.analysis.report.tables.yards import YardWork
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.sim import simulate
@@ -80,16 +79,6 @@ def test_any_day_gets_a_report_with_every_stations_list(day, tmp_path):
     write_report(day.result, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert page.count('<span class="status">') == sum(map(len, YardWork(day).orders.values()))
-
-
-def test_the_story():
-    assert story(ReportDay(blocked_day())) == [
-        "B \N{EN DASH} C was blocked from 08:00 to 09:30 (signal failure). "
-        "The end was announced as 09:00 (at 08:00), then 10:00 (at 08:50).",
-        "Of 60 planned trips, 6 were removed by the disruption. At night every yard is as planned.",
-        "Passengers stood for 15 hours, as planned.",  # 30 on e1100, for half an hour
-    ]
-    assert story(ReportDay(quiet_day()))[0] == "Nothing disrupted this day."
 
 
 def test_the_diagram_opens_around_the_blockage_and_before_it():

@@ -8,11 +8,11 @@ from openpyxl import load_workbook
 
 from railhorizon.analysis import figures
 from railhorizon.analysis.report import write_report, write_workbook
+from railhorizon.analysis.report.tables.control_actions import what_control_did
 from railhorizon.analysis.report.tables.corridors import corridors, opening_window
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.duties import PLANNED_DUTY, duty_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, PERIOD, flow_table, standing_table
-from railhorizon.analysis.report.tables.story import story
 from railhorizon.analysis.report.tables.train_paths import REMOVED, SHORT_TURN, leg_table
 from railhorizon.analysis.report.tables.yards import YardWork
 from support.reports import express_day, queue_day
@@ -57,16 +57,6 @@ def test_the_diagram_opens_on_the_queue():
     assert "a track, outside the station" in figures.diagram(queue_day())._repr_svg_()
 
 
-def test_the_story_tells_of_waiting():
-    assert story(ReportDay(queue_day()))[1].startswith(
-        "Of 7 planned trips, 4 were late. "
-        "3 trains had to wait; the longest wait was 14 minutes, by train t1 at B from 08:06."
-    )
-    late = story(ReportDay(express_day("hold", SHORT.replace("08:30", "09:00"))))[1]
-    assert "Only train out had to wait; its longest wait was 40 minutes, at C from 08:20." in late
-    assert "A late incoming train delayed the start of 1 train." in late
-
-
 def test_parts_are_ordinary_trips_and_only_the_rest_is_removed():
     legs = drawn(express_day("best", LONG), "kind", "change", "turn")
     assert legs == [
@@ -81,9 +71,6 @@ def test_parts_are_ordinary_trips_and_only_the_rest_is_removed():
 
 def test_parts_do_not_add_to_the_plan():
     day = ReportDay(express_day("best", LONG))
-    assert story(day)[1].startswith(
-        "Of 2 planned trips, 2 were removed by the disruption. Of those removed, 2 ran part"
-    )
     assert flow_table(day).query(f"hour == {ALL_DAY}")["planned"].tolist() == [240] * 3
     planned = standing_table(day).query("series == 'planned'")["standing"].sum() * PERIOD / 60
     assert planned == pytest.approx(day.result.summary["planned"]["standing_hours"])
@@ -119,4 +106,4 @@ def test_the_workbook_and_a_comparison_have_waits_and_parts(tmp_path):
 def test_a_result_without_an_event_log_has_no_waits(tmp_path):
     old = replace(queue_day(), events=pd.DataFrame(), trips=queue_day().trips.drop(columns=["via_times", "part_of"]))
     write_report(old, tmp_path / "report.html")
-    assert "wait" not in story(ReportDay(old))[1]
+    assert "held" not in " ".join(what_control_did(ReportDay(old)))

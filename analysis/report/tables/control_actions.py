@@ -1,0 +1,202 @@
+"""What control did, counted in trains, and in sentences."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
+
+import pandas as pd
+
+from railhorizon.analysis.report.tables.day import ReportDay, parts
+from railhorizon.analysis.report.tables.wording import counted, duration, listed, their
+from railhorizon.scenarios.schema.locator import Locator
+from railhorizon.sim.world.log import CLOSED_SECTION, ORDER
+
+MAX_PLACES = 3  # named in one sentence
+
+
+class ControlActions:
+    """A train counts once in each action, however many of its trips that touched."""
+
+    def __init__(self, day: ReportDay) -> None:
+        self._day = day
+        self._trips = day.trips[day.trips["empty"] == 0]
+        self._ran = self._trips[self._trips["status"] == "run"]
+
+    @cached_property
+    def holds(self) -> pd.DataFrame:
+        """Each train's longest stand before a closed section or by order. Queueing behind it is nobody's decision.
+
+        It was `in_vain` if the train did not go on from there.
+        """
+        waits = self._day.waits
+        held = waits[waits["cause"].isin([CLOSED_SECTION, ORDER]) & waits["train"].isin(self._trips["train"])]
+        ended_there = held["trip"].map(self._ran["destination"].to_dict()) == held["station"]
+        never_left = held["left"].isna() & ~held["trip"].isin(self._ran["trip"].map(self._day.parts.beginnings))
+        held = held.assign(in_vain=never_left | ended_there)
+        return held.sort_values("stood", ascending=False, kind="stable").drop_duplicates("train")
+
+    @cached_property
+    def turned_short(self) -> dict[str, str]:
+        """By train, the first station where it left its route and its units went on as another train."""
+        day, train = self._day, self._ran["train"].to_dict()
+        begun = set(day.parts.beginnings.values())
+        lost = set(self._given_up["trip"])
+        # The trips after which a train lost its next one, without even beginning it.
+        last = {
+            one.id
+            for trips in day.railway.timetable.trains.values()
+            for one, other in pairwise(trips)
+            if other.id in lost and other.id not in begun
+        }
+
+        def ends_early(name: str) -> bool:
+            return day.parts.beginnings.get(name) in lost or day.parts.ends.get(name, name) in last
+
+        turns = [one for one, other in day.new_links if one in train and train.get(other, train[one]) != train[one]]
+        places = self._ran.loc[[name for name in turns if ends_early(name)]].sort_values("arrival", kind="stable")
+        places = places.drop_duplicates("train")
+        return dict(zip(places["train"], places["destination"], strict=True))
+
+    @cached_property
+    def cut_short(self) -> set[str]:
+        """Those that lost part of their route otherwise: they ended early without turning, or started further on."""
+        return (set(self._given_up["train"]) & set(self._ran["train"])) - self.turned_short.keys()
+
+    @cached_property
+    def cancelled(self) -> set[str]:
+        return set(self._given_up["train"]) - set(self._ran["train"])
+
+    @cached_property
+    def without_units(self) -> set[str]:
+        return set(self._trips.loc[self._trips["status"] == "cancelled", "train"])
+
+    @cached_property
+    def recomposed(self) -> pd.DataFrame:
+        """By train that ran with another composition, the `min` and `max` of its change in carriages."""
+        ran = self._ran
+        ran = ran[(ran["planned_composition"] != "") & (ran["composition"] != ran["planned_composition"])]
+        now, planned = (self._day.total(ran[column], "carriages") for column in ("composition", "planned_composition"))
+        return (now - planned).groupby(ran["train"]).agg(["min", "max"])
+
+    @cached_property
+    def spare_units(self) -> set[str]:
+        """Those that ran although the plan had no duty for them."""
+        ran, planned = (
+            {unit for units in self._day.trips[column].unique() for unit in parts(units)}
+            for column in ("units", "planned_units")
+        )
+        return ran - planned
+
+    @cached_property
+    def off_timetable(self) -> set[str]:
+        """Extra and rerouted trains."""
+        return set(self._ran.loc[self._ran["planned_departure"].isna(), "train"])
+
+    @cached_property
+    def empty_runs(self) -> set[str]:
+        """Beyond the plan's."""
+        trips = self._day.trips
+        added = (trips["empty"] == 1) & (trips["status"] == "run") & (trips["planned_composition"] == "")
+        return set(trips.loc[added, "train"])
+
+    @cached_property
+    def redirected(self) -> set[str]:
+        """Those whose units went on as another train than planned at the end of their route."""
+        trains = self._day.railway.timetable.trains
+        last = {trips[-1].id: name for name, trips in trains.items()}
+        return {last[one] for one, _ in self._day.new_links if one in last and one in self._ran.index}
+
+    @cached_property
+    def _given_up(self) -> pd.DataFrame:
+        """The planned trips that did not run whole, but for those that an event cancelled."""
+        day, locator = self._day, Locator(self._day.railway)
+        excused = {
+            trip.id
+            for each in day.result.scenario.cancellation
+            for trip in locator.part(each.train, each.origin, each.destination)
+        }
+        pieces = self._ran[self._ran["part"]]
+        covered = pieces["km"].groupby(pieces["trip"].map(day.parts.wholes)).sum()
+        lost = self._trips[(self._trips["status"] != "run") & self._trips["trip"].isin(day.railway.timetable.trips)]
+        ran_in_parts = (covered.reindex(lost.index) / lost["km"]).round(6) >= 1
+        return lost[~lost["trip"].isin(excused) & ~ran_in_parts]
+
+
+def what_control_did(day: ReportDay) -> list[str]:
+    """Paragraphs: on the trains' routes and times, and on their units."""
+    actions = ControlActions(day)
+    paragraphs = [list(_traffic(day, actions)), list(_rolling_stock(day, actions))]
+    told = [" ".join(["Control " + each[0], *("It " + other for other in each[1:])]) for each in paragraphs if each]
+    if told:
+        return told
+    if day.moments.empty:
+        return ["Control had nothing to decide."]
+    return ["Control left every train its planned route and its planned length."]
+
+
+def _traffic(day: ReportDay, actions: ControlActions) -> Iterator[str]:
+    if plans := len(day.result.scenario.handling):
+        yield f"was given {counted(plans, 'handling plan')}."
+    if held := len(actions.holds):
+        station, stood = actions.holds.iloc[0][["station", "stood"]]
+        longest = ", the longest" if held > 1 else ""
+        where = f"at {day.names[station]}{_in_vain(actions)}"
+        yield f"held {counted(held, 'train')}{longest} for {duration(stood)} {where}."
+    if turned := actions.turned_short:
+        yield f"turned {counted(len(turned), 'train')} short{_places(day, Counter(turned.values()))}."
+    lost = []
+    if cancelled := len(actions.cancelled):
+        lost.append(f"{counted(cancelled, 'train')} outright")
+    if cut := len(actions.cut_short):
+        lost.append(f"part of the route of {counted(cut, 'other train' if turned or cancelled else 'train')}")
+    if lost:
+        yield f"cancelled {', and '.join(lost)}."
+    if short := len(actions.without_units):
+        among = len(turned) + cancelled + cut
+        which = "that train" if among == 1 else "these trains" if short == among else f"{short:,} of these trains"
+        yield f"lacked units for {which}."
+    if added := len(actions.off_timetable):
+        yield f"added or rerouted {counted(added, 'train')}."
+
+
+def _in_vain(actions: ControlActions) -> str:
+    if not (count := int(actions.holds["in_vain"].sum())):
+        return ""
+    if count < len(actions.holds):
+        return f"; {count:,} of them did not get through"
+    return ", but that train did not get through" if count == 1 else "; none of them got through"
+
+
+def _places(day: ReportDay, turns: Counter[str]) -> str:
+    ranked = sorted((-count, day.names[station]) for station, count in turns.items())
+    if len(ranked) == 1:
+        return f" at {ranked[0][1]}"
+    named = len(ranked) if len(ranked) <= MAX_PLACES else MAX_PLACES - 1
+    places = [f"{-count:,} at {name}" for count, name in ranked[:named]]
+    if rest := ranked[named:]:
+        places.append(f"{-sum(count for count, _ in rest):,} at {counted(len(rest), 'other station')}")
+    return f": {listed(places)}"
+
+
+def _rolling_stock(day: ReportDay, actions: ControlActions) -> Iterator[str]:
+    summary = day.result.summary
+    if len(change := actions.recomposed):
+        longer = int(((change["min"] >= 0) & (change["max"] > 0)).sum())
+        shorter = int(((change["min"] < 0) & (change["max"] <= 0)).sum())
+        made = [
+            f"{('it' if count == 1 else 'them') if count == len(change) else f'{count:,}'} {how}"
+            for how, count in (("longer", longer), ("shorter", shorter))
+            if count
+        ]
+        yield f"changed the units of {counted(len(change), 'train')}{f', making {listed(made)}' if made else ''}."
+    if count := len(actions.spare_units):
+        yield f"brought in {counted(count, 'spare unit')}."
+    if count := len(actions.redirected):
+        yield f"gave {counted(count, 'train')} another onward working at the end of {their(count)} route."
+    if count := len(actions.empty_runs):
+        yield f"moved units by {counted(count, 'empty run')}."
+    if count := round(summary["off_balances"] / 2):  # each is one too many here, and one too few there
+        yield f"left {counted(count, 'unit')} at the wrong station for the night."
+    if count := round(summary.get("disobeyed_instructions", 0)):
+        yield f"could not obey {counted(count, 'instruction')}."

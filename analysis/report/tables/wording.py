@@ -1,0 +1,31 @@
+"""Counts and lists in English."""
+
+from collections.abc import Iterable
+
+
+def counted(count: float, thing: str) -> str:
+    return f"{count:,.0f} {thing}{'' if round(count) == 1 else 's'}"
+
+
+def were(count: float) -> str:
+    return "was" if round(count) == 1 else "were"
+
+
+def their(count: float) -> str:
+    return "its" if round(count) == 1 else "their"
+
+
+def listed(things: Iterable[str]) -> str:
+    *others, last = things
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def duration(minutes: float) -> str:
+    return counted(minutes, "minute") if minutes >= 1 else counted(minutes * 60, "second")
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    """Rounding never makes all or nothing of a part."""
+    step = 10.0**-decimals
+    shown = min(max(100 * share, step), 100 - step) if 1e-9 < share < 1 - 1e-9 else 100 * share
+    return f"{shown:.{decimals}f}".removesuffix(".0") + "\N{NO-BREAK SPACE}%"
