@@ -6,6 +6,7 @@ from railhorizon.analysis.report.tables.day import ReportDay
 
 MAX_LINES = 10  # rows, before that of the night
 MAX_CODE = 12  # characters; a longer name of a line speaks for itself
+NO_LINE = "Not tied to a line"
 NOTICEABLE = 0.5  # points
 LATE, LOST, STANDING, TRAINS, STOCK = GROUPS = (
     "Late passengers",
@@ -49,7 +50,7 @@ def cost_by_line(day: ReportDay) -> pd.DataFrame:
     if len(rest):
         rows.append((f"{len(rest)} other lines", "", rest["extra_cost"].sum()))
     if abs(night := costs.loc[costs["line"] == "", "extra_cost"].sum()) >= NOTICEABLE:
-        rows.append(("No line", "units at night", night))
+        rows.append((NO_LINE, "", night))
     return pd.DataFrame(rows, columns=["line", "remark", "extra_cost"])
 
 

@@ -95,7 +95,7 @@ def _journeys(day: ReportDay) -> Iterator[str]:
     if not day.has_demand:
         if not day.result.scenario.crowd:
             yield "Passengers were not followed, as the railway has no demand data."
-            yield "It is therefore not known how many were late or stranded."
+            yield "It is therefore not known how many of them were late or stranded."
             return
         yield "Only the extra passengers were followed, as the railway has no demand data."
     yield from _stranded(summary, day.has_demand)

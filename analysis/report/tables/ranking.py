@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.many_days import ManyDays
 from railhorizon.analysis.report.tables.wording import counted, listed
+from railhorizon.analysis.results.statistics import t_quantile
 
 OTHER_WEIGHTS = "These results have different weights, so compare their hours and counts rather than their costs."
 
@@ -29,6 +30,10 @@ def ranked_variants(many: ManyDays) -> str:
     if len(many.variants) == 1:
         return f"The mean extra cost of a day was {counted(costs.to_numpy().mean(), 'point')}."
     ranking = _ranked({label: costs[label].mean() for label in many.variants}, "mean extra cost")
+    best, second = costs.mean().nsmallest(2).index
+    lead = costs[second] - costs[best]
+    if 0.5 <= lead.mean() < t_quantile(len(lead), many.confidence) * lead.sem():
+        ranking += " That difference may be chance."
     if len(costs) < many.every_run["day"].nunique():
         ranking += f" This counts the {counted(len(costs), 'day')} on which every variant has a cost."
     return ranking

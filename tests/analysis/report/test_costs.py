@@ -57,7 +57,7 @@ def test_the_lines_that_matter_least_share_a_row():
         ["L4", 400],
         ["saving", -5000],
         ["3 other lines", 600],
-        ["No line", 2000],
+        ["Not tied to a line", 2000],
     ]
 
 
@@ -69,6 +69,14 @@ def test_results_are_ranked_only_under_the_same_weights():
     assert ranked_days({"a": blocked, "b": blocked}) == "The extra cost was the same for both: 2,984 points."
     cheap = simulate(quiet.railway, changed(blocked_day().scenario, {"weights.train_minutes_not_run": 1}))
     assert ranked_days({"a": blocked, "b": ReportDay(cheap)}) == OTHER_WEIGHTS
+
+
+@pytest.mark.parametrize(("dearer", "by_chance"), [((110, 220, 330), True), ((119, 220, 321), False)])
+def test_a_lead_within_its_interval_may_be_chance(dearer, by_chance):
+    # With t(2) = 4.303, the lead of 20 has a margin of 4.303 * 10 / √3 = 24.8, or of 2.5.
+    costs = {"day": list("123123"), "variant": list("aaabbb"), "extra_cost": [100, 200, 300, *dearer]}
+    runs = pd.DataFrame(costs).assign(name="", status="done")
+    assert ("may be chance" in ranked_variants(ManyDays("", runs, ["a", "b"], ["a"], 0.95, []))) == by_chance
 
 
 def test_a_variant_does_not_win_by_failing_on_a_bad_day():

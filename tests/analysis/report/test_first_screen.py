@@ -21,7 +21,7 @@ from support.travel import demand
 TOWNS = {"A": "Ash", "B": "Birch", "C": "Cedar", "D": "Dale"}
 NOT_FOLLOWED = (
     "Passengers were not followed, as the railway has no demand data. "
-    "It is therefore not known how many were late or stranded."
+    "It is therefore not known how many of them were late or stranded."
 )
 HOUR = 'start = "08:00", end = "09:00"'
 
