@@ -3,14 +3,19 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 ROOMS := scenarios solver sim analysis cli
 
-.PHONY: demo diagram test lint bench clean
+.PHONY: demo diagram first-screen test lint bench clean
 
 demo: $(VENV)/.installed
 	@$(BIN)/railhorizon demo --out out/demo
 
-# The picture in the README.
+# The pictures in the manual and the README. RESULT is a result folder.
 diagram: demo
 	$(BIN)/railhorizon report out/demo --out docs/diagram.svg
+
+first-screen: $(VENV)/.installed
+	$(if $(RESULT),,$(error expected RESULT=, the folder of a simulated day))
+	$(BIN)/railhorizon report "$(RESULT)"
+	$(BIN)/python tools/first_screen.py "$(RESULT)/report.html" docs/report.png
 
 # ACCEPTANCE=1 runs the acceptance tests instead, and EXHAUSTIVE=1 adds the longest of them.
 test: $(VENV)/.installed
