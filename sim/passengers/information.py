@@ -51,8 +51,10 @@ class PassengerInformation:
         gone = before.departed(now)
         for part in after.trips[: after.departed(now)]:
             if part.part_of and before.index.get(part.part_of, gone) < gone:
-                self._numbers[part.id] = self._numbers[part.part_of]
-                self.trips[self._numbers[part.id]] = part
+                number = self._numbers[part.part_of]
+                if (announced := self._numbers.get(part.id, number)) != number:  # the part was once meant to run
+                    self.trips[announced] = self.trips[number]
+                self._numbers[part.id], self.trips[number] = number, part
 
     def _without_limits(self, network: ServiceNetwork) -> Records:
         baseline = self.baseline

@@ -139,3 +139,11 @@ def test_a_train_that_was_put_away_is_not_counted_on_a_track_that_another_had():
     assert times(alone)["1-B"] == times(crowded)["1-B"] == "08:20 08:30"
     assert column(alone, "units")["1-B"] == column(alone, "units")["1-A"]
     assert column(crowded, "units")["1-B"] != column(crowded, "units")["1-A"]
+
+
+def test_a_train_that_was_to_turn_and_then_was_not_can_still_be_cut_short_on_its_way():
+    # The express is first to run only its beginning, then whole, and is cut to that same beginning once it has left.
+    early = blocked("B", "C", "07:40", "07:50", estimates=[{"at": "07:40", "until": "10:00"}])
+    day = played(expresses(), "turn", blockage=early + blocked("B", "C", "08:07", "10:00"), control__turn_at_via=True)
+    assert day.trips["trip"].is_unique
+    assert any(name.endswith("(beginning)") for name in times(day))

@@ -31,7 +31,10 @@ def expect(result, **figures):
 
 
 def extra_costs(result):
-    return {(row.term, row.line, row.hour): row.extra_cost for row in result.costs.astype(object).fillna("night").itertuples()}
+    return {
+        (row.term, row.line, row.hour): row.extra_cost
+        for row in result.costs.astype(object).fillna("night").itertuples()
+    }
 
 
 def test_a_held_train_costs_its_delay_its_passengers_time_and_their_standing():
