@@ -1,6 +1,7 @@
 """What happens: the simulated day, its passengers and its controller."""
 
 from railhorizon.sim.api import plan, reschedule, simulate
+from railhorizon.sim.control.situation import Situation
 from railhorizon.sim.example import example, example_scenario, write_example
 from railhorizon.sim.results.reading import read_result
 from railhorizon.sim.results.result import Result
@@ -9,6 +10,7 @@ from railhorizon.sim.simulation import Simulation
 __all__ = [
     "Result",
     "Simulation",
+    "Situation",
     "example",
     "example_scenario",
     "plan",

@@ -7,6 +7,8 @@ from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import changed
+from railhorizon.sim.control.custom_policy import CustomPolicy
+from railhorizon.sim.control.situation import Dispatcher
 from railhorizon.sim.passengers import with_forecast
 from railhorizon.sim.results.result import Result
 from railhorizon.sim.simulation import Rescheduling, Simulation
@@ -22,10 +24,18 @@ def plan(railway: Railway, scenario: Scenario | None = None, *, progress: Progre
 
 
 def simulate(
-    railway: Railway, scenario: Scenario, *, solver: CustomSolver | None = None, progress: Progress = unwatched
+    railway: Railway,
+    scenario: Scenario,
+    *,
+    solver: CustomSolver | None = None,
+    dispatcher: Dispatcher | None = None,
+    policy: CustomPolicy | None = None,
+    progress: Progress = unwatched,
 ) -> Result:
-    """Plays the day as it unfolds. `solver` takes the place of the one that the scenario names."""
-    return Simulation(railway, scenario, solver=solver, progress=progress).finish()
+    """Plays the day as it unfolds. `solver`, `dispatcher` and `policy` replace those that the scenario names."""
+    return Simulation(
+        railway, scenario, solver=solver, dispatcher=dispatcher, policy=policy, progress=progress
+    ).finish()
 
 
 def reschedule(

@@ -16,12 +16,16 @@ from railhorizon.scenarios.information.knowledge import Announcement, ClosedTrac
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import MINUTE, Railway, Timetable, Trip, format_time, parse_time
 from railhorizon.scenarios.schema.scenario import EVENT_TABLES, Scenario
-from railhorizon.scenarios.schema.scenario_file import merged
-from railhorizon.sim.control.controller import Controller
+from railhorizon.scenarios.schema.scenario_file import changed, merged
+from railhorizon.sim.control.controller import Controller, Methods
+from railhorizon.sim.control.custom_policy import CustomPolicy, checked_policy
+from railhorizon.sim.control.dispatchers import by_total_cost
+from railhorizon.sim.control.explanation import log_entries
 from railhorizon.sim.control.horizon import last_arrival
 from railhorizon.sim.control.named_units import as_told
-from railhorizon.sim.control.policies import policy_of
+from railhorizon.sim.control.policies import foresight_of, policy_of
 from railhorizon.sim.control.settings import ControlSettings
+from railhorizon.sim.control.situation import Dispatcher
 from railhorizon.sim.passengers.baseline import with_forecast
 from railhorizon.sim.passengers.metrics import Travelled
 from railhorizon.sim.passengers.travellers import Travellers, undisrupted
@@ -51,22 +55,28 @@ class Simulation:
         scenario: Scenario,
         *,
         solver: CustomSolver | None = None,
+        dispatcher: Dispatcher | None = None,
+        policy: CustomPolicy | None = None,
         progress: Progress = unwatched,
     ) -> None:
-        """`solver` takes the place of the one that the scenario names."""
+        """`solver`, `dispatcher` and `policy` take the place of those that the scenario names."""
+        if dispatcher and scenario.control.dispatching != "best":
+            scenario = changed(scenario, {"control.dispatching": "best"})
         self._railway, self._scenario, self._progress = railway, drawn(scenario), progress
         self._news = self._news_of(self._scenario)
-        self._solver = getattr(solver, "__name__", "own") if solver else scenario.control.solver
+        own = {"solver": solver, "dispatching": dispatcher, "policy": policy}
+        self._own = {key: getattr(each, "__name__", "own") for key, each in own.items() if each}
         self._env, self._log, self._dispatching = simpy.Environment(), EventLog(), self._dispatching_of(scenario)
         self._units = Units(railway, planned_duties(railway))
         self._defects = Defects(self._units)
-        self._controller = Controller(
-            railway,
-            ControlSettings.of(railway, self._scenario, self._dispatching),
-            policy_of(self._scenario, lambda: self._news),
+        methods = Methods(
+            dispatcher or self._dispatcher_of(scenario),
+            foresight_of(self._scenario, lambda: self._news),
+            checked_policy(policy) if policy else policy_of(self._scenario, lambda: self._news),
             checked(solver) if solver else solve,
-            self._units,
         )
+        settings = ControlSettings.of(railway, self._scenario, self._dispatching)
+        self._controller = Controller(railway, settings, methods, self._units)
         self._passengers = Travellers(railway, scenario.passengers, scenario.crowd, scenario.seed)
         self._trains = Trains(self._env, self._dispatching.rules, self._units, self._log, self._call_control)
         self._trains.follow(Orders.as_planned(railway))
@@ -153,6 +163,8 @@ class Simulation:
                 {name: trip.passengers or 0.0 for name, trip in trips.items()},
                 undisrupted(self._railway, self._scenario.passengers, self._scenario.seed),
                 controller.settings.weights,
+                controller.settings.cost_weights,
+                controller.deliberations,
                 controller.decisions,
                 controller.intentions,
                 self._defects.missed,
@@ -166,12 +178,16 @@ class Simulation:
     def _dispatching_of(self, scenario: Scenario) -> Dispatching:
         return Dispatching.of(self._railway, scenario)
 
+    def _dispatcher_of(self, scenario: Scenario) -> Dispatcher | None:
+        weighs = scenario.control.dispatching_in_force == "best" and self._dispatching.rules.moving
+        return by_total_cost(scenario.control.dispatch_options) if weighs else None
+
     def _next_period(self, now: int) -> list[int]:
         time = now + round(self._scenario.control.period_minutes * MINUTE)
         return [time] if any(trip.departure >= time for trip in self._controller.timetable.trips.values()) else []
 
     def _result_of(self, record: DayRecord, travelled: Travelled) -> Result:
-        return result_of(record, travelled.loads, travelled, "simulate", self._solver)
+        return result_of(record, travelled.loads, travelled, "simulate", self._own)
 
     def _set_the_truth(self) -> None:
         """The last word on each event is its truth. Only the world is handed that."""
@@ -211,6 +227,9 @@ class Simulation:
         if surprises or not controller.keeps_its_orders(now, reason, known):
             self._log.note(LogEntry(now, "decision", cause=reason))
             self._take_stock(now)
+            if deliberation := controller.dispatch(now, reason, known):
+                for entry in log_entries(deliberation):
+                    self._log.note(entry)
             for part in controller.turns_on_their_way(now, known):
                 self._trains.cut_short(part)
             self._trains.follow(controller.decide(now, reason, known))
@@ -247,4 +266,4 @@ class Rescheduling(Simulation):
     def _result_of(self, record: DayRecord, travelled: Travelled) -> Result:
         """With the loads that the solver was given, so that its bound holds for the result."""
         loads = record.intentions[-1].loads if record.intentions else travelled.loads
-        return result_of(record, loads, travelled, "reschedule", self._solver)
+        return result_of(record, loads, travelled, "reschedule", self._own)

@@ -75,6 +75,8 @@ class BatchEngine:
                         yield entry["key"], RunOutcome(entry["summary"], cpu_seconds=entry["cpu_seconds"])
 
     def _is_stored(self, key: str, run: BatchRun) -> bool:
+        if run.own_methods:  # their code may have changed since, which a pickle need not show
+            return False
         if not (self.out and run.folder):
             return True
         path = self.out / run.folder / KEY_FILE

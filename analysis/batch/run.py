@@ -1,16 +1,19 @@
 """One run: all that a worker is sent, what it does, and all that it sends back. No disk is shared."""
 
+import base64
 import hashlib
 import json
 import pickle
 import tempfile
 import time
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
+
+import cloudpickle
 
 from railhorizon import analysis, sim
 from railhorizon.scenarios.durations.sampling import drawn, durations_of
@@ -33,6 +36,7 @@ class BatchRun:
     report: bool = False
     notes: tuple[str, ...] = ()  # for the result's summary
     files: tuple[tuple[str, str], ...] = ()  # names and texts that lie beside its scenario
+    own_methods: str = ""  # the user's dispatcher or policy, pickled
 
     def key(self, railway: str) -> str:
         """The same only for the same work, given the railway's fingerprint."""
@@ -54,6 +58,18 @@ def run_of(scenario: Scenario, mode: RunMode = "simulate") -> BatchRun:
         return BatchRun(json.dumps(tables), mode)
     tables["durations"]["file"] = DURATIONS_FILE
     return BatchRun(json.dumps(tables), mode, files=((DURATIONS_FILE, durations_of(scenario).model_dump_json()),))
+
+
+def with_own_methods(run: BatchRun, methods: Mapping[str, Callable[..., object]]) -> BatchRun:
+    """By the names of `simulate`'s arguments."""
+    if not methods:
+        return run
+    if run.mode == "reschedule":
+        raise InputError(f'expected a {min(methods)} of your own only with mode "simulate"')
+    try:
+        return replace(run, own_methods=base64.b64encode(cloudpickle.dumps(dict(methods))).decode())
+    except (pickle.PicklingError, TypeError) as error:
+        raise InputError(f"expected a {' and '.join(methods)} that can be sent to a worker; {error}") from None
 
 
 def fingerprint(railway: Railway) -> str:
@@ -86,7 +102,8 @@ def _played(railway: Railway, run: BatchRun, scratch: Path) -> tuple[dict[str, A
     for name, text in run.files:
         (scratch / name).write_text(text, encoding="utf-8")
     scenario = Scenario.model_validate(json.loads(run.scenario)).read_from(f"{scratch}/scenario")
-    result = (sim.simulate if run.mode == "simulate" else sim.reschedule)(railway, scenario)
+    methods = pickle.loads(base64.b64decode(run.own_methods)) if run.own_methods else {}
+    result = sim.simulate(railway, scenario, **methods) if run.mode == "simulate" else sim.reschedule(railway, scenario)
     result.summary["notes"] = [*result.summary["notes"], *run.notes]
     files = {}
     if run.folder:

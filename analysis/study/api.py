@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from railhorizon.analysis.batch.engine import BatchEngine
-from railhorizon.analysis.batch.run import BatchRun, RunOutcome, run_of
+from railhorizon.analysis.batch.run import BatchRun, RunOutcome, run_of, with_own_methods
 from railhorizon.analysis.batch.tables import figures, times
 from railhorizon.analysis.results.batch_result import FORMAT, write_folder
 from railhorizon.analysis.results.statistics import differences
@@ -26,6 +26,7 @@ REGRETS = {
     "regret_cost": "cost",
     "regret_cancelled_trips": "cancelled_trips",
 }
+OWN_METHODS = "dispatcher", "policy"  # the keys of a variant that take a function
 CIRCUMSTANCES = "extension_minutes", "inertia_minutes"  # the keys of [control] that bind hindsight too
 
 
@@ -58,9 +59,10 @@ def run_study(
     hindsight_runs: list[BatchRun] = []
     for day in days:
         for label, keys in variants.items():
-            scenario = changed(day.scenario, keys)
+            methods = {key: keys[key] for key in OWN_METHODS if callable(keys.get(key))}
+            scenario = changed(day.scenario, {key: value for key, value in keys.items() if key not in methods})
             rows.append({"day": day.label, "variant": label})
-            runs.append(run_of(scenario, design.mode))
+            runs.append(with_own_methods(run_of(scenario, design.mode), methods))
             if results and out:
                 runs[-1] = replace(runs[-1], folder=f"runs/{len(runs)}", report=reports, notes=day.assumed)
             if regret:

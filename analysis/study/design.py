@@ -120,6 +120,8 @@ def read_design(study: Path | str | Mapping[str, Any]) -> tuple[StudyDesign, Pat
 
 
 def as_text(value: object) -> str:
+    if callable(value):
+        return str(getattr(value, "__name__", "own"))
     return json.dumps(value, default=str) if isinstance(value, bool | list | tuple | dict) else str(value)
 
 

@@ -51,6 +51,7 @@ class ClosedTrack(NamedTuple):
     end: int
     sections: frozenset[Section] = frozenset()
     station: str | None = None
+    cause: str = ""
 
     def closes(self, section: Section) -> bool:
         return section in self.sections or self.station in section
@@ -85,10 +86,13 @@ class Announcement:
     @property
     def closed(self) -> list[ClosedTrack]:
         blocked = [
-            ClosedTrack(" - ".join(each.between), each.start, each.end, each.sections) for each in self.blockages
+            ClosedTrack(" - ".join(each.between), each.start, each.end, each.sections, cause=each.cause)
+            for each in self.blockages
         ]
         shut = (each for each in self.closures if not each.passing)
-        return blocked + [ClosedTrack(each.station, each.start, each.end, station=each.station) for each in shut]
+        return blocked + [
+            ClosedTrack(each.station, each.start, each.end, station=each.station, cause=each.cause) for each in shut
+        ]
 
     def forbids(self, trip: Trip) -> bool:
         """Whether the papers' rule removes the trip: it is cancelled, or leaves while any of its way is closed."""

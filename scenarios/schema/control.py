@@ -10,6 +10,7 @@ from railhorizon.scenarios.schema.settings import Settings
 SolverName = Literal["exact", "heuristic", "vns", "path", "dispatcher", "unchanged"]
 PolicyName = Literal["window", "day", "hedge", "hindsight"]
 DEFAULT_POLICY: PolicyName = "day"
+DispatchingName = Literal["best", "turn", "hold", "threshold"]
 Fill = Literal["cancellations", "length", "time", "none"]
 NeighbourhoodName = Literal["two-opt", "composition-model", "adjusted-path", "composition-change", "related-chains"]
 
@@ -17,9 +18,11 @@ NeighbourhoodName = Literal["two-opt", "composition-model", "adjusted-path", "co
 class Control(Settings):
     solver: SolverName = "exact"
     policy: PolicyName | None = None  # None: "window" if horizon_minutes is given, else the default
-    dispatching: Literal["best", "turn", "hold"] = "best"  # what becomes of a train that meets a closed section
-    longest_hold_minutes: float = Field(30, gt=0, le=1440)  # "best" turns a train that would have to wait longer
-    turn_at_via: bool | None = None  # trains may be turned where they were only to pass; None: only under "best"
+    dispatching: DispatchingName = "best"  # what becomes of a train that meets a closed section
+    longest_hold_minutes: float = Field(30, gt=0, le=1440)  # "threshold" turns a train that would wait longer
+    turn_at_via: bool | None = None  # trains may be turned where they were only to pass; None: not "turn", "hold"
+    dispatch_ends: int = Field(1, ge=1, le=50)  # over how many ends "best" weighs an option; 1: the announced one
+    dispatch_options: int = Field(12, ge=1, le=1000)  # how many options it may weigh for one decision
     hedge_ends: int = Field(7, ge=1, le=50)  # how many possible ends "hedge" weighs
     horizon_minutes: float = Field(180, ge=1, le=60_000)
     period_minutes: float = Field(60, ge=1, le=60_000)
@@ -42,6 +45,11 @@ class Control(Settings):
     @property
     def policy_in_force(self) -> PolicyName:
         return self.policy or ("window" if "horizon_minutes" in self.model_fields_set else DEFAULT_POLICY)
+
+    @property
+    def dispatching_in_force(self) -> DispatchingName:
+        stated_threshold = self.dispatching == "best" and "longest_hold_minutes" in self.model_fields_set
+        return "threshold" if stated_threshold else self.dispatching
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from time import perf_counter
+from typing import NamedTuple
 
 from railhorizon.scenarios.information.knowledge import Announcement
 from railhorizon.scenarios.railway import NEVER, Circulation, Railway, Timetable, Trip
@@ -11,6 +12,7 @@ from railhorizon.sim.control.horizon import Decision, Intention, last_arrival
 from railhorizon.sim.control.orders import orders_for
 from railhorizon.sim.control.outlooks import Outlook
 from railhorizon.sim.control.settings import ControlSettings
+from railhorizon.sim.control.situation import Deliberation, Dispatcher, Foresight, Situation
 from railhorizon.sim.passengers import Forecast, Offer, would_overflow
 from railhorizon.sim.passengers.offer import offers
 from railhorizon.sim.world.fleet import Units
@@ -18,17 +20,26 @@ from railhorizon.sim.world.orders import Orders
 from railhorizon.solver.problem import Problem, Solution, Solver
 from railhorizon.solver.timetable import adjust
 from railhorizon.solver.timetable.adjusting import turned_on_their_way
+from railhorizon.solver.timetable.approaches import reopened
 from railhorizon.solver.timetable.parts import cuts_in
 from railhorizon.solver.timetable.state import TimetableState
 from railhorizon.solver.warm_up import load_compiled_code
 
 
+class Methods(NamedTuple):
+    """How control decides."""
+
+    dispatcher: Dispatcher | None  # which trains wait; None leaves that to a fixed rule
+    foresight: Foresight
+    policy: Policy  # the problem for the units
+    solver: Solver
+
+
 class Controller:
-    def __init__(
-        self, railway: Railway, settings: ControlSettings, policy: Policy, solver: Solver, units: Units
-    ) -> None:
+    def __init__(self, railway: Railway, settings: ControlSettings, methods: Methods, units: Units) -> None:
         assert railway.plan
-        self._railway, self.settings, self._policy, self._solver, self._units = railway, settings, policy, solver, units
+        self._railway, self.settings, self._units = railway, settings, units
+        self._dispatcher, self._foresight, self._policy, self._solver = methods
         self._forecast = Forecast(railway, settings.passengers)
         self._known: Announcement | None = None
         self._settled = False  # the last decision holds for the rest of the day, unless there is news
@@ -37,6 +48,7 @@ class Controller:
         self.circulation: Circulation = railway.plan.circulation
         self.decisions: list[Decision] = []
         self.intentions: list[Intention] = []
+        self.deliberations: list[Deliberation] = []
 
     def keeps_its_orders(self, now: int, reason: str, known: Announcement) -> bool:
         """Whether the last decision holds, because it reached the end of the day and there is no news."""
@@ -51,6 +63,21 @@ class Controller:
         self.timetable, self.circulation = timetable, {**self.circulation, **self._units.ran}
         if self._known:
             self._forecast.commit(self._now, timetable, self._known.crowds, self.offers(self.circulation))
+
+    def dispatch(self, now: int, reason: str, news: Announcement) -> Deliberation | None:
+        """On news, decides afresh which trains wait, turn or are cancelled. None if there is nothing to decide."""
+        dispatching = self.settings.dispatching
+        state = TimetableState(self._railway, replace(news, time=now), self.timetable, self.circulation, dispatching)
+        state = reopened(state) if dispatching.actions else state
+        self._situation = situation = Situation(state, self.settings, self._forecast, self._foresight)
+        if self._dispatcher is None or news is self._known:
+            return None
+        deliberation = situation.decided(self._dispatcher(situation), reason) if situation.trains else None
+        actions = {**state.dispatching.actions, **(deliberation.chosen if deliberation else {})}
+        self.settings = replace(self.settings, dispatching=replace(dispatching, actions=actions))
+        if deliberation:
+            self.deliberations.append(deliberation)
+        return deliberation
 
     def turns_on_their_way(self, now: int, known: Announcement) -> list[Trip]:
         """The parts to which trains that are under way are to be cut short."""
@@ -71,7 +98,14 @@ class Controller:
         timetable = fleet_state(railway, timetable, self._units, now).timetable
         present = Outlook(((known, timetable),))
         point = DecisionPoint(
-            railway, self.settings, present, self._with_parts(timetable), self._units, self._forecast, self._solve
+            railway,
+            self.settings,
+            present,
+            self._with_parts(timetable),
+            self._units,
+            self._forecast,
+            self._situation,
+            self._solve,
         )
         problem, outlook, fleet, provisional = self._policy(point)
         problem, solution = self._solve_for_full_trains(problem, outlook)

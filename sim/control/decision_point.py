@@ -12,6 +12,7 @@ from railhorizon.sim.control.fleet_state import FleetState, carrying_failures, f
 from railhorizon.sim.control.named_units import fleet_of
 from railhorizon.sim.control.outlooks import Outlook
 from railhorizon.sim.control.settings import ControlSettings
+from railhorizon.sim.control.situation import Situation
 from railhorizon.sim.passengers.forecast import Forecast
 from railhorizon.sim.world.fleet import Units
 from railhorizon.solver.constraints.turning_options import open_turnings
@@ -36,6 +37,7 @@ class DecisionPoint:
     circulation: Circulation  # of the last decision
     units: Units
     forecast: Forecast
+    situation: Situation
     solve: Callable[[Problem, str], Solution]  # takes the reason, for the record
 
     @property

@@ -1,19 +1,20 @@
 """Ways in which the day may go on, as later announcements would shape it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from railhorizon.scenarios.durations.model import Durations
 from railhorizon.scenarios.information.knowledge import Announcement, KnownClosure, KnownTrack
-from railhorizon.scenarios.railway import MINUTE, Circulation, Railway, Timetable
+from railhorizon.scenarios.railway import MINUTE, NEVER, Circulation, Railway, Timetable
 from railhorizon.sim.passengers import Forecast
 from railhorizon.sim.passengers.offer import Offers
 from railhorizon.solver.timetable import adjust
 from railhorizon.solver.timetable.dispatching import Dispatching
 
 OutageT = TypeVar("OutageT", KnownTrack, KnownClosure)
-OutageEnds = dict[KnownTrack | KnownClosure, int]  # for outages as they are known now
+KnownOutage = KnownTrack | KnownClosure
+OutageEnds = dict[KnownOutage, int]  # for outages as they are known now
 
 
 @dataclass(frozen=True)
@@ -61,28 +62,53 @@ def foreseen(known: Announcement, truth: Sequence[Announcement]) -> list[Announc
 
 def possible(known: Announcement, durations: Durations, count: int) -> list[list[Announcement]]:
     """Equally likely futures: in each, every outage under way ends at the same quantile of its remaining duration."""
-    now = known.time
-    shares = [(number + 0.5) / count for number in range(count)]
-    remaining = {
-        each: durations.remaining(each.cause, (now - each.start) / MINUTE, shares)
-        for each in _outages(known)
-        if each.start <= now < each.end
+    remaining = {each: _remaining(known, each, durations, _levels(count)) for each in _under_way(known)}
+    return [_told(known, _ends(known, remaining, number)) for number in range(count if remaining else 0)]
+
+
+def around_the_announced(
+    known: Announcement, durations: Durations, count: int, quantile: float
+) -> list[list[Announcement]]:
+    """Like `possible`, but stretched so that each announced end is this quantile. One future is the announced one.
+
+    An announcement says more about this outage than its cause does, so the model gives only the spread.
+    """
+    remaining = {}
+    for each in _under_way(known) if count > 1 else ():
+        *minutes, announced = _remaining(known, each, durations, [*_levels(count), quantile])
+        remaining[each] = [(each.end - known.time) / MINUTE * some / max(announced, 1e-9) for some in minutes]
+    ends = (_ends(known, remaining, number) for number in range(count if remaining else 1))
+    return [_told(known, {each: end for each, end in some.items() if abs(end - each.end) >= MINUTE}) for some in ends]
+
+
+def _levels(count: int) -> list[float]:
+    return [(number + 0.5) / count for number in range(count)]
+
+
+def _under_way(known: Announcement) -> list[KnownOutage]:
+    return [each for each in _outages(known) if each.start <= known.time < each.end]
+
+
+def _remaining(known: Announcement, outage: KnownOutage, durations: Durations, levels: Sequence[float]) -> list[float]:
+    return durations.remaining(outage.cause, (known.time - outage.start) / MINUTE, levels)
+
+
+def _ends(known: Announcement, remaining: Mapping[KnownOutage, Sequence[float]], number: int) -> OutageEnds:
+    return {
+        each: min(known.time + max(round(minutes[number]), 1) * MINUTE, NEVER) for each, minutes in remaining.items()
     }
-    futures = []
-    for number in range(count if remaining else 0):
-        ends = {each: now + max(round(minutes[number]), 1) * MINUTE for each, minutes in remaining.items()}
-        # The truth comes out when the line opens early, or when the estimate runs out.
-        told_at = {each: min(end, each.end) for each, end in ends.items()}
-        futures.append(
-            [
-                _revised(known, time, {each: end for each, end in ends.items() if told_at[each] <= time})
-                for time in sorted(set(told_at.values()))
-            ]
-        )
-    return futures
 
 
-def _outages(known: Announcement) -> tuple[KnownTrack | KnownClosure, ...]:
+def _told(known: Announcement, ends: OutageEnds) -> list[Announcement]:
+    """The truth comes out when the line opens early, or when the estimate runs out."""
+    told_at = {each: min(end, each.end) for each, end in ends.items()}
+    return [
+        _revised(known, time, {each: end for each, end in ends.items() if told_at[each] <= time})
+        for time in sorted(set(told_at.values()))
+    ]
+
+
+def _outages(known: Announcement) -> tuple[KnownOutage, ...]:
     return (*known.blockages, *known.reductions, *known.closures)
 
 

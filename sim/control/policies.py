@@ -11,7 +11,8 @@ from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.sim.control.decision_point import DecisionPoint, Framing, Policy
 from railhorizon.sim.control.hedging import hedged
 from railhorizon.sim.control.horizon import balance_share, last_arrival
-from railhorizon.sim.control.outlooks import foreseen, possible
+from railhorizon.sim.control.outlooks import around_the_announced, foreseen, possible
+from railhorizon.sim.control.situation import Foresight
 
 
 def whole_day(point: DecisionPoint) -> Framing:
@@ -55,3 +56,11 @@ def policy_of(scenario: Scenario, truth: Callable[[], Sequence[Announcement]]) -
         "hindsight": hindsight(truth),
     }
     return policies[scenario.control.policy_in_force]
+
+
+def foresight_of(scenario: Scenario, truth: Callable[[], Sequence[Announcement]]) -> Foresight:
+    """The futures over which a dispatcher weighs its options."""
+    control, quantile = scenario.control, scenario.durations.quantile
+    if control.policy_in_force == "hindsight":
+        return lambda known: [foreseen(known, truth())]
+    return lambda known: around_the_announced(known, durations_of(scenario), control.dispatch_ends, quantile)

@@ -18,7 +18,8 @@ from railhorizon.solver.timetable.dispatching import Dispatching
 class ControlSettings:
     dispatching: Dispatching
     limits: Limits
-    weights: Mapping[str, float]
+    weights: Mapping[str, float]  # of the objective
+    cost_weights: Mapping[str, float]  # of the total cost
     passengers: Behaviour
     turning: tuple[Turning, ...]
     inertia: int  # seconds
@@ -29,7 +30,17 @@ class ControlSettings:
         weights = weights_in_force(railway, scenario)
         expect_policy_supported(scenario)
         limits, inertia = Limits(scenario.control, scenario.seed), round(scenario.inertia_minutes * MINUTE)
-        return cls(dispatching, limits, weights, scenario.passengers, scenario.turning, inertia, scenario.chooses_times)
+        cost_weights = scenario.weights.total_cost("empty_runs" in weights)
+        return cls(
+            dispatching,
+            limits,
+            weights,
+            cost_weights,
+            scenario.passengers,
+            scenario.turning,
+            inertia,
+            scenario.chooses_times,
+        )
 
     @property
     def control(self) -> Control:

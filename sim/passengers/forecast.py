@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers.baseline import baseline_of, with_forecast
 from railhorizon.sim.passengers.flow import Flow, Public
 from railhorizon.sim.passengers.information import PassengerInformation
+from railhorizon.sim.passengers.metrics import losses_since
 from railhorizon.sim.passengers.offer import ROUNDING, Offers
+from railhorizon.sim.passengers.travellers import LATENESS_RESOLUTION
 
 _Told = tuple[int, Timetable, Sequence[Crowd], Offers]
 
@@ -29,7 +32,7 @@ class Forecast:
         self._railway, self._behaviour = railway, behaviour
         self._expected: _Expected | None = None
         self._committed: tuple[_Told, ...] = ()  # while there is nobody to route
-        if self._dynamic(()) is None:
+        if not self._reroutes(()):
             trips = with_forecast(railway, behaviour).timetable.trips
             self._fixed = {name: trip.passengers or 0.0 for name, trip in trips.items()}
 
@@ -37,29 +40,44 @@ class Forecast:
         self, now: int, timetable: Timetable, crowds: Sequence[Crowd] = (), trains: Offers | None = None
     ) -> dict[str, float]:
         """Every trip's load if this were announced at `now`. On a full or cancelled trip: those who want it."""
-        if expected := self._dynamic(crowds):
+        if self._reroutes(crowds) and (expected := self._followed(crowds)):
             return expected.loads(now, timetable, crowds, trains or {})
         return {name: self._fixed.get(name, trip.passengers or 0.0) for name, trip in timetable.trips.items()}
 
     def fork(self) -> "Forecast":
         """A copy that can be told of a possible future, and leaves this one as it is."""
-        other = copy(self)
-        other._expected = copy(self._expected)
+        other, expected = copy(self), self._followed(())
+        other._expected = expected and expected.fork()
         return other
+
+    def advance(self, now: int) -> None:
+        """Moves everybody up to `now` once, rather than in each fork."""
+        if expected := self._followed(()):
+            expected.move_to(now)
+
+    def outcome(self, since: int, until: int, trains: Offers) -> tuple[dict[str, float], dict[str, float]]:
+        """If what was committed holds: the loads of the trips that leave before `until`, and the passengers' losses."""
+        return self._expected.outcome(since, until, trains) if self._expected else ({}, {})
 
     def commit(
         self, now: int, timetable: Timetable, crowds: Sequence[Crowd] = (), trains: Offers | None = None
     ) -> None:
         """This was announced at `now`, and holds from then on."""
-        if expected := self._dynamic(crowds):
+        if expected := self._followed(crowds) if self._reroutes(crowds) else self._expected:
             expected.commit(now, timetable, crowds, trains or {})
-        elif self._behaviour.expected == "dynamic":
+        else:
             self._committed += ((now, timetable, crowds, dict(trains or {})),)
 
-    def _dynamic(self, crowds: Sequence[Crowd]) -> "_Expected | None":
+    def _reroutes(self, crowds: Sequence[Crowd]) -> bool:
+        """Whether the loads follow the passengers' choices."""
+        return self._behaviour.expected == "dynamic" and (self._expected is not None or self._has_anybody(crowds))
+
+    def _has_anybody(self, crowds: Sequence[Crowd]) -> bool:
         """Without demand there is nobody to route, until a crowd is announced."""
-        anybody = self._railway.demand is not None or bool(crowds)
-        if self._expected is None and anybody and self._behaviour.expected == "dynamic":
+        return self._railway.demand is not None or bool(crowds)
+
+    def _followed(self, crowds: Sequence[Crowd]) -> "_Expected | None":
+        if self._expected is None and self._has_anybody(crowds):
             self._expected = _Expected(PassengerInformation(baseline_of(self._railway, self._behaviour)))
             for told in self._committed:
                 self._expected.commit(*told)
@@ -77,7 +95,7 @@ class _Expected:
         self._free: Flow | None = None  # the end of the day if trains had no limits; kept while the day bears it out
 
     def loads(self, now: int, timetable: Timetable, crowds: Sequence[Crowd], trains: Offers) -> dict[str, float]:
-        self._move_to(now)
+        self.move_to(now)
         public = self._public_with(crowds)
         if self._free is None or not self._free.picture.network.holds(timetable) or self._free.public is not public:
             self._free = self._information.tell(self._flow, timetable, {}, public).until(NEVER)
@@ -89,8 +107,21 @@ class _Expected:
         return loads
 
     def commit(self, now: int, timetable: Timetable, crowds: Sequence[Crowd], trains: Offers) -> None:
-        self._move_to(now)
+        self.move_to(now)
         self._flow = self._information.tell(self._flow, timetable, trains, self._public_with(crowds))
+
+    def fork(self) -> "_Expected":
+        other = copy(self)
+        other._information = self._information.fork()
+        # Loads need no more than the mean lateness, but in a cost nobody's gain may offset another's loss.
+        other._flow = replace(self._flow, rules=self._flow.rules._replace(lateness_resolution=LATENESS_RESOLUTION))
+        return other
+
+    def outcome(self, since: int, until: int, trains: Offers) -> tuple[dict[str, float], dict[str, float]]:
+        flow = self._flow.until(until)
+        network, loads = flow.picture.network, self._information.loads(flow, "load").tolist()
+        gone = network.ids[: network.departed(until)]
+        return dict(zip(gone, loads, strict=False)), losses_since(flow, self._information, trains, since)
 
     def _with_spill(self, free: Flow, limited: Flow) -> Floats:
         """A train that is full or cancelled is still wanted by all who would take it if it had room."""
@@ -101,7 +132,7 @@ class _Expected:
         loads[:gone] = unlimited[:gone]
         return loads
 
-    def _move_to(self, now: int) -> None:
+    def move_to(self, now: int) -> None:
         before, self._flow = self._flow, self._flow.until(now)
         free, flow = self._free, self._flow
         if free is not None and flow is not before:

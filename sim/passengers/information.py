@@ -1,5 +1,7 @@
 """Turns announcements into what a flow reads, and a flow's ledger back into loads by trip."""
 
+from copy import copy
+
 import numpy as np
 
 from railhorizon.scenarios.arrays import Floats, Records
@@ -21,6 +23,11 @@ class PassengerInformation:
         self.trips: list[Trip] = list(baseline.network.trips)  # by number, as first heard of
         self._numbers = dict(baseline.network.index)
         self._forecast = baseline.forecast * factors
+
+    def fork(self) -> "PassengerInformation":
+        other = copy(self)
+        other.trips, other._numbers = list(self.trips), dict(self._numbers)
+        return other
 
     def at_dawn(self, public: Public, lateness_resolution: float = np.inf) -> Flow:
         network = self.baseline.network

@@ -12,7 +12,8 @@ from railhorizon.scenarios.railway import HOUR, MINUTE
 from railhorizon.sim.passengers.flow import Flow
 from railhorizon.sim.passengers.information import PassengerInformation
 from railhorizon.sim.passengers.network import NONE
-from railhorizon.sim.passengers.offer import ROUNDING, Offers
+from railhorizon.sim.passengers.network_loading import LONGEST_LATENESS
+from railhorizon.sim.passengers.offer import ROUNDING, UNLIMITED, Offers
 from railhorizon.sim.passengers.parcels import KINDS, PLACES, UNPLANNED
 from railhorizon.sim.passengers.standing import longest_stands
 from railhorizon.sim.passengers.streams import passengers_in
@@ -30,6 +31,7 @@ _AT_DEPARTURE = [
 _AT_ARRIVAL = ["passenger_late_hours", "passenger_early_hours", "passenger_net_delay_hours", "passengers_arrived"]
 _AT_NIGHT = ["passengers_stranded", "passengers_newly_stranded"]
 _COMBINED = dict.fromkeys([*_AT_DEPARTURE, *_AT_ARRIVAL, *_AT_NIGHT], "sum") | {"longest_stand_minutes": "max"}
+LOSSES = "held_standing_hours", "passenger_late_hours", "passengers_left", "passengers_newly_stranded"
 _NEED_DEMAND = ("passengers_total", "passengers_arrived", "passengers_stranded")
 
 
@@ -104,6 +106,25 @@ def figures_of(
     return Travelled(by_trip, totals, _with_delay(trips), stranded, stranded_anyway)
 
 
+def losses_since(flow: Flow, information: PassengerInformation, offers: Offers, since: int) -> dict[str, float]:
+    """On the trips that arrive from then on. Those who are still travelling count as late as they expect to be."""
+    network, ledger, planned = flow.picture.network, flow.ledger, information.baseline.network
+    counted = np.ones(len(ledger), bool)
+    counted[: len(planned)] = planned.slots["arrival"][: len(planned)] >= since
+    parcels = flow.parcels[flow.parcels["kind"] & UNPLANNED == 0]
+    late = ledger["late"][counted].sum() + parcels["late"].clip(0, LONGEST_LATENESS * parcels["passengers"]).sum()
+    seats = np.array([offers.get(trip, UNLIMITED).seats for trip in network.ids], float)
+    _, through = _turnover(network.slots[: len(network)], ledger[flow.picture.numbers], information.loads(flow, "load"))
+    return {
+        "held_standing_hours": float(
+            _held_standing(flow, information, through, seats)[counted[flow.picture.numbers]].sum()
+        ),
+        "passenger_late_hours": float(late / HOUR),
+        "passengers_left": float(ledger["left"][counted].sum()),
+        "passengers_newly_stranded": float(parcels["passengers"][parcels["lost"] != NONE].sum()),
+    }
+
+
 def _newly_stranded(flow: Flow, anyway: Floats | None) -> tuple[Floats, Floats]:
     """For each parcel; and by destination, those whom the plan offers a way but the day without events strands."""
     parcels = flow.parcels
@@ -114,8 +135,8 @@ def _newly_stranded(flow: Flow, anyway: Floats | None) -> tuple[Floats, Floats]:
     return had_a_way * (beyond / np.maximum(stranded, ROUNDING))[to], anyway
 
 
-def _held(flow: Flow, information: PassengerInformation) -> Floats:
-    """For each trip, the seconds by which the stop before it was longer than planned."""
+def _held_standing(flow: Flow, information: PassengerInformation, through: Floats, seats: Floats) -> Floats:
+    """For each trip, the hours that those aboard stood while the stop before it was longer than planned."""
     network, plan = flow.picture.network, information.baseline.network.timetable.trips
     slots, held = network.slots, np.zeros(len(network))
     as_planned = [
@@ -127,7 +148,7 @@ def _held(flow: Flow, information: PassengerInformation) -> Floats:
     trips = slots["onward"][previous]
     planned_stop = np.maximum(departure[trips] - arrival[previous], 0)
     held[trips] = np.maximum(slots["departure"][trips] - slots["arrival"][previous] - planned_stop, 0)
-    return held
+    return np.maximum(through - seats, 0) * held / HOUR
 
 
 def _trip_table(
@@ -153,7 +174,7 @@ def _trip_table(
             **{name: [getattr(trip, name) for trip in trips] for name in columns},
             "passengers": by_number(loads),
             "standing_hours": by_number((standing + first_standing) * (slots["arrival"] - slots["departure"]) / HOUR),
-            "held_standing_hours": by_number(np.maximum(through - seats, 0) * _held(flow, information) / HOUR),
+            "held_standing_hours": by_number(_held_standing(flow, information, through, seats)),
             "longest_stand_minutes": by_number(longest_stands(slots, standing, staying, loads - through) / MINUTE),
             "denied_boardings": np.where(denied > ROUNDING, denied, 0.0),
             "passengers_left": ledger["left"],

@@ -68,7 +68,8 @@ def undisrupted(railway: Railway, behaviour: Behaviour, seed: int) -> Travelled:
     if (found := kept.get(key)) is None:
         travellers, plan = Travellers(railway, behaviour, (), seed), railway.plan.circulation if railway.plan else {}
         travellers.hear(0, railway.timetable, offers(railway, plan, behaviour.standing_per_seat))
-        kept.clear()
+        for other in [each for each in kept if each[1] or not key[1]]:  # control needs the one without noise
+            del kept[other]
         found = kept[key] = travellers._figures(None)
     return found
 

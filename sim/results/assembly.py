@@ -6,27 +6,32 @@ from railhorizon.sim.passengers.metrics import Travelled
 from railhorizon.sim.results import rule_tables, tables
 from railhorizon.sim.results.costs import DayAccount, cost_table
 from railhorizon.sim.results.events import event_table
+from railhorizon.sim.results.options import option_table
 from railhorizon.sim.results.record import DayRecord
 from railhorizon.sim.results.result import Result
 from railhorizon.sim.results.summary import summary_of
 from railhorizon.sim.results.unit_rule_table import unit_rule_table
 
 
-def result_of(day: DayRecord, loads: Mapping[str, float], travelled: Travelled, command: str, solver: str) -> Result:
+def result_of(
+    day: DayRecord, loads: Mapping[str, float], travelled: Travelled, command: str, own: Mapping[str, str]
+) -> Result:
+    """`own` names the methods that the user brought."""
     railway, usual = day.railway, day.undisrupted
     assert railway.plan
     # A rescheduled day is counted on the loads that were expected, so its yardstick is too.
     usual_loads = day.forecast if command == "reschedule" and day.intentions else usual.loads
     realised = DayAccount(railway, day.timetable, day.units.ran, loads, travelled, day.scenario.instructions)
     planned = DayAccount(railway, railway.timetable, railway.plan.circulation, usual_loads, usual)
+    summary = summary_of(day, realised, planned, command, own)
     trips = tables.trip_table(day, loads, usual_loads, travelled)
     return Result(
         day.railway,
         day.scenario,
-        summary_of(day, realised, planned, command, solver),
+        summary,
         trips,
         tables.transition_table(day),
-        tables.decision_table(day, trips, solver),
+        tables.decision_table(day, trips, summary["solver"]),
         tables.gain_table(day.decisions),
         tables.announcement_table(day.news),
         tables.intention_table(day.railway, day.intentions, day.forecast),
@@ -39,4 +44,5 @@ def result_of(day: DayRecord, loads: Mapping[str, float], travelled: Travelled, 
         unit_rules=unit_rule_table(day),
         events=event_table(day.log),
         costs=cost_table(realised, planned, day.cost_weights),
+        options=option_table(day.deliberations),
     )

@@ -8,6 +8,7 @@ from railhorizon.scenarios.railway import Railway, Timetable
 from railhorizon.scenarios.railway.traffic import TrafficRules
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.sim.control.horizon import Decision, Intention
+from railhorizon.sim.control.situation import Deliberation
 from railhorizon.sim.passengers.metrics import Travelled
 from railhorizon.sim.world.fleet import Units
 from railhorizon.sim.world.log import LogEntry
@@ -25,10 +26,8 @@ class DayRecord:
     forecast: Mapping[str, float]  # the loads that were planned for
     undisrupted: Travelled  # the same passengers' day without events
     weights: Mapping[str, float]
+    cost_weights: Mapping[str, float]
+    deliberations: Sequence[Deliberation]
     decisions: Sequence[Decision]
     intentions: Sequence[Intention]
     notes: list[str]
-
-    @property
-    def cost_weights(self) -> dict[str, float]:
-        return self.scenario.weights.total_cost("empty_runs" in self.weights)

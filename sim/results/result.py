@@ -16,7 +16,8 @@ from railhorizon.scenarios.schema.scenario_file import write_scenario
 
 FORMAT = 1
 TABLES = ("trips", "transitions", "decisions", "gains", "announcements", "intentions", "lines", "stations", "hours")
-OPTIONAL_TABLES = ("night_moves", "instructions", "yards", "unit_rules", "events", "costs")  # only if they have rows
+# These are written only if they have rows.
+OPTIONAL_TABLES = ("night_moves", "instructions", "yards", "unit_rules", "events", "costs", "options")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +42,7 @@ class Result:
     unit_rules: pd.DataFrame = field(default_factory=pd.DataFrame)
     events: pd.DataFrame = field(default_factory=pd.DataFrame)
     costs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    options: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -1,5 +1,6 @@
 """The figures of a day that has been played, counted from the trains that ran."""
 
+from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
@@ -19,7 +20,9 @@ PENALTIES = ("cancelled_trips", "disobeyed_instructions", *TERMS.values())  # th
 USUAL_STANDING = Behaviour().standing_per_seat
 
 
-def summary_of(day: DayRecord, realised: DayAccount, usual: DayAccount, command: str, solver: str) -> dict[str, Any]:
+def summary_of(
+    day: DayRecord, realised: DayAccount, usual: DayAccount, command: str, own: Mapping[str, str]
+) -> dict[str, Any]:
     railway, scenario, timetable = day.railway, day.scenario, day.timetable
     weights, cost_weights, decisions = day.weights, day.cost_weights, day.decisions
     rules = scenario.unit_rules
@@ -40,7 +43,7 @@ def summary_of(day: DayRecord, realised: DayAccount, usual: DayAccount, command:
         **{name: terms[name] for name in all_weights},
         "seat_cover": terms["seat_cover"],
         "weights": all_weights,
-        "cost_weights": cost_weights,
+        "cost_weights": dict(cost_weights),
         "objective": weighted(terms, weights),
         "solve_seconds": sum(each.seconds for each in decisions),
         "decisions": len(decisions),
@@ -61,9 +64,10 @@ def summary_of(day: DayRecord, realised: DayAccount, usual: DayAccount, command:
             **{name: planned[name] for name in (*all_weights, "passenger_delay_hours", "denied_boardings")},
             "total_cost": weighted(planned, cost_weights),
         },
-        "solver": solver,
+        "solver": scenario.control.solver,
         "policy": scenario.control.policy_in_force,
-        "dispatching": scenario.control.dispatching if day.rules.moving else "turn",
+        "dispatching": scenario.control.dispatching_in_force if day.rules.moving else "turn",
+        **own,
         "seed": scenario.seed,
         "versions": dict(versions()),
         "notes": notes,

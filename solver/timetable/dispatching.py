@@ -1,29 +1,37 @@
-"""What becomes of a train that meets a closed section: it is held, or its trip is given up and it turns."""
+"""What becomes of a train that meets a closed section: it is held, it turns, or it is cancelled."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 from railhorizon.scenarios.railway import MINUTE, NEVER, Railway
 from railhorizon.scenarios.railway.traffic import TrafficRules, traffic_rules
 from railhorizon.scenarios.schema.scenario import Scenario
 
 LONGEST_WAIT = 20 * MINUTE  # beyond its planned departure, for units that are not the trip's own planned train
+NO_WAIT = 1  # second; as a longest hold, 0 is the papers' rule
+
+Action = Literal["hold", "turn", "cancel"]
+ACTIONS: tuple[Action, ...] = get_args(Action)
 
 
 @dataclass(frozen=True)
 class Dispatching:
     rules: TrafficRules
-    longest_hold: int = 0  # seconds; 0 is the papers' rule
+    longest_hold: int = 0  # seconds, for a train without an action of its own
     turns_at_via: bool = False
+    actions: Mapping[str, Action] = field(default_factory=dict)  # by train
 
     @classmethod
     def of(cls, railway: Railway, scenario: Scenario) -> "Dispatching":
         control = scenario.control
-        holds = {"turn": 0, "best": max(round(control.longest_hold_minutes * MINUTE), 1), "hold": NEVER}
-        at_via = control.dispatching == "best" if control.turn_at_via is None else control.turn_at_via
+        threshold = max(round(control.longest_hold_minutes * MINUTE), NO_WAIT)
+        longest_hold = {"turn": 0, "hold": NEVER}.get(control.dispatching, threshold)
+        at_via = control.dispatching not in ("turn", "hold") if control.turn_at_via is None else control.turn_at_via
         capacity = scenario.traffic.capacity
         # In the papers' setting a late trip keeps its running time, as it does in their models.
         rules = traffic_rules(railway, capacity=capacity, recovery=capacity or control.dispatching != "turn")
-        return cls(rules, holds[control.dispatching], at_via)
+        return cls(rules, longest_hold, at_via)
 
     @classmethod
     def on_paper(cls, railway: Railway) -> "Dispatching":
@@ -34,3 +42,8 @@ class Dispatching:
     def publishes_times(self) -> bool:
         """As in the papers, a departure that has been delayed stays delayed. Where trains queue, times stay open."""
         return not (self.longest_hold or self.rules.capacity)
+
+    def longest_hold_of(self, train: str) -> int:
+        if train not in self.actions:
+            return self.longest_hold
+        return NEVER if self.actions[train] == "hold" else NO_WAIT

@@ -63,22 +63,25 @@ class LookAhead:
         *,
         roles: Mapping[str, int] = MappingProxyType({}),
         longest_hold: int = NEVER,
+        longest_holds: Mapping[str, int] = MappingProxyType({}),
         units: Sequence[Wait] = (),
         arrive_not_before: Mapping[str, int] = MappingProxyType({}),
         stops: Sequence[Wait] | None = None,
     ) -> Expectation:
-        """Of `timetable`, only the trips' names and the transitions count; `stops` may stand in for the latter."""
+        """Of `timetable`, only the trips' names and the transitions count; `stops` may stand in for the latter.
+
+        `longest_holds` has the trips for which `longest_hold` does not apply.
+        """
         numbered, paths = self._numbered, self._numbered.paths
         role = self._by_trip(
             dict.fromkeys(timetable.trips, RUNS)
             | {name: role for name, role in roles.items() if name in timetable.trips},
             ABSENT,
         )
-        orders = TripOrders(self._now, role, self._by_trip(not_before, 0), self._by_trip(arrive_not_before, 0))
+        earliest = self._by_trip(not_before, 0), self._by_trip(arrive_not_before, 0)
+        orders = TripOrders(self._now, role, *earliest, self._by_trip(longest_holds, longest_hold))
         stops = [numbered.stop(self._planned, each) for each in timetable.transitions] if stops is None else stops
-        times, refused = propagate(
-            paths, self._closed_sections(longest_hold), self._precedences(stops, units), orders, self._facts
-        )
+        times, refused = propagate(paths, self._closed_sections(), self._precedences(stops, units), orders, self._facts)
         present, first = role != ABSENT, paths.first
         stuck = present & (times[first[1:] - 1] == NEVER)
         moved = present & ~stuck & np.logical_or.reduceat(times != self._times, first[:-1])
@@ -105,11 +108,11 @@ class LookAhead:
             offsets(np.bincount(leader, minlength=len(numbers))), follower[order], gap[order], order >= len(stops)
         )
 
-    def _closed_sections(self, longest_hold: int) -> ClosedSections:
+    def _closed_sections(self) -> ClosedSections:
         sections, closed = self._numbered.sections, self._closed
         hit = np.array([[each.closes(section) for section in sections] for each in closed], dtype=bool)
         start, end = (np.array([getattr(each, name) for each in closed], dtype=np.int64) for name in ("start", "end"))
-        return ClosedSections(hit.reshape(len(closed), len(sections)), start, end, longest_hold, self._rules.moving)
+        return ClosedSections(hit.reshape(len(closed), len(sections)), start, end, self._rules.moving)
 
 
 class _Numbered:

@@ -187,7 +187,7 @@ def _is_refused(
         waited += opens - time
         for outage in range(len(closed.start)):
             if closed.hit[outage, paths.section[point]]:
-                start, end, longest = closed.start[outage], closed.end[outage], closed.longest_hold
+                start, end, longest = closed.start[outage], closed.end[outage], orders.longest_hold[trip]
                 if (longest == 0 and start <= leaves < end) or (
                     start < opens and time < min(end, opens) and waited > longest
                 ):

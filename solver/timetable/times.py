@@ -17,6 +17,7 @@ from railhorizon.solver.model.inventory import (
 from railhorizon.solver.timetable.dispatching import LONGEST_WAIT
 from railhorizon.solver.timetable.look_ahead import Expectation
 from railhorizon.solver.timetable.parts import MIDDLE, part_id
+from railhorizon.solver.timetable.resuming import resumable
 from railhorizon.solver.timetable.state import TimetableState
 from railhorizon.solver.timetable.traffic_state import IDLE, REMOVED, RESTORABLE
 
@@ -36,6 +37,8 @@ class Times:
             for name, trip in state.current.trips.items():
                 if name in planned and trip.departure > planned[name].departure:
                     self._hold(name, trip.departure)
+        actions, limit = state.dispatching.actions, state.dispatching.longest_hold_of
+        self._longest_holds = {name: limit(trip.train) for name, trip in planned.items() if trip.train in actions}
         self._roles = self._roles_of_trips()
 
     def lateness(self, name: str) -> int:
@@ -44,12 +47,20 @@ class Times:
     def arrival_lateness(self, name: str) -> int:
         return self.trips[name].arrival - self.state.planned.trips[name].arrival
 
+    def is_removed(self, name: str) -> bool:
+        """Whatever the traffic does."""
+        return self._roles.get(name) == REMOVED
+
     def spread_along(self, timetable: Timetable) -> Timetable:
         """Passes each delay on until slack absorbs it. A transition that would cause a deadlock is given up."""
         state = self.state
         while True:
             expected = state.look_ahead.run(
-                timetable, self._not_before, roles=self._roles, longest_hold=state.dispatching.longest_hold
+                timetable,
+                self._not_before,
+                roles=self._roles,
+                longest_hold=state.dispatching.longest_hold,
+                longest_holds=self._longest_holds,
             )
             if not expected.stuck:
                 break
@@ -103,7 +114,8 @@ class Times:
         """A trip without other units waits as for a closed section, within what the events and queues can explain."""
         known = self.state.known
         explained = sum(each.end - each.start for each in known.closed) + max(known.delays.values(), default=0)
-        return LONGEST_WAIT + min(self.state.dispatching.longest_hold, 2 * explained)
+        longest_hold = max([self.state.dispatching.longest_hold, *self._longest_holds.values()])
+        return LONGEST_WAIT + min(longest_hold, 2 * explained)
 
     def _hold(self, name: str, until: int) -> None:
         self._not_before[name] = max(until, self._not_before.get(name, 0))
@@ -122,16 +134,22 @@ class Times:
         return trip.arrival - trip.departure > planned.arrival - planned.departure
 
     def _roles_of_trips(self) -> dict[str, int]:
-        state, cancelled = self.state, self.state.known.cancelled
+        state, cancelled, actions = self.state, self.state.known.cancelled, self.state.dispatching.actions
+        held = {train for train, action in actions.items() if action == "hold"}
+        resumed = {trip.id for trip in resumable(state, held)}
         in_force = {trip.part_of or name for name, trip in state.current.trips.items() if name not in state.left}
         roles = {name: IDLE for name in state.left if state.circulation.get(name) == ()}
         for name, trip in state.planned.trips.items():
             whole = trip.part_of or name
             if name in state.left:
                 continue
-            if whole in cancelled or (trip.part_of and name == part_id(whole, MIDDLE)):
+            if (
+                whole in cancelled
+                or actions.get(trip.train) == "cancel"
+                or (trip.part_of and name == part_id(whole, MIDDLE))
+            ):
                 roles[name] = REMOVED
-            elif whole not in in_force:
+            elif whole not in in_force and name not in resumed:
                 roles[name] = RESTORABLE
         return roles
 

@@ -40,7 +40,6 @@ class ClosedSections(NamedTuple):
     hit: Flags  # outage x section
     start: Ints
     end: Ints
-    longest_hold: int  # a trip that would wait longer is refused; 0 refuses any that leaves while it is closed
     stops_trains: bool
 
 
@@ -58,6 +57,7 @@ class TripOrders(NamedTuple):
     role: Ints
     not_before: Ints
     arrive_not_before: Ints
+    longest_hold: Ints  # a trip that would wait longer is refused; 0 refuses any that leaves while its way is closed
 
 
 class Queues(NamedTuple):

@@ -31,7 +31,7 @@ def test_a_railway_and_a_scenario_open_and_play(stored):
     expect_whole(stored / "railway", railway_tables(railway))
     assert (scenario.blockage[0].end, scenario.weights.different_compositions) == (9 * 3600, 200)
     day = simulate(railway, scenario)
-    assert day.summary["blocked_trips"] > 0
+    assert day.summary["extra_cost"] > 0
     assert day.summary["passengers_total"] == pytest.approx(read_result(stored / "result").summary["passengers_total"])
 
 

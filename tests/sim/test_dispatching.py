@@ -27,9 +27,9 @@ def test_under_the_papers_rule_that_train_is_turned():
     assert "e0800-B" in lost(played(corridor(), "turn", blockage=blocked("B", "C", "08:12", "08:13")))
 
 
-def test_by_default_a_train_turns_if_it_would_wait_too_long_and_else_waits():
+def test_under_the_threshold_a_train_turns_if_it_would_wait_too_long_and_else_waits():
     # B - C opens at 09:00. The trains due at 08:12 and 08:22 would wait 48 and 38 minutes, the next two 18 and 8.
-    day = played(corridor(), "best", blockage=blocked("B", "C", "08:00", "09:00"))
+    day = played(corridor(), "threshold", blockage=blocked("B", "C", "08:00", "09:00"))
     assert lost(day) == {"e0800-B": "blocked", "w0810-C": "blocked"}
     assert [times(day)[name] for name in ("e0830-B", "w0840-C")] == ["09:00 09:10", "09:00 09:10"]
     patient = played(corridor(), "best", blockage=blocked("B", "C", "08:00", "09:00"), control__longest_hold_minutes=48)

@@ -16,6 +16,7 @@ from railhorizon.analysis.report.tables.duties import duty_pages, duty_table
 from railhorizon.analysis.report.tables.layout import has_coordinates, map_table, station_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, flow_table, standing_table, worst_trips
 from railhorizon.analysis.report.tables.measures import grouped
+from railhorizon.analysis.report.tables.options import decisions_explained
 from railhorizon.analysis.report.tables.outcome import key_figures, what_a_point_is, what_it_cost
 from railhorizon.analysis.report.tables.story import known_at, what_happened
 from railhorizon.analysis.report.tables.train_paths import band_table, kinds_in, leg_table, shown_waits
@@ -60,6 +61,7 @@ def one_day(day: ReportDay) -> str:
         key_figures=key_figures(day),
         happened=what_happened(day),
         control=what_control_did(day),
+        explained=decisions_explained(day),
         outcome=what_it_cost(day),
         point=what_a_point_is(day),
         terms=_records(cost_by_term(day)),

@@ -82,8 +82,8 @@ def test_a_train_that_turns_where_it_was_to_pass():
 
 
 def test_a_train_that_is_held_in_vain():
-    # e0800 waits at B from 08:12 for the announced 08:30, until the news of 08:20. w0810 is not yet due to leave C.
-    told = 'estimates = [{ at = "08:05", until = "08:30" }, { at = "08:20", until = "09:30" }]'
+    # e0800 waits at B from 08:12 for the announced 08:21, until the news of 08:20. w0810 is not yet due to leave C.
+    told = 'estimates = [{ at = "08:05", until = "08:21" }, { at = "08:20", until = "09:30" }]'
     day = in_towns(blockage=f'between = ["B", "C"], start = "08:05", end = "08:31", {told}')
     assert what_control_did(day)[0].startswith(
         "Control held 1 train for 8 minutes at Birch, but that train did not get through."

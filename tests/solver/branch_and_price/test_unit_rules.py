@@ -121,7 +121,8 @@ def test_rules_that_the_plan_keeps_bring_no_decision():
     ],
 )
 def test_the_result_says_why_an_appointment_was_missed(event, reason, tmp_path):
-    result = simulate(two_ways(), changed(Scenario(), {"maintenance": due("S/01", "B", "10:00"), **event}))
+    keys = {"maintenance": due("S/01", "B", "10:00"), "control.dispatching": "turn", **event}
+    result = simulate(two_ways(), changed(Scenario(), keys))
     result.save(tmp_path / "day")
     (row,) = read_result(tmp_path / "day").unit_rules.itertuples()
     assert (row.unit, row.status) == ("S/01", "not kept")

@@ -1,0 +1,47 @@
+"""The built-in dispatcher: a local search for the orders with the lowest expected cost."""
+
+from collections.abc import Iterator, Sequence
+from math import inf
+
+from railhorizon.scenarios.railway import MINUTE
+from railhorizon.sim.control.situation import Actions, Dispatcher, Situation
+from railhorizon.solver.timetable.approaches import Approach, by_threshold
+
+THRESHOLDS = tuple(minutes * MINUTE for minutes in (30, 0, inf, 15, 45, 60))  # in the order in which they are tried
+DOUBTFUL = 75 * MINUTE  # a train that would wait longer is not worth a trial of its own
+SAVING = 1.0  # points; a smaller one is no reason to change an order
+
+
+def by_total_cost(most_options: int) -> Dispatcher:
+    """Tries thresholds on all the trains together, and then changes the best orders train by train."""
+
+    def best(situation: Situation) -> Actions:
+        trains = situation.trains
+        chosen = by_threshold(trains, THRESHOLDS[0])
+        lowest = situation.expected_cost(chosen)
+
+        def attempt(change: Actions) -> None:
+            nonlocal chosen, lowest
+            tried = {**chosen, **change}
+            if situation.options_weighed < most_options and (cost := situation.expected_cost(tried)) < lowest - SAVING:
+                chosen, lowest = tried, cost
+
+        for given_up in (False, True):
+            for longest in THRESHOLDS:
+                attempt(by_threshold((each for each in trains if each.given_up == given_up), longest, longest))
+        for group in _groups([each for each in trains if each.wait <= DOUBTFUL]):
+            names = [each.train for each in group]
+            attempt(dict.fromkeys(names, "turn" if chosen[names[0]] == "hold" else "hold"))
+        for group in _groups([each for each in trains if chosen[each.train] == "turn" and "cancel" in each.actions]):
+            attempt(dict.fromkeys((each.train for each in group), "cancel"))
+        return chosen
+
+    return best
+
+
+def _groups(trains: Sequence[Approach]) -> Iterator[Sequence[Approach]]:
+    """Each train with the nearest of its line from the other side, whose units it would swap with; then each alone."""
+    for train in trains:
+        if facing := [each for each in trains if each.line == train.line and each.station != train.station]:
+            yield train, min(facing, key=lambda each: abs(each.due - train.due))
+    yield from ([train] for train in trains)

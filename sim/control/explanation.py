@@ -1,0 +1,40 @@
+"""A decision about which trains wait, in words for the log."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from railhorizon.scenarios.railway import format_time
+from railhorizon.sim.control.situation import Actions, Deliberation
+from railhorizon.sim.world.log import LogEntry
+from railhorizon.solver.timetable.dispatching import ACTIONS
+
+
+def log_entries(decision: Deliberation) -> Iterator[LogEntry]:
+    """What was known, each option that was weighed, and each train's order."""
+    ends = f"; weighing an end at {' or '.join(times)}" if (times := possible_ends(decision)) else ""
+    yield LogEntry(decision.time, "known", cause=what_was_known(decision) + ends)
+    for option in decision.options:
+        chosen = "; chosen" if option.actions == decision.chosen else ""
+        text = f"{in_short(option.actions)}: expected extra cost {option.expected_cost:.0f}{chosen}"
+        yield LogEntry(decision.time, "option", cause=text)
+    for each in decision.trains:
+        yield LogEntry(decision.time, "order", each.train, "", each.station, each.wait, decision.chosen[each.train])
+
+
+def in_short(actions: Actions) -> str:
+    counts = Counter(actions.values())
+    return ", ".join(f"{action} {counts[action]}" for action in ACTIONS if counts[action])
+
+
+def what_was_known(decision: Deliberation) -> str:
+    told = (
+        f"{each.place} closed from {format_time(each.start)} until {format_time(each.announced_end)}"
+        for each in decision.closed
+    )
+    return "; ".join(told) or "no line is closed"
+
+
+def possible_ends(decision: Deliberation) -> list[str]:
+    """In each future, when the last of the doubted lines opens. Empty if the announced ends were taken as true."""
+    doubted = [each.possible_ends for each in decision.closed if set(each.possible_ends) != {each.announced_end}]
+    return [format_time(max(ends)) for ends in zip(*doubted, strict=True)]
