@@ -69,12 +69,12 @@ def possible(known: Announcement, durations: Durations, count: int) -> list[list
 def around_the_announced(
     known: Announcement, durations: Durations, count: int, quantile: float
 ) -> list[list[Announcement]]:
-    """Like `possible`, but stretched so that each announced end is this quantile. One future is the announced one.
+    """Like `possible`, but stretched so that each announced end is this quantile. There is always a future.
 
     An announcement says more about this outage than its cause does, so the model gives only the spread.
     """
     remaining = {}
-    for each in _under_way(known) if count > 1 else ():
+    for each in _under_way(known):
         *minutes, announced = _remaining(known, each, durations, [*_levels(count), quantile])
         remaining[each] = [(each.end - known.time) / MINUTE * some / max(announced, 1e-9) for some in minutes]
     ends = (_ends(known, remaining, number) for number in range(count if remaining else 1))

@@ -63,4 +63,6 @@ def foresight_of(scenario: Scenario, truth: Callable[[], Sequence[Announcement]]
     control, quantile = scenario.control, scenario.durations.quantile
     if control.policy_in_force == "hindsight":
         return lambda known: [foreseen(known, truth())]
+    if control.dispatch_ends == 1:
+        return lambda known: [[]]  # nothing more will be announced
     return lambda known: around_the_announced(known, durations_of(scenario), control.dispatch_ends, quantile)

@@ -14,6 +14,7 @@ from railhorizon.analysis.study import read_study, run_study
 from railhorizon.scenarios import read_railway
 from railhorizon.sim import read_result, simulate
 from support.browser import LAPTOP, PHONE, chromium, needs_chromium, opened
+from support.corridor import corridor, scenario
 from support.engine import in_process
 from support.random_days import random_railway, random_scenario
 from support.reports import AWKWARD, awkward_day, blocked_day, dispatched, express_day, queue_day, quiet_day
@@ -77,11 +78,32 @@ def test_the_first_screen_of_a_day_with_forty_events_fits(show, width):
     given = random_railway(2, hours=3)
     stations = {name: replace(each, name=f"{name}ville International Airport") for name, each in given.stations.items()}
     given = replace(given, stations=stations)
-    with show(simulate(given, random_scenario(given, 2, events=40)), width) as report:
+    with show(
+        simulate(given, random_scenario(given, 2, events=40, settings={"control.dispatching": "threshold"})), width
+    ) as report:
         # A phone scrolls through the three parts, but has the key figures at once.
         assert lowest_edge(report, "#summary" if width == LAPTOP else ".key-figures") <= 800
         assert "stranded" in report.text("#outcome")
         assert report.page.evaluate("document.documentElement.scrollWidth") == width
+        assert report.sticking_out() == []
+
+
+@pytest.mark.parametrize("width", [LAPTOP, 375])
+def test_a_decision_opens_to_what_was_known_and_what_was_weighed(show, width):
+    # tests/sim/test_best_dispatching.py works these costs out.
+    day = simulate(corridor(), scenario(blockage='between = ["B", "C"], start = "08:00", end = "08:25"'))
+    with show(day, width) as report:
+        assert report.text("#options summary") == (
+            "08:00 Control held 2 trains, and expected that to cost 750 points; turning them all, 995."
+        )
+        assert not report.page.locator("#options table").is_visible()
+        report.page.locator("#options summary").click()
+        assert "08:00 to 08:25" in report.text("#options details p")
+        dash = "\N{EN DASH}"
+        assert report.rows("#options")[:2] == [
+            ["Chosen", "e0800, w0810", dash, dash, "750"],
+            ["2", dash, "e0800, w0810", dash, "995"],
+        ]
         assert report.sticking_out() == []
 
 

@@ -186,3 +186,25 @@ def test_shipped_studies_hold_valid_settings(name):
     for tables in design.day or [{}]:
         day = read_scenario(None, design.scenario | tables)
         assert len({changed(day, keys).model_dump_json() for keys in variants.values()}) >= len(variants) - 2
+
+
+def test_a_dispatcher_and_a_policy_of_ones_own_meet_the_built_in_ones_on_the_same_days(tmp_path, performed):
+    def patient(situation):
+        return {each.train: "hold" for each in situation.trains}
+
+    variants = [{"control.dispatching": "hold"}, {"dispatcher": patient}, {"policy": lambda _, problem: problem}, {}]
+    design = {"sample": SAMPLE | {"days": 2}, "variant": variants}
+    costs = run_study(LINE, design, out=tmp_path).runs.pivot(index="day", columns="variant", values="extra_cost")
+    assert costs["dispatcher=patient"].tolist() == costs["dispatching=hold"].tolist() != costs["base"].tolist()
+    assert costs["policy=<lambda>"].tolist() == costs["base"].tolist()
+    performed.clear()
+    run_study(LINE, design, out=tmp_path)
+    assert len(performed) == 4  # the user's code may have changed
+    assert read_study(tmp_path).runs["dispatcher"].tolist()[1] == "patient"
+
+
+def test_a_broken_rule_fails_the_run_by_its_name():
+    runs = run_study(LINE, {"day": DAYS[1:2], "variant": [{"dispatcher": lambda _: {}}]}).runs
+    assert "breaks the rule 'one action for each train'" in runs["error"].item()
+    with pytest.raises(InputError, match='only with mode "simulate"'):
+        run_study(LINE, {"mode": "reschedule", "variant": [{"dispatcher": dict}]})
