@@ -49,13 +49,8 @@ class Appraisal:
         usual: Travelled,
         futures: Sequence[Future],
     ) -> None:
-        self._state, self._settings, self._forecast, self._usual, self._futures = (
-            state,
-            settings,
-            forecast,
-            usual,
-            futures,
-        )
+        self._state, self._settings, self._futures = state, settings, futures
+        self._forecast, self._usual = forecast, usual
         railway, known, now = state.railway, state.known, state.known.time
         forecast.advance(now)
         told = [each for news in (known, *(later[-1] for later in futures if later)) for each in news.closed]
