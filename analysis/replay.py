@@ -11,8 +11,9 @@ from railhorizon.analysis.batch.run import BatchRun, run_of
 from railhorizon.analysis.batch.tables import figures, times
 from railhorizon.analysis.results.batch_result import FORMAT, write_folder
 from railhorizon.analysis.results.replay import Replay, read_replay
+from railhorizon.scenarios.durations.sampling import durations_of
 from railhorizon.scenarios.history.api import dates_of, open_record
-from railhorizon.scenarios.history.realtime import UNKNOWN_TRIP
+from railhorizon.scenarios.history.matching import UNKNOWN_TRIP
 from railhorizon.scenarios.history.record import PastDay, Verdict
 from railhorizon.scenarios.io.output import csv_text
 from railhorizon.scenarios.progress import Progress, unwatched
@@ -45,8 +46,9 @@ def replay(
     """Simulates each day from `date` to `until`, on top of `scenario`. With `out`, each gets a result folder there."""
     engine = BatchEngine(railway, "replay", Path(out) if out else None, workers, scheduler)
     record = open_record(railway, log, severity, feed, timezone)
-    days = [record.day(each) for each in dates_of(record, date, until)]
-    runs = [_run(day, scenario or Scenario(), bool(out), reports) for day in days]
+    scenario = scenario or Scenario()
+    days = [_with_unknown_causes(record.day(each), scenario) for each in dates_of(record, date, until)]
+    runs = [_run(day, scenario, bool(out), reports) for day in days]
     done = list(zip(days, engine.do(runs, progress), strict=True))
     about = {
         "format": FORMAT,
@@ -68,6 +70,18 @@ def replay(
     return result
 
 
+def _with_unknown_causes(day: PastDay, scenario: Scenario) -> PastDay:
+    """Says which causes have no curve of their own, since a slip in the spelling changes every estimate."""
+    causes = {event["cause"] for events in day.events.values() for event in events if "duration" in event} - {""}
+    known = {cause.casefold() for curve in durations_of(scenario).curves for cause in curve.causes} if causes else set()
+    notes = [
+        f"The model of durations does not know the cause {cause!r}, and estimates it like any disruption."
+        for cause in sorted(causes)
+        if cause.casefold() not in known
+    ]
+    return replace(day, assumed=day.assumed + notes)
+
+
 def _run(day: PastDay, scenario: Scenario, kept: bool, report: bool) -> BatchRun:
     run = run_of(changed(merged(scenario, day.events), {"name": f"{scenario.name} {day.date}".strip()}))
     files = (*run.files, ("log.csv", csv_text(_log(day))))
@@ -84,6 +98,6 @@ def _counts(day: PastDay) -> dict[str, object]:
         "day": str(day.date),
         "rows_used": sum(each.status == "used" for each in day.verdicts),
         "rows_skipped": sum(each.status == "skipped" for each in day.verdicts),
-        "unknown_trips": sum(each.reason == UNKNOWN_TRIP for each in day.verdicts),
+        "unknown_trips": sum(each.reason.startswith(UNKNOWN_TRIP) for each in day.verdicts),
         **{f"{kind}s": len(day.events.get(kind, ())) for kind in EVENTS},
     }

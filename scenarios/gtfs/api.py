@@ -73,6 +73,7 @@ def import_gtfs(
         trains, lines = chosen_trains(source, service_day(source, day), choice, notes)
         progress(0.2, "reading the stop times")
         trains, stations, aliases = _trains_at_stations(source, trains, notes)
+        stations = {name: replace(station, timezone=source.timezone) for name, station in stations.items()}
         report_loose_ids(source, notes)
         progress(0.5, "measuring the track")
         points = points_of(stations)

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -41,6 +42,11 @@ File = tuple[Path | zipfile.Path, int]  # where it is, and its unpacked size
 class Feed:
     name: str
     files: Mapping[str, File]  # by table
+
+    @cached_property
+    def timezone(self) -> str | None:
+        """That of every time in the feed."""
+        return next(filter(None, self.table("agency", (), ("agency_timezone",), needed=False)["agency_timezone"]), None)
 
     def table(
         self,

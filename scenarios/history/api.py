@@ -4,6 +4,7 @@ import datetime
 from pathlib import Path
 
 from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.gtfs.feed import open_feed
 from railhorizon.scenarios.history.log_events import DisruptionLog
 from railhorizon.scenarios.history.realtime import RealtimeArchive
 from railhorizon.scenarios.history.snapshots import SUFFIXES
@@ -22,10 +23,10 @@ def open_record(
         if severity:
             raise InputError(f"{path}: holds GTFS Realtime, to which a severity table does not apply")
         return RealtimeArchive(railway, path, feed, timezone)
-    record = DisruptionLog(railway, path, severity)
-    if feed or timezone:
-        raise InputError(f"{path}: is a log, whose times are local; a feed or a time zone is only for GTFS Realtime")
-    return record
+    if feed and not timezone:
+        with open_feed(Path(feed)) as static:
+            timezone = static.timezone
+    return DisruptionLog(railway, path, severity, timezone)
 
 
 def dates_of(

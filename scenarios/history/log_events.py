@@ -10,6 +10,7 @@ from railhorizon.scenarios.history.log import LogRow, read_log
 from railhorizon.scenarios.history.places import Places
 from railhorizon.scenarios.history.record import PastDay, Verdict
 from railhorizon.scenarios.history.severity import LAYOUT, SeverityRule, read_severity, rule_for
+from railhorizon.scenarios.history.zones import local_zone
 from railhorizon.scenarios.io.output import csv_text
 from railhorizon.scenarios.railway import DAY, Railway, format_time
 
@@ -20,9 +21,11 @@ OPEN = "A row without an end is taken to last to the end of the day on which it 
 class DisruptionLog:
     """A log, laid over a railway."""
 
-    def __init__(self, railway: Railway, path: Path | str, severity: Path | str | None = None) -> None:
+    def __init__(
+        self, railway: Railway, path: Path | str, severity: Path | str | None = None, timezone: str | None = None
+    ) -> None:
         self.name = str(path)
-        self.rows = read_log(path, located=True)
+        self.rows = read_log(path, located=True, zone=local_zone(railway, timezone))
         if not self.rows:
             raise InputError(f"{path}: has no rows")
         # Whoever writes a plain log lists what blocked the line; the archive lists every hitch.
@@ -63,10 +66,11 @@ class DisruptionLog:
 
     def _day(self, date: datetime.date, rows: Iterable[LogRow]) -> PastDay:
         events: dict[str, list[dict[str, Any]]] = {}
-        verdicts, assumed = [], []
+        verdicts, assumed = [], list[str]()
         for row in rows:
             verdict, tables = self._judge(row, datetime.datetime.combine(date, datetime.time()))
             verdicts.append(verdict)
+            assumed += row.assumed
             if tables:
                 events.setdefault(verdict.effect, []).extend(tables)
                 assumed += [ESTIMATED] * ("duration" in tables[0]) + [OPEN] * (row.end is None)

@@ -1,16 +1,23 @@
 """From the stations and sections that a log names to stretches of the railway's track."""
 
+import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
+from railhorizon.scenarios.io.tables.sheet import plainly_spaced
 from railhorizon.scenarios.railway import Railway, Section
 from railhorizon.scenarios.railway.track import network, sections_between
+
+_JOIN = re.compile(r"<?[-\u2010-\u2015\u2212]+>?|<?>|[/\u2192\u2194]| to | and ", re.IGNORECASE)
+MOST_JOINS = 40  # in one place
 
 
 class Places:
     def __init__(self, railway: Railway) -> None:
         self.track = network(railway.timetable)
         stations = railway.stations.values()
-        self.ids = {each.name.casefold(): each.id for each in stations} | {e.id.casefold(): e.id for e in stations}
+        self.ids = {plainly_spaced(each.name).casefold(): each.id for each in stations}
+        self.ids |= {each.id.casefold(): each.id for each in stations}
         self.exact = set(railway.stations)
 
     def station(self, text: str) -> str | None:
@@ -31,12 +38,18 @@ class Places:
         return sections | {frozenset(pair) for pair in self.track.subgraph(stations).edges}, unknown
 
     def _between(self, place: str) -> frozenset[Section]:
-        for index, letter in enumerate(place):  # an id may hold a hyphen itself
-            if letter in "-\u2013":
-                one, other = self.station(place[:index]), self.station(place[index + 1 :])
-                if one and other:
-                    return sections_between(self.track, one, other)
-        return frozenset()
+        ways = [sections_between(self.track, *pair) for pair in pairwise(self._route(place))]
+        return frozenset().union(*ways) if all(ways) else frozenset()
+
+    def _route(self, place: str) -> list[str]:
+        """The stations of `A-B` or `A - B - C`; none if one is unknown."""
+        if station := self.station(place):
+            return [station]
+        joins = list(_JOIN.finditer(place))
+        for join in joins if len(joins) <= MOST_JOINS else ():  # a name may hold a hyphen itself
+            if (first := self.station(place[: join.start()])) and (rest := self._route(place[join.end() :])):
+                return [first, *rest]
+        return []
 
     def stretches(self, sections: set[Section]) -> Iterator[tuple[str, str]]:
         """Pairs of stations, each a scenario's `between`, that together cover exactly these sections, once each."""

@@ -2,29 +2,23 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.history.record import PastDay, Verdict
-from railhorizon.scenarios.history.snapshots import (
-    Matcher,
-    Message,
-    PlannedCall,
-    named_zone,
-    read_snapshot,
-    snapshot_files,
-    text,
-)
-from railhorizon.scenarios.io.limits import MAX_EVENTS
-from railhorizon.scenarios.railway import DAY, HOUR, MINUTE, Railway, format_time
+from railhorizon.scenarios.history.matching import Matcher, NoTrainError
+from railhorizon.scenarios.history.realtime_day import realtime_day
+from railhorizon.scenarios.history.record import PastDay, Verdict, heard
+from railhorizon.scenarios.history.snapshots import Message, index_snapshots, read_snapshot, text
+from railhorizon.scenarios.history.trip_updates import PLANNED_TRIP, TrainReport, UpdateReader, gaps
+from railhorizon.scenarios.history.zones import inferred_zone, local_zone
+from railhorizon.scenarios.railway import DAY, HOUR, Railway
 
-CANCELED, DELETED = 3, 7  # a trip's schedule_relationship
-RUNS_AS_ITSELF = 0, 2  # SCHEDULED, and UNSCHEDULED for a frequency
-SKIPPED, NO_DATA = 1, 2  # a stop's
-NOTICE = 12 * HOUR  # how long before a train leaves an update without a date is taken to be about it
-UNKNOWN_TRIP = "unknown trip"
+NOTICE = 12 * HOUR  # how long before the service day its snapshots are read
+OVERTIME = 6 * HOUR  # and how long after its last planned arrival, for the trains that are late
+DIFFERENTIAL = 1  # a header's incrementality
+ZONE_SAMPLE = 10  # snapshots
 
 
 class RealtimeArchive:
@@ -33,154 +27,90 @@ class RealtimeArchive:
     severity = ""
 
     def __init__(self, railway: Railway, path: Path, feed: Path | str | None, timezone: str | None) -> None:
-        self.name = str(path)
-        self.files, self.others = snapshot_files(path)
-        self.matcher = Matcher(railway, feed)
+        self.name, self.railway = str(path), railway
+        self.index = index_snapshots(path)
+        self.matcher = Matcher(railway, feed, self.index.trip_ids)
         self.closing = max(DAY, *(trip.arrival + 1 for trip in railway.timetable.trips.values()))
-        self.assumed = ["A delay that shrinks, or a cancellation that is withdrawn, is not taken back."]
-        if name := timezone or self.matcher.timezone:
-            self.zone: datetime.tzinfo = named_zone(name)
-        elif offset := self.matcher.offset(read_snapshot(file) for _, file in self.files):
-            self.zone = offset
-            self.assumed.append(f"Local time is taken to be {offset}, as the predictions suggest; --feed settles it.")
-        else:
-            raise InputError(f"{path}: no update gives a known train's time, so name the --feed or the --timezone")
+        self.zone = local_zone(railway, timezone or self.matcher.feed.timezone)
+        self._first_zone = self._zone_at(self.index.files[0][0])
 
     @property
     def span(self) -> tuple[datetime.date, datetime.date]:
-        stamps = self.files[0][0] - (self.closing - DAY), self.files[-1][0]
-        first, last = (datetime.datetime.fromtimestamp(stamp, self.zone).date() for stamp in stamps)
+        stamps = self.index.files[0][0] - (self.closing - DAY), self.index.files[-1][0]
+        first, last = (datetime.datetime.fromtimestamp(stamp, self._zone_at(stamp)).date() for stamp in stamps)
         return first, last
 
     def day(self, date: datetime.date) -> PastDay:
+        zone = self._zone_at(_noon(date, self._first_zone))
+        self.matcher.assumed.clear()
         # GTFS counts from noon less twelve hours, which is not midnight on the days when the clocks change.
-        origin = int(datetime.datetime.combine(date, datetime.time(12), self.zone).timestamp()) - 12 * HOUR
-        files = [(stamp - origin, file) for stamp, file in self.files if -NOTICE <= stamp - origin < self.closing]
-        step = MINUTE
-        while len((news := self._heard(date, origin, files, step)).events["delay"]) > MAX_EVENTS:
-            step *= 2
-        assumed = [*self.assumed, f"A delay counts when it has grown by {step // MINUTE} min or more."]
-        if self.matcher.guessed:
-            assumed.append("Where a stop_id is no station, stop_sequence is taken to count from 1; --feed settles it.")
-        others = [Verdict(file.name, "", "", "", "", "skipped", "", "", "not a snapshot") for file in self.others]
-        events = {kind: tables for kind, tables in news.events.items() if tables}
-        return PastDay(date, events, [*news.verdicts.values(), *others], assumed)
+        reports, unused = self._reports(UpdateReader(self.matcher, date, _noon(date, zone) - 12 * HOUR))
+        day = realtime_day(self.railway, date, reports, unused)
+        guessed = (
+            [] if self.zone else [f"Local time is taken to be {zone}, as the predictions suggest; --feed settles it."]
+        )
+        unread = [Verdict(file.name, "", "", "", "", "skipped", "", "", why) for file, why in self.index.unread.items()]
+        return PastDay(date, day.events, day.verdicts + unread, [*guessed, *day.assumed, *sorted(self.matcher.assumed)])
 
-    def _heard(self, date: datetime.date, origin: int, files: list[tuple[int, Path]], step: int) -> "_News":
-        news = _News(self.matcher, date, origin, self.closing, step)
-        for time, file in files:
-            for entity in read_snapshot(file).entity:
-                news.hear(time, file.name, entity)
-        return news
+    def _zone_at(self, stamp: int) -> datetime.tzinfo:
+        """If no zone is named, the nearest predictions tell, since the clocks may change within an archive."""
+        if self.zone:
+            return self.zone
+        nearest = sorted(self.index.files, key=lambda each: abs(each[0] - stamp))
+        samples = ((time, found) for time, file in nearest if (found := list(self._gaps(read_snapshot(file)))))
+        if not (sample := list(islice(samples, ZONE_SAMPLE))):
+            raise InputError(f"{self.name}: no update gives a known train's time, so name the --feed or the --timezone")
+        return inferred_zone([gap for time, found in sample if abs(time - sample[0][0]) < HOUR for gap in found])
+
+    def _gaps(self, snapshot: Message) -> Iterator[int]:
+        for entity in snapshot.entity:
+            try:
+                yield from gaps(self.matcher, self._train(entity), entity.trip_update)
+            except NoTrainError:
+                continue
+
+    def _reports(self, reader: UpdateReader) -> tuple[Mapping[str, list[TrainReport]], list[Verdict]]:
+        """What is said of each train, whenever that changes; and the entities that are about no train of the day."""
+        reports: dict[str, list[TrainReport]] = defaultdict(list)
+        unused: dict[tuple[str, str], Verdict] = {}
+        for stamp, file in self.index.files:
+            if not -NOTICE <= (now := stamp - reader.origin) < self.closing + OVERTIME:
+                continue
+            latest, others = self._read(reader, file, now)
+            for train, report in latest.items():
+                if reports[train][-1:] != [report]:
+                    reports[train].append(report)
+            for name, reason in others if 0 <= now < self.closing else ():
+                unused.setdefault((name, reason), heard(file.name, name, now, "", "", reason))
+        return reports, list(unused.values())
+
+    def _read(self, reader: UpdateReader, file: Path, now: int) -> tuple[dict[str, TrainReport], list[tuple[str, str]]]:
+        snapshot, reports, others = read_snapshot(file), dict[str, TrainReport](), []
+        complete = snapshot.header.incrementality != DIFFERENTIAL
+        for entity in snapshot.entity:
+            update = entity.trip_update
+            try:
+                train = self._train(entity)
+            except NoTrainError as error:
+                others.append((text(update.trip.trip_id) or text(entity.id), str(error)))
+                continue
+            if reader.is_today(train, update, now):
+                report = reader.report(train, update, max(now, 0), file.name, complete=complete)
+                reports[train] = reports[train].joined(report) if train in reports else report
+            else:
+                others.append((train, "a train of another service day"))
+        return reports, others
+
+    def _train(self, entity: Message) -> str:
+        if entity.is_deleted:  # the feed no longer says anything of the train, which is not to cancel it
+            raise NoTrainError("a deleted entity, which changes nothing")
+        if not entity.HasField("trip_update"):
+            raise NoTrainError("an alert, which is not read" if entity.HasField("alert") else "not a trip update")
+        train = self.matcher.train(entity.trip_update)
+        if entity.trip_update.trip.schedule_relationship not in PLANNED_TRIP:
+            raise NoTrainError("an added trip")
+        return train
 
 
-class _News:
-    """What is new in each update. A remark that snapshot after snapshot repeats is listed once."""
-
-    def __init__(self, matcher: Matcher, date: datetime.date, origin: int, closing: int, step: int) -> None:
-        self.matcher, self.date, self.origin, self.closing, self.step = matcher, date, origin, closing, step
-        self.events: dict[str, list[dict[str, Any]]] = defaultdict(list)
-        self.verdicts: dict[tuple[str, ...], Verdict] = {}
-        self.delays: dict[str, dict[int, int]] = defaultdict(dict)  # by train and call
-        self.cancelled: set[str] = set()
-        self.skipped: dict[str, set[int]] = defaultdict(set)
-        self.now = 0
-
-    def hear(self, time: int, source: str, entity: Message) -> None:
-        update = entity.trip_update
-        dated = text(update.trip.start_date).replace("-", "")
-        if time < 0 and dated != f"{self.date:%Y%m%d}":
-            return
-        self.now = max(time, 0)
-        name = text(update.trip.trip_id) or text(entity.id)
-        train = self.matcher.train(update.trip)
-        if entity.is_deleted or not entity.HasField("trip_update"):
-            outcomes = [("", "", "an alert, which is not read" if entity.HasField("alert") else "not a trip update")]
-        elif train is None:
-            outcomes = [("", "", UNKNOWN_TRIP)]
-        elif dated != f"{self.date:%Y%m%d}" if dated else not self._about_now(train):
-            outcomes = [("", "", "a train of another service day")]
-        else:
-            outcomes = list(self._changes(train, update)) or [("", "", "no new delay at a call that is still to come")]
-        for effect, where, reason in outcomes:
-            status, known = "used" if effect else "skipped", format_time(self.now)
-            verdict = Verdict(source, train or name, "", known, "", status, effect, where, reason)
-            self.verdicts.setdefault((verdict.id, effect, where, reason), verdict)
-
-    def _about_now(self, train: str) -> bool:
-        trips = self.matcher.trains[train]
-        return trips[0].departure - NOTICE <= self.now < trips[0].departure - NOTICE + DAY
-
-    def _changes(self, train: str, update: Message) -> Iterator[tuple[str, str, str]]:
-        """Makes the update's events, and gives the effect, the place and a remark for each."""
-        relationship = update.trip.schedule_relationship
-        if train in self.cancelled:
-            yield "", "", "already cancelled"
-        elif relationship in (CANCELED, DELETED):
-            yield self._cancel(train)
-        elif relationship not in RUNS_AS_ITSELF:
-            yield "", "", "an added or replaced trip"
-        else:
-            stops = list(self.matcher.calls(train, update))
-            yield from (("", text(stop.stop_id), "unknown stop") for call, stop in stops if call is None)
-            found = [(call, stop) for call, stop in stops if call]
-            yield from self._delay(train, update, found)
-            yield from self._skip(train, [call for call, stop in found if stop.schedule_relationship == SKIPPED])
-
-    def _ahead(self, train: str) -> list[int]:
-        """The calls that the train has yet to leave, by the plan and the delays that arose there."""
-        trips, delays = self.matcher.trains[train], self.delays[train]
-        return [place for place, trip in enumerate(trips) if trip.departure + delays.get(place, 0) >= self.now]
-
-    def _tell(self, kind: str, train: str, **keys: object) -> None:
-        self.events[kind].append({"train": train, **keys, "known_at": format_time(self.now)})
-
-    def _cancel(self, train: str) -> tuple[str, str, str]:
-        trips = self.matcher.trains[train]
-        if not (origin := next((trip.origin for trip in trips if self._first_visit(train, trip.origin)), None)):
-            return "", "", "cancelled after it has run"
-        self.cancelled.add(train)
-        self._tell("cancellation", train, origin=origin)
-        return "cancellation", origin, ""
-
-    def _first_visit(self, train: str, station: str) -> bool:
-        """An event names a station, and means the train's first departure there: that must be still to come."""
-        return next(trip for trip in self.matcher.trains[train] if trip.origin == station).departure >= self.now
-
-    def _delay(
-        self, train: str, update: Message, stops: list[tuple[PlannedCall, Message]]
-    ) -> Iterator[tuple[str, str, str]]:
-        trips, told = self.matcher.trains[train], self.delays[train]
-        stated = {
-            call.position: self._late(call, stop) for call, stop in stops if stop.schedule_relationship != SKIPPED
-        }
-        origins, ahead = [trip.origin for trip in trips], self._ahead(train)
-        late, highest = (0 if stated else update.delay), 0
-        for place, station in enumerate(origins):
-            late = stated.get(place, late)  # a prediction holds for the calls after it
-            highest = max(highest, told.get(place, 0))
-            if place in ahead and origins.index(station) == place and highest + self.step <= late < NOTICE:
-                told[place] = highest = late
-                self._tell("delay", train, station=station, minutes=round(late / MINUTE, 3))
-                yield "delay", station, f"{late / MINUTE:.1f} min"
-
-    def _late(self, call: PlannedCall, stop: Message) -> int:
-        if stop.schedule_relationship != NO_DATA:
-            for event, planned in ((stop.departure, call.departure), (stop.arrival, call.arrival)):
-                if event.HasField("time"):
-                    return int(event.time - self.origin - planned)
-                if event.HasField("delay"):
-                    return int(event.delay)
-        return 0
-
-    def _skip(self, train: str, calls: list[PlannedCall]) -> Iterator[tuple[str, str, str]]:
-        for call in calls:
-            if call.position not in self.skipped[train]:
-                self.skipped[train].add(call.position)
-                late = max(self.delays[train].values(), default=0)
-                if call.departure + late < self.now:
-                    yield "", call.station, "a skipped stop that lies behind the train"
-                    continue
-                times = {"start": format_time(max(self.now, call.arrival)), "end": format_time(self.closing + DAY)}
-                self._tell("closure", train, station=call.station, **times)
-                yield "skipped stop", call.station, ""
+def _noon(date: datetime.date, zone: datetime.tzinfo) -> int:
+    return int(datetime.datetime.combine(date, datetime.time(12), zone).timestamp())

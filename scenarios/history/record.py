@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from railhorizon.scenarios.railway import format_time
+
 Events = Mapping[str, list[dict[str, Any]]]  # as the tables of a scenario file
 
 
@@ -20,6 +22,11 @@ class Verdict(NamedTuple):
     effect: str
     where: str
     reason: str
+
+
+def heard(source: str, name: str, time: int, effect: str, where: str, reason: str) -> Verdict:
+    """On what a snapshot says of a train. Without an effect, it was skipped."""
+    return Verdict(source, name, "", format_time(time), "", "used" if effect else "skipped", effect, where, reason)
 
 
 @dataclass(frozen=True)

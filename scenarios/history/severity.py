@@ -9,6 +9,7 @@ from pathlib import Path
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.history.log import EFFECT, SHARE
 from railhorizon.scenarios.io.tables.columns import TEXT, Column, TableLayout, number
+from railhorizon.scenarios.io.tables.sheet import plainly_spaced
 
 SHIPPED = Path(__file__).with_name("severity.csv")
 
@@ -23,7 +24,7 @@ class SeverityRule:
 
     def fits(self, cause: str, minutes: float) -> bool:
         long_enough = (self.from_minutes or 0) <= minutes < (self.below_minutes or math.inf)
-        return long_enough and fnmatchcase(cause.casefold(), self.cause.casefold().replace("[", "[[]"))
+        return long_enough and fnmatchcase(cause.casefold(), plainly_spaced(self.cause).casefold().replace("[", "[[]"))
 
 
 LAYOUT = TableLayout(

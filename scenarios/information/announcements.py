@@ -9,7 +9,8 @@ from railhorizon.scenarios.durations.sampling import drawn
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.information.handling import expect_clear, handled, handling_plan
 from railhorizon.scenarios.information.knowledge import Announcement, HandlingPlan, KnownClosure, KnownTrack
-from railhorizon.scenarios.railway import MINUTE, NEVER, Railway, format_time
+from railhorizon.scenarios.railway import MINUTE, NEVER, Railway, Trip, format_time
+from railhorizon.scenarios.railway.traffic import TrafficRules
 from railhorizon.scenarios.schema.events import (
     Cancellation,
     Closure,
@@ -123,6 +124,8 @@ class _Newsroom:
     def __init__(self, railway: Railway, scenario: Scenario) -> None:
         self.railway, self.scenario = railway, drawn(scenario)
         self.locator = Locator(railway)
+        self.rules = TrafficRules(railway, capacity=False, recovery=True, moving=True)
+        self.delays: dict[str, int] = {}  # the longest so far, by trip
         self.told: list[_News] = []
         self.faults: list[str] = []
 
@@ -131,8 +134,9 @@ class _Newsroom:
         self._each("blockage", scenario.blockage, self._track)
         self._each("reduction", scenario.reduction, self._track)
         self._each("closure", scenario.closure, self._closure)
+        # Delays come first, and in order of time, because they say where a train is when later news reaches it.
+        self._each("delay", scenario.delay, self._delay, order=lambda delay: delay.known_at or 0)
         self._each("cancellation", scenario.cancellation, self._cancellation)
-        self._each("delay", scenario.delay, self._delay, order=lambda delay: delay.minutes)
         self._each("defect", scenario.defect, self._defect)
         self._each("crowd", scenario.crowd, self._crowd)
         if not self.faults:
@@ -187,24 +191,35 @@ class _Newsroom:
         return self._outage(subject, event, event.station, "closed" if event.passing else "impassable", fact)
 
     def _cancellation(self, subject: EventKey, event: Cancellation) -> Iterator[_News]:
-        trips = self.locator.part(event.train, event.origin, event.destination)
+        self.locator.part(event.train, event.origin, event.destination)
+        time, trips = self._onward(event, "origin", event.origin)
+        if event.destination is not None:
+            if event.destination not in (calls := [trip.destination for trip in trips]):
+                raise Misfit("known_at", f"expected a time before the train leaves for {event.destination}")
+            trips = trips[: calls.index(event.destination) + 1]
         text = f"{event.train} cancelled from {trips[0].origin} to {trips[-1].destination}{_because(event)}"
-        time = self._in_time(event, trips[0].departure, trips[0].departure)
         yield _News(time, subject, text, frozenset(trip.id for trip in trips))
 
     def _delay(self, subject: EventKey, event: Delay) -> Iterator[_News]:
-        trip = self.locator.onward(event.train, "station", event.station)[0]
-        # A delay may grow for as long as a shorter one holds the train at the station.
-        held = [news.fact.seconds for news in self.told if isinstance(news.fact, _Late) and news.fact.trip == trip.id]
-        time = self._in_time(event, trip.departure, trip.departure + max(held, default=0))
+        time, (trip, *_) = self._onward(event, "station", event.station)
+        seconds = round(event.minutes * MINUTE)
+        self.delays[trip.id] = max(seconds, self.delays.get(trip.id, 0))
         text = f"{event.train} {event.minutes:g} min late from {trip.origin}{_because(event)}"
-        yield _News(time, subject, text, _Late(trip.id, round(event.minutes * MINUTE)))
+        yield _News(time, subject, text, _Late(trip.id, seconds))
 
-    @staticmethod
-    def _in_time(event: Event, start: int, latest: int) -> int:
-        if event.known_at is not None and event.known_at > latest:
-            raise Misfit("known_at", f"expected no later than {format_time(latest)}, when the train would leave")
-        return start if event.known_at is None else event.known_at
+    def _onward(self, event: Cancellation | Delay, key: str, station: str | None) -> tuple[int, list[Trip]]:
+        """When the event is known, and the train's trips from its first departure at `station` that is then to come."""
+        trips = self.locator.onward(event.train, key, station)
+        if event.known_at is None:
+            return trips[0].departure, trips
+        leaves = self.rules.earliest_departures(event.train, self.delays)[-len(trips) :]
+        visits = [place for place, trip in enumerate(trips) if trip.origin == station] or [0]
+        for place in visits:
+            if event.known_at <= leaves[place]:
+                return event.known_at, trips[place:]
+        raise Misfit(
+            "known_at", f"expected no later than {format_time(leaves[visits[-1]])}, when the train would leave"
+        )
 
     def _defect(self, subject: EventKey, event: Defect) -> Iterator[_News]:
         self.locator.defective_unit(event)

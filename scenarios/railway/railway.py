@@ -31,6 +31,7 @@ class Station:
     yard_carriages: int | None = None  # room for the units that are in no train; None: unlimited
     tracks: int | None = None  # trains that can stand here between two trips; None: any number
     headway_seconds: int = 0  # between two trains that leave towards the same neighbour
+    timezone: str | None = None  # in which the timetable gives its times, such as Europe/Amsterdam
 
 
 @dataclass(frozen=True, slots=True)

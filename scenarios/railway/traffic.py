@@ -1,7 +1,7 @@
 """How trains may move: running times, stops, tracks and headways. The world and control's look-ahead both keep them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
@@ -59,6 +59,22 @@ class TrafficRules:
         if (arriving.part_of or departing.part_of) and (link.reverses or arriving.part_of == departing.part_of):
             return least  # the plan has no such stop
         return min(least, departing.departure - arriving.arrival)
+
+    def shortest_gap(self, trip: Trip, onward: Trip) -> int:
+        """From a planned trip's departure to that of the trip after it."""
+        timetable = self.railway.timetable
+        links = (timetable.after.get(trip.id), timetable.before.get(onward.id))
+        link = next((each for each in links if each and (each.arriving, each.departing) == (trip.id, onward.id)), None)
+        return sum(self.shortest_runs(trip)) + (self.shortest_stop(timetable, link) if link else 0)
+
+    def earliest_departures(self, train: str, delays: Mapping[str, int]) -> list[int]:
+        """When a planned train can leave each call at the soonest, with these delays in seconds by trip."""
+        trips = self.railway.timetable.trains[train]
+        times = [trip.departure + delays.get(trip.id, 0) for trip in trips]
+        for place, (trip, onward) in enumerate(pairwise(trips)):
+            if times[place] > trip.departure:
+                times[place + 1] = max(times[place + 1], times[place] + self.shortest_gap(trip, onward))
+        return times
 
     def headway(self, station: str) -> int:
         return self.railway.stations[station].headway_seconds if self.capacity else 0

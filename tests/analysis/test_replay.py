@@ -82,5 +82,5 @@ def test_snapshots_are_replayed_and_unknown_trips_counted(tmp_path, log):
     days = replay(LINE, tmp_path / "now.pb", "2023-03-14", timezone="UTC", out=tmp_path / "o").days
     assert days.loc[0, ["delays", "unknown_trips"]].tolist() == [1, 1]
     assert read_result(tmp_path / "o" / "2023-03-14").trips.set_index("trip").loc["out8-A", "departure"] == "08:04"
-    with pytest.raises(InputError, match="only for GTFS Realtime"):
-        replay(LINE, log, "2023-03-14", timezone="UTC")
+    with pytest.raises(InputError, match="a severity table does not apply"):
+        replay(LINE, tmp_path / "now.pb", "2023-03-14", severity=log)

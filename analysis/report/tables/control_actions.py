@@ -9,7 +9,8 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.day import ReportDay, parts
 from railhorizon.analysis.report.tables.wording import counted, duration, listed, their
-from railhorizon.scenarios.schema.locator import Locator
+from railhorizon.scenarios.information.announcements import revealed
+from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.sim.world.log import CLOSED_SECTION, ORDER
 
 MAX_PLACES = 3  # named in one sentence
@@ -110,12 +111,10 @@ class ControlActions:
     @cached_property
     def _given_up(self) -> pd.DataFrame:
         """The planned trips that did not run whole, but for those that an event cancelled."""
-        day, locator = self._day, Locator(self._day.railway)
-        excused = {
-            trip.id
-            for each in day.result.scenario.cancellation
-            for trip in locator.part(each.train, each.origin, each.destination)
-        }
+        day, scenario = self._day, self._day.result.scenario
+        events = {"cancellation": scenario.cancellation, "delay": scenario.delay}
+        truth = revealed(day.railway, Scenario().model_copy(update=events))
+        excused = truth.cancelled if truth else frozenset()
         pieces = self._ran[self._ran["part"]]
         covered = pieces["km"].groupby(pieces["trip"].map(day.parts.wholes)).sum()
         lost = self._trips[(self._trips["status"] != "run") & self._trips["trip"].isin(day.railway.timetable.trips)]

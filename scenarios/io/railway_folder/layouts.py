@@ -56,6 +56,7 @@ STATIONS = TableLayout(
         Column("yard_carriages", integer(0, 100_000), "nothing"),
         Column("tracks", integer(1, 1000), "nothing"),
         Column("headway_minutes", MINUTES, "nothing", field="headway_seconds", aliases=("headway",)),
+        Column("timezone", TEXT, "nothing"),
     ),
     Station,
     key=("station",),

@@ -11,7 +11,7 @@ _MONTHS = "january february march april may june july august september october n
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _TIME = re.compile(
     r"(?:^|[\st])([0-9]{1,3})[:hu]([0-5][0-9])(?::([0-5][0-9])([.,][0-9]+)?)?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(?:z|utc|[-+][0-9]{2}:?(?:[0-9]{2})?)?$"
+    r"\s*(z|utc|([-+][0-9]{2}):?([0-9]{2})?)?$"
 )
 _COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})")
 _SERIAL = re.compile(r"[2-6][0-9]{4}([.,][0-9]+)?")  # a spreadsheet's count of days, from 1954 to 2091
@@ -63,6 +63,19 @@ def split_time(cell: str) -> tuple[str, int | None]:
         hours = hours % 12 + (12 if match[5] == "p" else 0)
     fraction = float((match[4] or "0").replace(",", "."))
     return text[: match.start()].strip(" ,"), hours * 3600 + minutes * 60 + seconds + round(fraction)
+
+
+def utc_offset(cell: str) -> datetime.timedelta | None:
+    """The distance from UTC that stands behind a time, as `Z`, `UTC` or `+02:00`."""
+    if not (match := _TIME.search(cell.strip().casefold())) or not match[6]:
+        return None
+    hours, minutes = match[7] or "+0", int(match[8] or 0)
+    return datetime.timedelta(hours=int(hours), minutes=-minutes if hours[0] == "-" else minutes)
+
+
+def is_whole_day(cell: str) -> bool:
+    """Whether a cell is a date without a time of day."""
+    return split_time(cell)[1] is None and any(each.time() == datetime.time() for each in readings(cell).values())
 
 
 def readings(cell: str) -> dict[str, datetime.datetime]:

@@ -32,6 +32,11 @@ def trimmed(cell: str) -> str:
     return cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell.strip().strip("\ufeff\u200b").strip())
 
 
+def plainly_spaced(text: str) -> str:
+    """With one plain space between words, and without the unseen marks that come with text from a web page."""
+    return " ".join(re.sub("[\u00ad\u200b\u200e\u200f\u2060\ufeff]", "", text).split())
+
+
 def folded(header: str) -> str:
     """`Turn minutes `, `TURN_MINUTES` and `turnMinutes` are one name."""
     return re.sub(r"[\W_]+", "", trimmed(header).casefold())

@@ -80,13 +80,12 @@ def _xls_rows(book: Any, rows: Any) -> Iterator[list[str]]:
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[cell.value])
+        value = cell.value
         if cell.ctype == xlrd.XL_CELL_DATE:
-            is_time = 0 <= cell.value < 42  # nobody means the first weeks of 1900
-            return _text(
-                datetime.timedelta(cell.value) if is_time else xlrd.xldate_as_datetime(cell.value, book.datemode)
-            )
+            is_time = 0 <= value < 42  # nobody means the first weeks of 1900
+            value = datetime.timedelta(value) if is_time else xlrd.xldate_as_datetime(value, book.datemode)
         style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return _text(cell.value, style.format_str if style else "")
+        return _text(value, style.format_str if style else "")
 
     for row in rows():
         yield [text(cell) for cell in row]
@@ -103,6 +102,13 @@ def _text(value: object, number_format: str = "") -> str:
             return format_time(round(value.total_seconds()))
         case datetime.time():
             return _text(datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min)
+        case datetime.datetime() if value.time() == datetime.time() and _is_date_alone(number_format):
+            return value.date().isoformat()
         case datetime.datetime():
             return (value + datetime.timedelta(seconds=0.5)).isoformat(" ", "seconds")
     return str(value)
+
+
+def _is_date_alone(number_format: str) -> bool:
+    """A cell that is shown as a date means the day, and not its midnight."""
+    return "d" in number_format.lower() and ":" not in number_format

@@ -1,6 +1,7 @@
 import datetime
 import random
 
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -31,9 +32,9 @@ def archive(path, *rows):
     return path / "log.csv"
 
 
-def plain(path, text, severity=None, encoding="utf-8"):
+def plain(path, text, severity=None, encoding="utf-8", timezone=None):
     (path / "log.csv").write_text(text, encoding=encoding)
-    return DisruptionLog(LINE, path / "log.csv", severity).day(DAY)
+    return DisruptionLog(LINE, path / "log.csv", severity, timezone).day(DAY)
 
 
 def test_every_row_of_the_day_is_used_or_skipped(tmp_path):
@@ -77,12 +78,43 @@ def test_every_row_of_the_day_is_used_or_skipped(tmp_path):
         ("My log\n\n Sections ;START;End;Cause;Who\naa - bb;14-03-2023 8:00;14-03-2023 08:10;cow;me\n;;;;\n", "utf-16"),
         ("stations\tstart\tend\tcause\nBb|Aa\t2023-03-14T08:00:00\t08:10\tcow\n", "utf-8-sig"),
         ('date,sections,start,end,cause\n3/14/2023,"Aa, Bb",8:00 AM,8:10 AM,cow\n', "cp1252"),
+        ("Origin,Destination,Begin,Until,Reason\nAa,Bb,2023-03-14 08:00,08:10,cow\n", "utf-8"),
+        ("section,from,to,cause\nAa to Bb,2023-03-14 08:00,2023-03-14 08:10,cow\n", "utf-8"),
+        ("section,start date,start time,end date,end time,cause\nAa/Bb,14.3.23,8:00,14.3.23,8:10,cow\n", "utf-8"),
+        ("sections,start,minutes,cause\nAa\u00a0\u2014\u00a0Bb,2023-03-14 08:00,10,c\u00adow\n", "utf-8"),
+        ("sections,start,end,cause\nAa <-> Bb,2023-03-14T08:00:00+01:00,2023-03-14T08:10:00+01:00,cow\n", "utf-8"),
     ],
 )
 def test_spellings_of_a_plain_log(tmp_path, text, encoding):
     expected = {"between": ["Aa", "Bb"], "start": "08:00", "end": "08:10", "cause": "cow"}
     assert plain(tmp_path, PLAIN).events == {"blockage": [expected | {"duration": {"distribution": "model"}}]}
     assert plain(tmp_path, text, encoding=encoding).events == plain(tmp_path, PLAIN).events
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        "2023-03-14T07:00Z,08:30,07:00>08:00",  # a time alone is on the start's clock
+        "2023-03-14 02:00-05:00,2023-03-14 08:30 UTC,2023-03-14T07:00Z>2023-03-14T09:00+01:00",
+        "2023-03-14 08:00,2023-03-14 09:30,08:00>09:00",
+    ],
+)
+def test_times_are_turned_into_those_of_the_zone(tmp_path, times):
+    # Amsterdam is one hour ahead of UTC in March.
+    text = f"sections,start,end,estimates\nAa-Bb,{times}\n"
+    [blockage] = plain(tmp_path, text, timezone="Europe/Amsterdam").events["blockage"]
+    assert (blockage["start"], blockage["end"]) == ("08:00", "09:30")
+    assert blockage["estimates"] == [{"at": "08:00", "until": "09:00"}]
+
+
+def test_a_workbooks_date_is_a_whole_day_and_its_midnight_is_not(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["sections", "start", "end"])
+    book.active.append(["Aa - Bb - Cc", DAY, DAY])
+    book.active.append(["Cc-Dd", datetime.datetime(2023, 3, 13, 8), datetime.datetime(2023, 3, 14)])
+    book.save(tmp_path / "log.xlsx")
+    [blockage] = DisruptionLog(LINE, tmp_path / "log.xlsx").day(DAY).events["blockage"]
+    assert (blockage["between"], blockage["start"], blockage["end"]) == (["Aa", "Cc"], "00:00", "24:00")
 
 
 def test_recorded_estimates_and_effects(tmp_path):
@@ -113,6 +145,8 @@ def test_the_first_rule_of_the_users_table_that_fits_decides(tmp_path):
     [
         ("start,end\n2023-03-14 08:00,\n", "no column 'sections'"),
         ("sections,start,end\n", "has no rows"),
+        ("sections,start\nAa-Bb,2023-03-14 08:00\n", "no column 'end'"),
+        ("sections,start,end\nAa-Bb,2023-03-14T07:00Z,\n", "row 2, start: the time is in UTC.*--timezone"),
         ("sections,start,end\nAa-Bb,08:00,09:00\n", "row 2, start: expected a date too"),
         ("sections,start,end\nAa-Bb,,09:00\n", "row 2, start: empty"),
         ("sections,start,end\nAa-Bb,2023-03-14 08:00,soon\n", "row 2, end: expected a date"),

@@ -1,0 +1,182 @@
+"""What each GTFS Realtime trip update says of a train, by the rules of the reference."""
+
+import datetime
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from railhorizon.scenarios.history.matching import Matcher, PlannedCall, start_time
+from railhorizon.scenarios.history.snapshots import EARLIEST_STAMP, Message, in_seconds, text
+from railhorizon.scenarios.history.zones import EARLY
+from railhorizon.scenarios.railway import DAY, HOUR
+
+SCHEDULED, UNSCHEDULED, CANCELED, REPLACEMENT, DELETED = 0, 2, 3, 5, 7  # a trip's schedule_relationship
+PLANNED_TRIP = SCHEDULED, UNSCHEDULED, CANCELED, REPLACEMENT, DELETED  # the others add a trip
+SKIPPED, NO_DATA = 1, 2  # a stop's
+LONGEST_DELAY = 12 * HOUR  # from here on, a time is nearer to the same train of another day
+
+
+@dataclass
+class TrainReport:
+    """What one snapshot says of one train. Calls go by their position, and times are those of the service day."""
+
+    time: int = field(compare=False)
+    source: str = field(compare=False)
+    cancelled: bool = False
+    departures: dict[int, int] = field(default_factory=dict)  # how late it leaves each call
+    arrivals: dict[int, int] = field(default_factory=dict)  # how late it reaches each
+    skips: dict[int, bool] = field(default_factory=dict)  # whether it skips each call of which that is said
+    faults: list[tuple[str, str]] = field(default_factory=list)  # the place, and what could not be used there
+
+    def joined(self, other: "TrainReport") -> "TrainReport":
+        """With another update of the same train in the same snapshot. A train that runs under any id runs."""
+        if self.cancelled or other.cancelled:
+            running = other if self.cancelled else self
+            if not running.cancelled:
+                running.faults.append(("", "a cancellation beside an update by which the train runs"))
+            return running
+        self.departures = other.departures | self.departures
+        self.arrivals = other.arrivals | self.arrivals
+        self.skips = other.skips | self.skips
+        self.faults += other.faults
+        return self
+
+
+@dataclass(frozen=True)
+class UpdateReader:
+    """Reads updates for the service day `date`, whose times count from the POSIX time `origin`."""
+
+    matcher: Matcher
+    date: datetime.date
+    origin: int
+
+    def is_today(self, train: str, update: Message, now: int) -> bool:
+        """By its start_date; without one, by its predicted times, or else by the snapshot's time."""
+        calls, stated, predicted = (
+            self.matcher.calls[train],
+            self._stated_day(update),
+            self._predicted_day(train, update),
+        )
+        nearest = round((now - calls[0].departure) / DAY)
+        if stated is None:
+            return (nearest if predicted is None else predicted) == 0
+        if stated not in (0, 1) or calls[-1].arrival < DAY:
+            return stated == 0
+        # Past midnight, some producers give the calendar's date for the service day's.
+        if predicted is not None:
+            day_before = predicted == stated - 1
+        else:
+            day_before = start_time(update.trip) == calls[0].departure - DAY or (
+                nearest == stated - 1 and _gives_a_delay(update)
+            )
+        if stated and day_before:
+            self.matcher.assumed.add("Past midnight, a start_date that is a day after the train's times is overruled.")
+        return stated - day_before == 0
+
+    def report(self, train: str, update: Message, now: int, source: str, *, complete: bool) -> TrainReport:
+        """`complete` says that the update replaces all earlier ones, as it does in a full dataset."""
+        report, calls = TrainReport(now, source), self.matcher.calls[train]
+        if update.trip.schedule_relationship in (CANCELED, DELETED):
+            report.cancelled = True
+            return report
+        stops = self._stops(train, update, report)
+        if update.trip.schedule_relationship == REPLACEMENT and len(stops) > 1:  # it lists every call that is made
+            report.skips = {
+                call.position: True for call in calls if call.position >= min(stops) or call.departure >= now
+            }
+        elif complete and stops:
+            report.skips = dict.fromkeys(range(min(stops), len(calls)), False)
+        report.skips |= {position: stop.schedule_relationship == SKIPPED for position, stop in stops.items()}
+        self._propagate(calls, stops, self._delay(update, "", report), report)
+        return report
+
+    def _stops(self, train: str, update: Message, report: TrainReport) -> dict[int, Message]:
+        stops: dict[int, Message] = {}
+        before: tuple[int, Message] | None = None
+        for visits, stop in self.matcher.stops(train, update):
+            if not visits:
+                report.faults.append((text(stop.stop_id) or f"stop_sequence {stop.stop_sequence}", "unknown stop"))
+                continue
+            position = (visits[0] if len(visits) == 1 else self._visit(visits, stop, before, report.time)).position
+            # A change of platform may come as the old one skipped and the new one served.
+            if position not in stops or stop.schedule_relationship != SKIPPED:
+                stops[position] = stop
+            before = position, stop
+        return stops
+
+    def _visit(
+        self, visits: list[PlannedCall], stop: Message, before: tuple[int, Message] | None, now: int
+    ) -> PlannedCall:
+        """Which call of a loop a stop without a stop_sequence means: the next after the one `before` it."""
+        if before:
+            position, other = before
+            same_call = text(other.stop_id) != text(stop.stop_id)  # as another platform of its station would be
+            return next((call for call in visits if call.position > position - same_call), visits[-1])
+        event = stop.departure if stop.HasField("departure") else stop.arrival
+        if event.time:  # trains are late rather than early
+            due = in_seconds(event.time) - self.origin - event.delay + EARLY
+            return next((call for call in reversed(visits) if call.arrival <= due), visits[0])
+        return next((call for call in visits if call.departure + event.delay >= now), visits[-1])
+
+    def _propagate(
+        self, calls: list[PlannedCall], stops: dict[int, Message], trip_delay: int | None, report: TrainReport
+    ) -> None:
+        """The trip's delay holds up to the first stop with its own. That one holds up to the next, or to NO_DATA."""
+        carried, of_trip = trip_delay, True
+        for call in calls:
+            stop, arrival, departure = stops.get(call.position), None, None
+            if stop is not None and stop.schedule_relationship == NO_DATA:
+                carried = carried if of_trip else None
+            elif stop is not None and stop.schedule_relationship != SKIPPED:
+                arrival = self._late(stop.arrival, call.arrival, call, report)
+                departure = self._late(stop.departure, call.departure, call, report)
+            if arrival is not None or departure is not None:
+                carried, of_trip = arrival if departure is None else departure, False
+            elif carried is None or call.departure + carried < report.time:
+                continue  # what is only carried on says nothing of the past
+            assert carried is not None
+            report.departures[call.position] = carried
+            report.arrivals[call.position] = carried if arrival is None else arrival
+
+    def _late(self, event: Message, planned: int, call: PlannedCall, report: TrainReport) -> int | None:
+        """A time wins over a delay, if it is possible."""
+        if event.time:
+            if abs(late := in_seconds(event.time) - self.origin - planned) < LONGEST_DELAY:
+                if event.time != in_seconds(event.time):
+                    self.matcher.assumed.add("Times that are too large for seconds are read as milliseconds or finer.")
+                return late
+            report.faults.append((call.station, "an impossible time, 12 hours or more from the planned one"))
+        return self._delay(event, call.station, report)
+
+    @staticmethod
+    def _delay(message: Message, station: str, report: TrainReport) -> int | None:
+        if not message.HasField("delay"):
+            return None
+        if abs(message.delay) < LONGEST_DELAY:
+            return int(message.delay)
+        report.faults.append((station, "an impossible delay, of 12 hours or more"))
+        return None
+
+    def _stated_day(self, update: Message) -> int | None:
+        with suppress(ValueError):
+            return (datetime.date.fromisoformat(text(update.trip.start_date)) - self.date).days
+        return None
+
+    def _predicted_day(self, train: str, update: Message) -> int | None:
+        days = (round((-gap - self.origin) / DAY) for gap in gaps(self.matcher, train, update))
+        return next((day for day in days if abs(day) <= 2), None)
+
+
+def gaps(matcher: Matcher, train: str, update: Message) -> Iterator[int]:
+    """For each predicted time: the planned time with its stated delay, less that POSIX time."""
+    for visits, stop in matcher.stops(train, update):
+        if len(visits) == 1:
+            for event, planned in ((stop.departure, visits[0].departure), (stop.arrival, visits[0].arrival)):
+                if event.time >= EARLIEST_STAMP:
+                    yield planned + event.delay - in_seconds(event.time)
+                    break
+
+
+def _gives_a_delay(update: Message) -> bool:
+    """Nobody predicts one a day ahead, as they may a cancellation."""
+    return bool(update.delay) or any(stop.arrival.delay or stop.departure.delay for stop in update.stop_time_update)
