@@ -85,7 +85,7 @@ class RealtimeArchive:
         return reports, list(unused.values())
 
     def _read(self, reader: UpdateReader, file: Path, now: int) -> tuple[dict[str, TrainReport], list[tuple[str, str]]]:
-        snapshot, reports, others = read_snapshot(file), dict[str, TrainReport](), []
+        snapshot, updates, others = read_snapshot(file), defaultdict(list), []
         complete = snapshot.header.incrementality != DIFFERENTIAL
         for entity in snapshot.entity:
             update = entity.trip_update
@@ -95,10 +95,13 @@ class RealtimeArchive:
                 others.append((text(update.trip.trip_id) or text(entity.id), str(error)))
                 continue
             if reader.is_today(train, update, now):
-                report = reader.report(train, update, max(now, 0), file.name, complete=complete)
-                reports[train] = reports[train].joined(report) if train in reports else report
+                updates[train].append(update)
             else:
                 others.append((train, "a train of another service day"))
+        reports = {
+            train: reader.report(train, each, max(now, 0), file.name, complete=complete)
+            for train, each in updates.items()
+        }
         return reports, others
 
     def _train(self, entity: Message) -> str:

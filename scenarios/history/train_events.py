@@ -9,7 +9,7 @@ from railhorizon.scenarios.history.matching import planned_calls
 from railhorizon.scenarios.history.record import Verdict, heard
 from railhorizon.scenarios.history.skipped_stops import SkippedStop
 from railhorizon.scenarios.history.trip_updates import TrainReport
-from railhorizon.scenarios.railway import DAY, MINUTE, NEVER, Trip, format_time
+from railhorizon.scenarios.railway import DAY, MINUTE, Trip, format_time
 from railhorizon.scenarios.railway.traffic import TrafficRules
 
 NO_NEWS = "no new delay at a call that is still to come"
@@ -108,7 +108,9 @@ class TrainEvents:
         """A train whose units are late has not left, even if the feed did not say so in time."""
         matters = 0 not in self._running() or max(self._said.departures.values(), default=0) >= self.step
         leaves, planned = self.leaves()[0], self.trips[0].departure
-        until = min(self.ready, report.time, planned + report.departures.get(0, NEVER))
+        if report.departures and (left := planned + report.departures[min(report.departures)]) < report.time:
+            self.ready = min(self.ready, left)  # it is under way, so it got other units
+        until = min(self.ready, report.time)
         if matters and self._last_told <= leaves < until and not self.cancelled:
             self._tell_delay(0, until - planned, leaves, "; it waits for its units")
 

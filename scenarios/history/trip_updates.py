@@ -28,19 +28,6 @@ class TrainReport:
     skips: dict[int, bool] = field(default_factory=dict)  # whether it skips each call of which that is said
     faults: list[tuple[str, str]] = field(default_factory=list)  # the place, and what could not be used there
 
-    def joined(self, other: "TrainReport") -> "TrainReport":
-        """With another update of the same train in the same snapshot. A train that runs under any id runs."""
-        if self.cancelled or other.cancelled:
-            running = other if self.cancelled else self
-            if not running.cancelled:
-                running.faults.append(("", "a cancellation beside an update by which the train runs"))
-            return running
-        self.departures = other.departures | self.departures
-        self.arrivals = other.arrivals | self.arrivals
-        self.skips = other.skips | self.skips
-        self.faults += other.faults
-        return self
-
 
 @dataclass(frozen=True)
 class UpdateReader:
@@ -73,12 +60,24 @@ class UpdateReader:
             self.matcher.assumed.add("Past midnight, a start_date that is a day after the train's times is overruled.")
         return stated - day_before == 0
 
-    def report(self, train: str, update: Message, now: int, source: str, *, complete: bool) -> TrainReport:
-        """`complete` says that the update replaces all earlier ones, as it does in a full dataset."""
+    def report(self, train: str, updates: list[Message], now: int, source: str, *, complete: bool) -> TrainReport:
+        """From one snapshot's updates of a train, which runs if any of them says so.
+
+        `complete` says that they replace all earlier ones, as they do in a full dataset.
+        """
         report, calls = TrainReport(now, source), self.matcher.calls[train]
-        if update.trip.schedule_relationship in (CANCELED, DELETED):
+        running = [each for each in updates if each.trip.schedule_relationship not in (CANCELED, DELETED)]
+        if not running:
             report.cancelled = True
             return report
+        if len(running) < len(updates):
+            report.faults.append(("", "a cancellation beside an update by which the train runs"))
+        update, *others = sorted(running, key=lambda each: text(each.trip.trip_id) != train)
+        for other in others:
+            if other.trip.trip_id == update.trip.trip_id:
+                update.MergeFrom(other)
+            else:
+                report.faults.append(("", "an update of a duplicate, beside another of the same train"))
         stops = self._stops(train, update, report)
         if update.trip.schedule_relationship == REPLACEMENT and len(stops) > 1:  # it lists every call that is made
             report.skips = {

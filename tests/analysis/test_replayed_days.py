@@ -118,7 +118,7 @@ def test_a_train_is_found_by_its_route_direction_and_start(tmp_path):
     vague = update("", route_id="r", start_time="08:00:00", **CANCELED)
     day = Played(tmp_path, {"07:55": [entity, vague]}, tables)
     assert day.blocked == E1
-    assert "fit x and e1" in day.log["reason"].iloc[-1]
+    assert "fit e1 and x" in day.log["reason"].iloc[-1]
 
 
 def test_the_id_of_a_duplicate_names_the_train_that_was_kept(tmp_path):

@@ -22,6 +22,7 @@ LINE = with_plan(
     {"t": "S", "u": "S", "f@09:00": "S"},
     {"A": "S S", "D": "S"},
 )
+TODAY = {"start_date": f"{DAY:%Y%m%d}"}
 RING_TRIPS = train("r", "A 08:00, B 08:10, C 08:20, A 08:30, B 08:40, C 08:50, D 09:00")
 RING = railway([replace(trip, id=f"r{number}") for number, trip in enumerate(RING_TRIPS, 1)])
 
@@ -170,6 +171,14 @@ def test_a_delay_that_creeps_keeps_the_train_where_it_is(tmp_path):
     assert 3 < minutes(heard(tmp_path, snapshots)[1])["t-A"] <= 4
 
 
+def test_a_train_that_is_seen_under_way_does_not_wait_for_its_planned_units(tmp_path):
+    # The units of t come at 08:50, but at 08:35 u has left B on time. So its delay arises later, at C.
+    line = railway(train("t", "A 08:00, B 08:20"), train("u", "B 08:30, C 08:50, D 09:10"), turns=[("t", "u")])
+    snapshots = {"07:50": [update("t", delay=1800)], "08:35": [update("u", late("C", 0))]}
+    _, told = heard(tmp_path, snapshots | {"08:45": [update("u", late("C", 20))]}, line=line)
+    assert minutes(told) == {"t-A": 30, "u-C": 20}
+
+
 def test_what_is_withdrawn_does_not_happen(tmp_path):
     first = [update("t", **CANCELED), update("u", *skipped("B"))]
     day, told = heard(tmp_path, {"07:00": first, "07:30": [update("t", late("A", 0)), update("u", late("D", 0))]})
@@ -271,20 +280,20 @@ def shuttles(count):
 
 def test_more_cancellations_than_a_scenario_holds(tmp_path):
     line = shuttles(1100)
-    _, [known] = heard(tmp_path, {"03:00": [update(f"s{n}", **CANCELED) for n in range(1100)]}, line=line)
+    _, [known] = heard(tmp_path, {"03:00": [update(f"s{n}", **TODAY, **CANCELED) for n in range(1100)]}, line=line)
     assert known.cancelled.union(*(plan.removed for plan in known.handling)) == set(line.timetable.trips)
 
 
 def test_more_skipped_stops_than_a_scenario_holds(tmp_path):
     line, calling = shuttles(1100), {"s0", "s500", "s1099"}
-    entities = [update(name, *skipped("B")) for name in line.timetable.trains if name not in calling]
+    entities = [update(name, *skipped("B"), **TODAY) for name in line.timetable.trains if name not in calling]
     _, [known] = heard(tmp_path, {"03:00": entities}, line=line)
     trips = (trips[0] for trips in line.timetable.trains.values())
     assert {t.train for t in trips if not any(c.covers("B", t.arrival, t.train) for c in known.closures)} == calling
 
 
 def test_skipped_stops_that_cannot_be_joined_are_listed_beyond_the_limit(tmp_path):
-    entities = [update(f"s{n}", *skipped("B")) for n in range(0, 2010, 2)]  # every other train: 1,005
+    entities = [update(f"s{n}", *skipped("B"), **TODAY) for n in range(0, 2010, 2)]  # every other train: 1,005
     day, _ = heard(tmp_path, {"03:00": entities}, line=shuttles(2010))
     assert (len(day.events["closure"]), reasons(day)) == (1000, ["a skipped stop beyond the day's limit"] * 5)
 
