@@ -1,6 +1,7 @@
 """Past days, played on a railway."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -38,6 +39,8 @@ def replay(
     severity: Path | str | None = None,
     feed: Path | str | None = None,
     timezone: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    redecide: bool = False,
     reports: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -45,7 +48,7 @@ def replay(
 ) -> Replay:
     """Simulates each day from `date` to `until`, on top of `scenario`. With `out`, each gets a result folder there."""
     engine = BatchEngine(railway, "replay", Path(out) if out else None, workers, scheduler)
-    record = open_record(railway, log, severity, feed, timezone)
+    record = open_record(railway, log, severity, feed, timezone, columns, redecide)
     scenario = scenario or Scenario()
     days = [_with_unknown_causes(record.day(each), scenario) for each in dates_of(record, date, until)]
     runs = [_run(day, scenario, bool(out), reports) for day in days]
@@ -56,6 +59,7 @@ def replay(
         "first": str(days[0].date),
         "last": str(days[-1].date),
         "assumed": list(dict.fromkeys(sentence for day in days for sentence in day.assumed)),
+        "found": [sentence for day in days for sentence in day.found],
     }
     result = Replay(
         about,
@@ -85,7 +89,9 @@ def _with_unknown_causes(day: PastDay, scenario: Scenario) -> PastDay:
 def _run(day: PastDay, scenario: Scenario, kept: bool, report: bool) -> BatchRun:
     run = run_of(changed(merged(scenario, day.events), {"name": f"{scenario.name} {day.date}".strip()}))
     files = (*run.files, ("log.csv", csv_text(_log(day))))
-    return replace(run, folder=str(day.date) if kept else "", report=report, notes=tuple(day.assumed), files=files)
+    return replace(
+        run, folder=str(day.date) if kept else "", report=report, notes=(*day.found, *day.assumed), files=files
+    )
 
 
 def _log(*days: PastDay) -> pd.DataFrame:
@@ -100,4 +106,5 @@ def _counts(day: PastDay) -> dict[str, object]:
         "rows_skipped": sum(each.status == "skipped" for each in day.verdicts),
         "unknown_trips": sum(each.reason.startswith(UNKNOWN_TRIP) for each in day.verdicts),
         **{f"{kind}s": len(day.events.get(kind, ())) for kind in EVENTS},
+        **day.figures,
     }

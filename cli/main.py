@@ -11,13 +11,14 @@ from importlib import import_module
 COMMANDS: dict[str, tuple[str, str]] = {
     "demo": ("demo", "simulate a blockage on the bundled railway"),
     "example": ("example", "write the bundled Dutch intercity railway, planned, with its scenarios"),
-    "import": ("import_gtfs", "make a railway folder from one day of a GTFS feed"),
+    "import": ("importing", "make a railway folder from one day of a GTFS feed or of operating records"),
     "plan": ("plan", "choose every trip's composition and the morning inventory"),
     "reschedule": ("days", "decide once, at the first event, with the truth known"),
     "simulate": ("days", "play a disrupted day as it unfolds"),
-    "report": ("report", "write the report of a result, study or replay, or compare several"),
+    "report": ("report", "write the report of a result, study, replay or validation, or compare several"),
     "check": ("check", "list all faults of a railway folder, or of a result"),
-    "replay": ("replay", "simulate days that have been, from a log or GTFS Realtime"),
+    "replay": ("replay", "simulate days that have been, from a log, operating records or GTFS Realtime"),
+    "validate": ("validate", "forecast the trains of recorded days, and compare with what they did"),
     "study": ("study", "run variants of the settings on the same days, and compare them"),
     "durations": ("durations", "learn from logs how long disruptions last"),
 }

@@ -1,6 +1,6 @@
-"""The flags that all solving commands share."""
+"""The flags that several commands share."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace, _ArgumentGroup
 
 
 def add_solving_options(parser: ArgumentParser) -> None:
@@ -42,3 +42,26 @@ def overrides(arguments: Namespace) -> dict[str, object]:
         "seed": arguments.seed,
     }
     return changes | {key: value for key, value in flags.items() if value is not None}
+
+
+def add_columns_option(parser: ArgumentParser | _ArgumentGroup) -> None:
+    parser.add_argument(
+        "--columns",
+        action="append",
+        default=[],
+        metavar="OURS=YOURS,...",
+        help="the headings of operating records, such as station=stop_id,time=stop_time",
+    )
+
+
+def headings(arguments: Namespace) -> dict[str, str]:
+    """The table's own heading for each column that `--columns` names."""
+    from railhorizon.scenarios.errors import InputError
+
+    found: dict[str, str] = {}
+    for pair in (pair for given in arguments.columns for pair in given.split(",")):
+        ours, _, theirs = map(str.strip, pair.partition("="))
+        if not theirs or ours in found:
+            raise InputError(f"--columns {pair}: expected each column once, with its heading, as in station=stop_id")
+        found[ours] = theirs
+    return found

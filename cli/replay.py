@@ -1,20 +1,26 @@
-"""`railhorizon replay`: days that have been, from a log or from GTFS Realtime."""
+"""`railhorizon replay`: days that have been, from a log, from operating records or from GTFS Realtime."""
 
 from argparse import ArgumentParser, Namespace
 
-from railhorizon.cli.options import add_cluster_options, add_solving_options, overrides
+from railhorizon.cli.options import add_cluster_options, add_columns_option, add_solving_options, headings, overrides
 from railhorizon.cli.report import add_to_folder, add_xlsx_option
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("railway", metavar="RAILWAY", help="a planned railway folder")
-    parser.add_argument("log", metavar="LOG", help="a log of disruptions, or a folder of GTFS Realtime snapshots")
+    parser.add_argument("log", metavar="LOG", help="a log, operating records, or a folder of GTFS Realtime snapshots")
     parser.add_argument("--date", required=True, metavar="DAY", help="the day, such as 2023-03-14")
     parser.add_argument("--until", metavar="DAY", help="the last day of a range")
     parser.add_argument("--out", required=True, metavar="DIR", help="gets a result folder for each day")
     parser.add_argument("--severity", metavar="CSV", help="what each cause and length is taken to do")
     parser.add_argument("--feed", metavar="FEED", help="the GTFS feed that snapshots refer to; it also gives the zone")
     parser.add_argument("--timezone", metavar="ZONE", help="of the railway's times, such as Europe/Amsterdam")
+    add_columns_option(parser)
+    parser.add_argument(
+        "--redecide",
+        action="store_true",
+        help="for records: let control decide anew on the trains cancelled at a standstill",
+    )
     parser.add_argument("--reports", action="store_true", help="in a range, write a report for each day too")
     add_cluster_options(parser)
     add_solving_options(parser)
@@ -40,6 +46,8 @@ def run(arguments: Namespace) -> int:
             severity=arguments.severity,
             feed=arguments.feed,
             timezone=arguments.timezone,
+            columns=headings(arguments),
+            redecide=arguments.redecide,
             reports=not arguments.no_report and (arguments.reports or arguments.until in (None, arguments.date)),
             workers=arguments.workers,
             scheduler=arguments.scheduler,

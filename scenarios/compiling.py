@@ -34,7 +34,15 @@ def compiled(function: Function) -> Function:
 
 def compiled_step(function: Function) -> Function:
     """For a function that only compiled code calls. Without an entry from Python, it compiles much faster."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=True)(function))
+
+
+def borrowing_step(function: Function) -> Function:
+    """A step that makes no array or list, and keeps none. It counts no references to its arguments' arrays.
+
+    With dozens of arrays in named tuples, that counting takes far longer than a small step's own work.
+    """
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(function))
 
 
 class _KernelCache(FunctionCache):  # type: ignore[misc]

@@ -4,6 +4,7 @@ import datetime
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -13,8 +14,9 @@ from railhorizon.scenarios.durations.sampling import drawn
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.information.announcements import announcements, revealed
 from railhorizon.scenarios.information.knowledge import Announcement, ClosedTrack
+from railhorizon.scenarios.information.true_losses import true_losses
 from railhorizon.scenarios.progress import Progress, unwatched
-from railhorizon.scenarios.railway import MINUTE, Railway, Timetable, Trip, format_time, parse_time
+from railhorizon.scenarios.railway import MINUTE, NEVER, Railway, Timetable, format_time, parse_time
 from railhorizon.scenarios.schema.scenario import EVENT_TABLES, Scenario
 from railhorizon.scenarios.schema.scenario_file import changed, merged
 from railhorizon.sim.control.controller import Controller, Methods
@@ -63,14 +65,17 @@ class Simulation:
         if dispatcher and scenario.control.dispatching != "best":
             scenario = changed(scenario, {"control.dispatching": "best"})
         self._railway, self._scenario, self._progress = railway, drawn(scenario), progress
+        self._dispatching = self._dispatching_of(scenario)
+        self._losses = true_losses(railway, scenario) if self._dispatching.rules.moving else {}
         self._news = self._news_of(self._scenario)
         own = {"solver": solver, "dispatching": dispatcher, "policy": policy}
         self._own = {key: getattr(each, "__name__", "own") for key, each in own.items() if each}
-        self._env, self._log, self._dispatching = simpy.Environment(), EventLog(), self._dispatching_of(scenario)
+        self._env, self._log = simpy.Environment(), EventLog()
         self._units = Units(railway, planned_duties(railway))
         self._defects = Defects(self._units)
         methods = Methods(
             dispatcher or self._dispatcher_of(scenario),
+            0 if dispatcher else scenario.control.redispatch_minutes * MINUTE,
             foresight_of(self._scenario, lambda: self._news),
             checked_policy(policy) if policy else policy_of(self._scenario, lambda: self._news),
             checked(solver) if solver else solve,
@@ -78,12 +83,14 @@ class Simulation:
         settings = ControlSettings.of(railway, self._scenario, self._dispatching)
         self._controller = Controller(railway, settings, methods, self._units)
         self._passengers = Travellers(railway, scenario.passengers, scenario.crowd, scenario.seed)
-        self._trains = Trains(self._env, self._dispatching.rules, self._units, self._log, self._call_control)
+        self._trains = Trains(
+            self._env, self._dispatching.rules, self._units, self._log, self._call_control, self._losses
+        )
         self._trains.follow(Orders.as_planned(railway))
         self._outages: Counter[ClosedTrack] = Counter()
         self._heard, self._told_at = 0, 0  # how many announcements have come, and when the timetable was last told
         self._due: list[int] = []  # the next decisions, apart from those on news
-        self._failed_orders: list[str] = []
+        self._reports: list[str] = []  # from the trains, since the last decision
         self._result: Result | None = None
         self._set_the_truth()
         self._control = self._env.process(self._decide_all_day())
@@ -173,7 +180,11 @@ class Simulation:
         return self._result
 
     def _news_of(self, scenario: Scenario) -> list[Announcement]:
-        return announcements(self._railway, as_told(self._railway, scenario))
+        news, trips = announcements(self._railway, as_told(self._railway, scenario)), self._railway.timetable.trips
+        first_loss = min((trips[name].departure for name, _ in self._losses), default=NEVER)
+        if first_loss < (news[0].time if news else NEVER):
+            return [Announcement(first_loss, "control begins to watch the trains"), *news]
+        return news
 
     def _dispatching_of(self, scenario: Scenario) -> Dispatching:
         return Dispatching.of(self._railway, scenario)
@@ -197,8 +208,8 @@ class Simulation:
                 self._trains.sections.expect(outage)
             self._outages = outages
 
-    def _call_control(self, trip: Trip) -> None:
-        self._failed_orders.append(f"trip {trip.id} did not get its units")
+    def _call_control(self, news: str) -> None:
+        self._reports.append(news)
         self._due.append(self._now + 1)
         self._reschedule_decisions()
 
@@ -220,8 +231,10 @@ class Simulation:
             self._defects.hear(self._news[self._heard].defects)
             self._heard += 1
         known = self._news[self._heard - 1]
-        surprises = self._defects.strike(now, controller.timetable) + self._failed_orders
-        reason, self._failed_orders = "; ".join(reasons + surprises) or "period", []
+        if self._losses:  # then the trains are never quite where control expected, which is news in itself
+            known = replace(known)
+        surprises = self._defects.strike(now, controller.timetable) + self._reports
+        reason, self._reports = "; ".join(reasons + surprises) or "period", []
         first, last = self._news[0].time, last_arrival(self._railway.timetable)
         self._progress(min((now - first) / max(last - first, 1), 1), f"{format_time(now)} {reason}")
         if surprises or not controller.keeps_its_orders(now, reason, known):

@@ -79,6 +79,8 @@ def fingerprint(railway: Railway) -> str:
         digest.update(repr(demand.stations).encode())
         for values in (demand.origin, demand.destination, demand.start, demand.end, demand.passengers):
             digest.update(values.tobytes())
+    if past := railway.lateness:
+        digest.update(repr((past.dates, past.trips)).encode() + past.seconds.tobytes())
     return digest.hexdigest()
 
 

@@ -13,6 +13,7 @@ from railhorizon.analysis.report.tables.times import clock
 from railhorizon.analysis.report.tables.yards import ShuntingOrder, YardWork
 from railhorizon.analysis.report.writing import ReportSubject
 from railhorizon.analysis.results.study import Study
+from railhorizon.analysis.results.validation import Validation
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import replacing_file
 from railhorizon.sim import Result
@@ -50,6 +51,8 @@ def write_workbook(subject: ReportSubject, path: Path | str) -> None:
 
 
 def _tables(subject: ReportSubject) -> Mapping[str, pd.DataFrame]:
+    if isinstance(subject, Validation):
+        return subject.tables
     if not isinstance(subject, Result):
         many = ManyDays.of_study(subject) if isinstance(subject, Study) else ManyDays.of_replays({"replay": subject})
         return {"overview": _means(many), **subject.tables}

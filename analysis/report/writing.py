@@ -1,4 +1,4 @@
-"""Which report a result, a study or a replay gets."""
+"""Which report a result, a study, a replay or a validation gets."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -6,15 +6,17 @@ from pathlib import Path
 from railhorizon.analysis.report.pages.many_days import many_days
 from railhorizon.analysis.report.pages.one_day import one_day
 from railhorizon.analysis.report.pages.side_by_side import side_by_side
+from railhorizon.analysis.report.pages.validation import validation_page
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.many_days import ManyDays
 from railhorizon.analysis.results.replay import Replay, read_replay
 from railhorizon.analysis.results.study import Study, read_study
+from railhorizon.analysis.results.validation import Validation, read_validation
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import replacing_file
 from railhorizon.sim import Result, read_result
 
-ReportSubject = Result | Study | Replay
+ReportSubject = Result | Study | Replay | Validation
 
 
 def write_report(subject: ReportSubject | Mapping[str, ReportSubject], path: Path | str) -> None:
@@ -27,6 +29,8 @@ def write_report(subject: ReportSubject | Mapping[str, ReportSubject], path: Pat
 def read_subject(folder: Path) -> ReportSubject:
     if (folder / "study.json").is_file():
         return read_study(folder)
+    if (folder / "validation.json").is_file():
+        return read_validation(folder)
     return read_replay(folder) if (folder / "replay.json").is_file() else read_result(folder)
 
 
@@ -38,11 +42,13 @@ def _page(subjects: Mapping[str, ReportSubject]) -> str:
             return one_day(ReportDay(result))
         case [Study() as study]:
             return many_days(ManyDays.of_study(study), {"Mode": study.about["mode"], "Seed": study.about["seed"]})
+        case [Validation() as validation]:
+            return validation_page(validation)
         case [_, *_] if len(days) == len(subjects):
             return side_by_side(days)
         case [_, *_] if len(replays) == len(subjects):
             return many_days(ManyDays.of_replays(replays), _facts(next(iter(replays.values()))))
-    raise InputError("expected one study, or only results of days, or only replays")
+    raise InputError("expected one study or validation, or only results of days, or only replays")
 
 
 def _facts(replay: Replay) -> dict[str, object]:

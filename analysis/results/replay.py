@@ -36,12 +36,16 @@ class Replay(BatchResult):
 
     def __str__(self) -> str:
         shown = self.days[[name for name in _SHOWN if name in self.days]]
+        if {"recorded_punctuality", "punctuality"} <= set(self.days):
+            shares = {"punctual": self.days["punctuality"], "in_records": self.days["recorded_punctuality"]}
+            shown = shown.assign(**{name: each.map("{:.1%}".format, "ignore") for name, each in shares.items()})
         lines = [shown.to_string(index=False, float_format="{:,.0f}".format, na_rep="-")]
         skipped = self.log.loc[self.log["status"] == "skipped", "reason"]
         if reasons := Counter(reason.split(";")[0].partition(" (")[0] for reason in skipped).most_common():
             lines += ["Skipped (see log.csv)", *(f"  {count:,}: {reason}" for reason, count in reasons)]
-        if assumed := self.about["assumed"]:
-            lines += ["Assumed", *(f"  {sentence}" for sentence in assumed)]
+        for kind in "found", "assumed":
+            if sentences := self.about.get(kind):
+                lines += [kind.capitalize(), *(f"  {sentence}" for sentence in sentences)]
         return "\n".join(lines + failures(self.days, ["day"]))
 
     __repr__ = __str__

@@ -80,6 +80,8 @@ def _sampled(railway: Railway, base: Scenario, sample: Sample, seed: int, path: 
             locator.sections(between)
         except Misfit as misfit:
             raise InputError(f"{path}: sample.{misfit}") from None
+    if railway.lateness and "everyday_delays" not in base.traffic.model_fields_set:
+        base = changed(base, {"traffic.everyday_delays": True})
     places = list(sample.between) or sorted((min(pair), max(pair)) for pair in network(railway.timetable).edges)
     for label in (f"sample {number}" for number in range(1, sample.days + 1)):
         random = _random_stream(seed, label)
@@ -93,11 +95,15 @@ def _sampled(railway: Railway, base: Scenario, sample: Sample, seed: int, path: 
 
 def _historic(railway: Railway, base: Scenario, history: History, seed: int, path: Path) -> Iterator[StudyDay]:
     severity, feed = (path.parent / name if name else None for name in (history.severity, history.feed))
-    record = open_record(railway, path.parent / history.log, severity, feed, history.timezone)
+    record = open_record(
+        railway, path.parent / history.log, severity, feed, history.timezone, history.columns, history.redecide
+    )
     dates = dates_of(record, history.date, history.until)
     if history.blockages is None:
         for day in map(record.day, dates):
-            yield StudyDay(str(day.date), merged(base, {"name": str(day.date), **day.events}), tuple(day.assumed))
+            yield StudyDay(
+                str(day.date), merged(base, {"name": str(day.date), **day.events}), (*day.found, *day.assumed)
+            )
         return
     single_blockages = (
         [day for date in dates for day in record.blockages(date)] if isinstance(record, DisruptionLog) else []

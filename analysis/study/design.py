@@ -54,6 +54,8 @@ class History(Settings):
     severity: str | None = None
     feed: str | None = None
     timezone: str | None = None
+    columns: dict[str, str] | None = None
+    redecide: bool = False
 
 
 class StudyDesign(Settings):

@@ -1,18 +1,19 @@
 """The steps of an import, in order."""
 
 import datetime
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.gtfs.assembly import assembled, fleet_of, service_date
 from railhorizon.scenarios.gtfs.distances import with_distances
 from railhorizon.scenarios.gtfs.feed import Feed, open_feed
 from railhorizon.scenarios.gtfs.frequencies import at_frequencies, distinct
 from railhorizon.scenarios.gtfs.geometry import points_of
-from railhorizon.scenarios.gtfs.notes import Notes, counted, some
+from railhorizon.scenarios.gtfs.notes import Notes
 from railhorizon.scenarios.gtfs.passed_stations import with_passed_stations
 from railhorizon.scenarios.gtfs.references import report_loose_ids
 from railhorizon.scenarios.gtfs.result import ImportedRailway
@@ -21,22 +22,12 @@ from railhorizon.scenarios.gtfs.service_day import service_day
 from railhorizon.scenarios.gtfs.shapes import hops_on_shapes
 from railhorizon.scenarios.gtfs.stop_times import read_calls, with_calls
 from railhorizon.scenarios.gtfs.stops import merge_stations, read_stations
-from railhorizon.scenarios.gtfs.timetable import timetable_of
 from railhorizon.scenarios.gtfs.trains import FeedTrain
 from railhorizon.scenarios.gtfs.transfers import linked_turns
 from railhorizon.scenarios.gtfs.trips import chosen_trains
-from railhorizon.scenarios.gtfs.turning import turns
 from railhorizon.scenarios.io.demand import read_demand
-from railhorizon.scenarios.io.railway_folder import read_unit_types
-from railhorizon.scenarios.io.tables.dates import parse_date
 from railhorizon.scenarios.progress import Progress, unwatched
-from railhorizon.scenarios.railway import Railway, Station, UnitType
-from railhorizon.scenarios.railway.assumed_capacity import capacity_account, with_assumed_capacity
-
-ASSUMED_CARRIAGES = 4  # of a unit
-ASSUMED_SEATS = 75  # in a carriage
-ASSUMED_LONGEST = 12  # carriages in a train
-LONGEST = 100
+from railhorizon.scenarios.railway import Station
 
 
 def import_gtfs(
@@ -65,8 +56,8 @@ def import_gtfs(
     """
     if demand is None and (demand_names or demand_profile):
         raise InputError("--demand-names and --demand-profile describe a demand file; give that with --demand")
-    day, notes, fleet_notes = _date(date), Notes(), Notes()
-    unit_types, longest = _fleet(fleet, max_carriages, fleet_notes)
+    day, notes, fleet_notes = service_date(date), Notes(), Notes()
+    unit_types, longest = fleet_of(fleet, max_carriages, fleet_notes)
     choice = RouteFilter(_listed(routes), _listed(without_routes), route_types, _listed(agencies))
     with open_feed(Path(feed)) as source:
         progress(0.0, "reading the calendar and the routes")
@@ -81,12 +72,7 @@ def import_gtfs(
         trains = with_passed_stations(trains, points, notes)
         progress(0.8, "turning the trains")
         linked = linked_turns(source, trains, points, splitting, notes)
-    timetable = timetable_of(trains, turns(trains, linked, notes), points, longest, notes)
-    stations = _with_yards(stations, trains, notes)
-    notes.assumed += fleet_notes.assumed
-    railway = Railway(stations, unit_types, timetable, {train.line: lines[train.line] for train in trains})
-    railway = with_assumed_capacity(railway)
-    notes.assumed += capacity_account(railway)
+    railway = assembled(trains, linked, stations, lines, (unit_types, longest), notes, fleet_notes)
     if demand is None:
         notes.assume("No demand was given (--demand): trains are empty, so a plan gives each the shortest composition.")
     else:
@@ -103,42 +89,8 @@ def import_gtfs(
     return ImportedRailway(railway, Path(feed).resolve().name, day, tuple(notes.assumed), left_out)
 
 
-def _date(date: datetime.date | str) -> datetime.date:
-    if isinstance(date, datetime.date):
-        return datetime.date(date.year, date.month, date.day)  # a datetime is a date too, but compares with none
-    try:
-        return parse_date(date)
-    except ValueError as error:
-        raise InputError(f"--date: {error}") from error
-
-
 def _listed(names: Sequence[str]) -> Sequence[str]:
     return [names] if isinstance(names, str) else names
-
-
-def _fleet(path: Path | str | None, longest: int | None, notes: Notes) -> tuple[Mapping[str, UnitType], int]:
-    """The unit types, and the most carriages in a train."""
-    if longest is not None and not 1 <= longest <= LONGEST:
-        raise InputError(f"--max-carriages: expected 1 to {LONGEST}, got {longest}")
-    if path is None:
-        carriages = min(ASSUMED_CARRIAGES, longest or ASSUMED_CARRIAGES)
-        unit = UnitType("unit", "assumed", carriages, carriages * ASSUMED_SEATS)
-        unit_types: Mapping[str, UnitType] = {unit.id: unit}
-        notes.assume(
-            f"No fleet was given (--fleet): one assumed type of {counted(carriages, 'carriage')} and {unit.seats} "
-            "seats, as many units as the plan needs and no spares, so a disruption may cancel many trips."
-        )
-    else:
-        unit_types = read_unit_types(path)
-    if longest is None:
-        longest = max(ASSUMED_LONGEST, *(unit.carriages for unit in unit_types.values()))
-        notes.assume(f"Every train may have {longest} carriages (--max-carriages).")
-    too_long = [unit.id for unit in unit_types.values() if unit.carriages > longest]
-    if len(too_long) == len(unit_types):
-        raise InputError(f"{path}: every unit type is longer than --max-carriages {longest}")
-    if too_long:
-        notes.assume(f"Unit types longer than --max-carriages {longest} cannot run: {some(too_long)}.")
-    return unit_types, longest
 
 
 def _trains_at_stations(
@@ -158,12 +110,3 @@ def _trains_at_stations(
     aliases = {stop: gone.get(name, name) for stop, name in aliases.items()} | gone
     aliases = {other: name for other, name in aliases.items() if name in served and other not in served}
     return sorted(trains, key=lambda train: (train.departure, train.id)), served, aliases
-
-
-def _with_yards(stations: Mapping[str, Station], trains: Sequence[FeedTrain], notes: Notes) -> dict[str, Station]:
-    yards = {station for train in trains for station in (train.origin, train.destination)}
-    notes.assume(
-        f"Yards are where trains start or end: {counted(len(yards), 'station')}. "
-        "Every station can turn a train, with the default turning and shunting times."
-    )
-    return {name: replace(station, yard=name in yards) for name, station in stations.items()}

@@ -18,11 +18,11 @@ REASONS_SHOWN = 20
 
 @dataclass(frozen=True, eq=False)
 class ImportedRailway:
-    """A railway from a feed. `assumed` is a sentence each; `left_out` has the columns `kind`, `id` and `reason`."""
+    """`assumed` is a sentence each; `left_out` has the columns `kind`, `id` and `reason`."""
 
     railway: Railway
     feed: str
-    date: datetime.date
+    date: datetime.date | None  # operating records may name none
     assumed: tuple[str, ...]
     left_out: pd.DataFrame
 
@@ -31,7 +31,7 @@ class ImportedRailway:
         timetable, demand = self.railway.timetable, self.railway.demand
         return {
             "feed": self.feed,
-            "date": self.date.isoformat(),
+            "date": self.date and self.date.isoformat(),
             "trains": self._trains(),
             "services_left_out": int((self.left_out["kind"] == "service").sum()),
             "trips": len(timetable.trips),
@@ -59,12 +59,12 @@ class ImportedRailway:
             "line": len(railway.lines),
             "station": len(railway.stations),
         }
-        reasons = self._reasons()
+        reasons, source = self._reasons(), f"{self.feed} on {self.date}" if self.date else self.feed
         if len(reasons) > REASONS_SHOWN:
             reasons[REASONS_SHOWN:] = [f"and more: see {LEFT_OUT_FILE}"]
         return "\n".join(
             [
-                f"{self.feed} on {self.date}: {', '.join(counted(size, noun) for noun, size in sizes.items())}",
+                f"{source}: {', '.join(counted(size, noun) for noun, size in sizes.items())}",
                 "\nAssumed",
                 *(f"  - {each}" for each in self.assumed),
                 "\nLeft out",

@@ -1,31 +1,48 @@
-"""Opens a log or GTFS Realtime snapshots, and picks their days."""
+"""Opens a log, operating records or GTFS Realtime snapshots, and picks their days."""
 
 import datetime
+from collections.abc import Mapping
 from pathlib import Path
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.feed import open_feed
 from railhorizon.scenarios.history.log_events import DisruptionLog
 from railhorizon.scenarios.history.realtime import RealtimeArchive
+from railhorizon.scenarios.history.recorded_days import RecordedDays
 from railhorizon.scenarios.history.snapshots import SUFFIXES
+from railhorizon.scenarios.history.zones import local_zone
 from railhorizon.scenarios.io.limits import MAX_REPLAY_DAYS, check_limit
 from railhorizon.scenarios.io.tables.dates import parse_date
 from railhorizon.scenarios.railway import Railway
+from railhorizon.scenarios.records.table import holds_records, read_records
 
-DisruptionRecord = DisruptionLog | RealtimeArchive
+DisruptionRecord = DisruptionLog | RealtimeArchive | RecordedDays
 
 
 def open_record(
-    railway: Railway, path: Path | str, severity: Path | str | None, feed: Path | str | None, timezone: str | None
+    railway: Railway,
+    path: Path | str,
+    severity: Path | str | None,
+    feed: Path | str | None,
+    timezone: str | None,
+    columns: Mapping[str, str] | None = None,
+    redecide: bool = False,
 ) -> DisruptionRecord:
     path = Path(path)
-    if path.is_dir() or (path.is_file() and path.suffix and path.suffix.casefold() in SUFFIXES):
-        if severity:
-            raise InputError(f"{path}: holds GTFS Realtime, to which a severity table does not apply")
+    snapshots = path.is_dir() or (path.is_file() and path.suffix and path.suffix.casefold() in SUFFIXES)
+    recorded = not snapshots and (columns or holds_records(path))
+    if severity and (snapshots or recorded):
+        kind = "GTFS Realtime" if snapshots else "operating records"
+        raise InputError(f"{path}: holds {kind}, to which a severity table does not apply")
+    if (columns or redecide) and not recorded:
+        raise InputError(f"{path}: expected operating records with --{'columns' if columns else 'redecide'}")
+    if snapshots:
         return RealtimeArchive(railway, path, feed, timezone)
     if feed and not timezone:
         with open_feed(Path(feed)) as static:
             timezone = static.timezone
+    if recorded:
+        return RecordedDays(railway, read_records(path, columns, local_zone(railway, timezone)), redecide)
     return DisruptionLog(railway, path, severity, timezone)
 
 
@@ -43,4 +60,5 @@ def dates_of(
     earliest, latest = record.span
     if end < earliest or begin > latest:
         raise InputError(f"{record.name}: covers {earliest} to {latest}, not {begin}")
-    return [begin + datetime.timedelta(days=count) for count in range((end - begin).days + 1)]
+    dates = [begin + datetime.timedelta(days=count) for count in range((end - begin).days + 1)]
+    return record.among(dates) if isinstance(record, RecordedDays) else dates

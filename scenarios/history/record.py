@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from railhorizon.scenarios.railway import format_time
@@ -35,3 +35,5 @@ class PastDay:
     events: Events
     verdicts: list[Verdict]
     assumed: list[str]  # a sentence each
+    found: list[str] = field(default_factory=list)  # likewise: disruptions that the record does not name itself
+    figures: Mapping[str, float] = field(default_factory=dict)  # of the day as it was recorded

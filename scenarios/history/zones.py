@@ -20,11 +20,14 @@ def local_zone(railway: Railway, name: str | None) -> ZoneInfo | None:
         raise InputError(f"stations.csv, timezone: expected one zone for the whole timetable, got {', '.join(stated)}")
     if not (chosen := name or next(iter(stated), None)):
         return None
+    return named_zone(chosen, "" if name else "stations.csv, timezone: ")
+
+
+def named_zone(name: str, place: str = "") -> ZoneInfo:
     try:
-        return ZoneInfo(chosen)
+        return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        place = "" if name else "stations.csv, timezone: "
-        raise InputError(f"{place}unknown time zone {chosen!r}; expected a name such as Europe/Amsterdam") from None
+        raise InputError(f"{place}unknown time zone {name!r}; expected a name such as Europe/Amsterdam") from None
 
 
 def inferred_zone(gaps: Sequence[int]) -> datetime.timezone:

@@ -22,6 +22,7 @@ METRO_INTERVAL = 20 * MINUTE  # and its trains typically come at least this ofte
 REGULAR = 20  # a gap is workable if one train in so many follows that closely; a rarer one is an exception
 SUPPLEMENT = 0.07  # of a planned running time, which a late train can gain; without any, delays never die out
 RUNNING_STEP = 6  # seconds, so that the minutes have one decimal
+RECOVERY_ACCOUNT = f"A late train can gain {SUPPLEMENT:.0%} of its running time. Correct min_minutes in trips.csv."
 
 
 def with_assumed_capacity(railway: Railway) -> Railway:
@@ -46,7 +47,7 @@ def capacity_account(railway: Railway) -> list[str]:
         f"Headways are {_span(each.headway_seconds / MINUTE for each in stations)} min: "
         f"{MAIN_LINE_HEADWAY // MINUTE} on main lines, {METRO_HEADWAY // MINUTE} on lines that are run like a "
         "metro, and less where trains regularly follow more closely. Correct headway_minutes in stations.csv.",
-        f"A late train can gain {SUPPLEMENT:.0%} of its running time. Correct min_minutes in trips.csv.",
+        RECOVERY_ACCOUNT,
     ]
 
 

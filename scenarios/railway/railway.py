@@ -1,6 +1,7 @@
 """A railway as it is given: stations, fleet, timetable, demand and plan."""
 
-from collections.abc import Mapping
+import datetime
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -67,6 +68,21 @@ class Demand:
     passengers: NDArray[np.float64]
 
 
+@dataclass(frozen=True, eq=False)
+class PastLateness:
+    """How late each trip left and arrived on recorded days."""
+
+    dates: tuple[datetime.date, ...]
+    trips: tuple[str, ...]
+    seconds: NDArray[np.float64]  # date x trip x (departure, arrival); NaN where it is unknown
+
+    def on(self, dates: Sequence[datetime.date], trips: Sequence[str]) -> NDArray[np.float64]:
+        numbers = {name: number for number, name in enumerate(self.trips)}
+        days = self.seconds[[self.dates.index(each) for each in dates]]
+        padded = np.pad(days, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+        return padded[:, [numbers.get(name, -1) for name in trips]]
+
+
 @dataclass(frozen=True)
 class Plan:
     """A composition for every trip, and each station's units at the start of the day."""
@@ -85,6 +101,7 @@ class Railway:
     lines: Mapping[str, Line] = field(default_factory=dict)
     demand: Demand | None = None
     plan: Plan | None = None
+    lateness: PastLateness | None = field(default=None, repr=False)
 
     def carriages(self, composition: Composition) -> int:
         return sum(self.unit_types[name].carriages for name in composition)

@@ -23,6 +23,7 @@ class Control(Settings):
     turn_at_via: bool | None = None  # trains may be turned where they were only to pass; None: not "turn", "hold"
     dispatch_ends: int = Field(1, ge=1, le=50)  # over how many ends "best" weighs an option; 1: the announced one
     dispatch_options: int = Field(12, ge=1, le=1000)  # how many options it may weigh for one decision
+    redispatch_minutes: float = Field(30, ge=0, le=1440)  # for so long, "best" keeps its orders despite other news
     hedge_ends: int = Field(7, ge=1, le=50)  # how many possible ends "hedge" weighs
     horizon_minutes: float = Field(180, ge=1, le=60_000)
     period_minutes: float = Field(60, ge=1, le=60_000)

@@ -130,6 +130,25 @@ class Delay(Event):
     minutes: float = Field(gt=0, le=1440)
 
 
+class TimeLoss(Settings):
+    """A trip leaves, or with `running` arrives, `minutes` later than it otherwise could. Nobody knows it beforehand.
+
+    One that is `behind` another trip loses only the time until that one has been gone for `headway_minutes`.
+    """
+
+    trip: Name
+    minutes: float = Field(gt=0, le=1440)
+    running: bool = False
+    behind: Name | None = None
+    headway_minutes: float = Field(0, ge=0, le=1440)
+
+    @model_validator(mode="after")
+    def _follows_another(self) -> Self:
+        if self.behind == self.trip or (self.headway_minutes and self.behind is None):
+            raise ValueError("expected behind to name another trip, which headway_minutes are counted from")
+        return self
+
+
 class Defect(Event):
     """A unit fails: the one with this name, or the one at `position` (1 is the front) of `train` at that time."""
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from pydantic import Field, PrivateAttr
 
-from railhorizon.scenarios.io.limits import MAX_EVENTS
+from railhorizon.scenarios.io.limits import MAX_EVENTS, MAX_TRIPS
 from railhorizon.scenarios.schema.control import Control
 from railhorizon.scenarios.schema.duration import Estimating
 from railhorizon.scenarios.schema.events import (
@@ -16,6 +16,7 @@ from railhorizon.scenarios.schema.events import (
     Delay,
     Handling,
     Reduction,
+    TimeLoss,
 )
 from railhorizon.scenarios.schema.instructions import FixedComposition, Instruction, Shunting, Turning
 from railhorizon.scenarios.schema.passengers import Behaviour
@@ -42,6 +43,7 @@ class Scenario(Settings):
     closure: tuple[Closure, ...] = Field((), max_length=MAX_EVENTS)
     cancellation: tuple[Cancellation, ...] = Field((), max_length=MAX_EVENTS)
     delay: tuple[Delay, ...] = Field((), max_length=MAX_EVENTS)
+    time_loss: tuple[TimeLoss, ...] = Field((), max_length=2 * MAX_TRIPS)
     defect: tuple[Defect, ...] = Field((), max_length=MAX_EVENTS)
     crowd: tuple[Crowd, ...] = Field((), max_length=MAX_EVENTS)
     handling: tuple[Handling, ...] = Field((), max_length=MAX_EVENTS)

@@ -30,6 +30,7 @@ class Methods(NamedTuple):
     """How control decides."""
 
     dispatcher: Dispatcher | None  # which trains wait; None leaves that to a fixed rule
+    orders_last: float  # seconds, while the same lines are closed and no other train meets them
     foresight: Foresight
     policy: Policy  # the problem for the units
     solver: Solver
@@ -39,7 +40,7 @@ class Controller:
     def __init__(self, railway: Railway, settings: ControlSettings, methods: Methods, units: Units) -> None:
         assert railway.plan
         self._railway, self.settings, self._units = railway, settings, units
-        self._dispatcher, self._foresight, self._policy, self._solver = methods
+        self._dispatcher, self._orders_last, self._foresight, self._policy, self._solver = methods
         self._forecast = Forecast(railway, settings.passengers)
         self._known: Announcement | None = None
         self._settled = False  # the last decision holds for the rest of the day, unless there is news
@@ -70,7 +71,7 @@ class Controller:
         state = TimetableState(self._railway, replace(news, time=now), self.timetable, self.circulation, dispatching)
         state = reopened(state) if dispatching.actions else state
         self._situation = situation = Situation(state, self.settings, self._forecast, self._foresight)
-        if self._dispatcher is None or news is self._known:
+        if self._dispatcher is None or news is self._known or self._orders_hold(situation, news):
             return None
         deliberation = situation.decided(self._dispatcher(situation), reason) if situation.trains else None
         actions = {**state.dispatching.actions, **(deliberation.chosen if deliberation else {})}
@@ -78,6 +79,14 @@ class Controller:
         if deliberation:
             self.deliberations.append(deliberation)
         return deliberation
+
+    def _orders_hold(self, situation: Situation, news: Announcement) -> bool:
+        if not (self._known and self.deliberations) or news.closed != self._known.closed:
+            return False
+        last = self.deliberations[-1]
+        return situation.now < last.time + self._orders_last and all(
+            self.settings.dispatching.actions.get(each.train) in each.actions for each in situation.trains
+        )
 
     def turns_on_their_way(self, now: int, known: Announcement) -> list[Trip]:
         """The parts to which trains that are under way are to be cut short."""

@@ -55,6 +55,8 @@ def summary_of(
         penalties = sum(weights.get(name, 0.0) * terms[name] for name in PENALTIES)
         summary |= {"bound": bound, "gap": relative_gap(objective, bound, penalties)}
     notes = day.notes + rule_notes(day) + unit_rule_notes(day) + _crowding_notes(day, realised)
+    if (scenario.time_loss or scenario.traffic.everyday_delays) and not day.rules.moving:
+        notes.append("Time losses and everyday delays are left out, because reschedule does not move the trains.")
     if summary["time_limit_reached"]:
         notes.append("The time limit cut a decision short, so the same seed may not repeat this day.")
     return summary | {

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from types import MappingProxyType
 
 import simpy
 
 from railhorizon.scenarios.railway import MINUTE, Transition, Trip
 from railhorizon.scenarios.railway.traffic import NO_SLOT, Stand, TrafficRules, ranks, stand_after
+from railhorizon.scenarios.records.time_losses import Loss
 from railhorizon.sim.world.clock import Moment, Phase, Process
 from railhorizon.sim.world.fleet import Formation, Units
 from railhorizon.sim.world.infrastructure import Exit, Exits, Sections, Tracks
 from railhorizon.sim.world.log import CLOSED_SECTION, DELAY, INCOMING_TRAIN, ORDER, UNITS, EventLog, LogEntry
 from railhorizon.sim.world.orders import Orders
+from railhorizon.sim.world.time_losses import Movement, TimeLosses
 
 PATIENCE = 60 * MINUTE  # for units that the orders promise and that do not come; it rules out a deadlock
 
@@ -23,7 +26,8 @@ class Trains:
         rules: TrafficRules,
         units: Units,
         log: EventLog,
-        on_failed_order: Callable[[Trip], None] = lambda trip: None,
+        call_control: Callable[[str], None] = lambda news: None,
+        losses: Mapping[Movement, Loss] = MappingProxyType({}),
     ) -> None:
         self._env, self._rules, self._units, self._log = env, rules, units, log
         self.sections = Sections(env, log)
@@ -31,7 +35,8 @@ class Trains:
         self.delays: Mapping[str, int] = {}  # the true ones, in seconds, by the trip at which each arises
         self.times: dict[str, list[int]] = {}  # of the trips that have left: at each of their stations so far
         self.made: dict[str, list[Transition]] = {}  # the transitions into those trips
-        self._on_failed_order = on_failed_order
+        self._call_control = call_control
+        self.losses = TimeLosses(env, log, losses, call_control)
         self._processes: list[simpy.Process] = []
 
     def follow(self, orders: Orders) -> None:
@@ -87,10 +92,12 @@ class Trains:
         links = self._links_into(trip)
         while not all(self._has_arrived(self.orders.planned.trips[each.arriving]) for each in links):
             yield self._next_arrival(trip.origin)
-        due = max([trip.departure, *map(self._ready_after, links)])
-        ready, rank = max(due, self._held_until(trip)), self._ranks[trip.id]
-        if ready > max(due, self._now):
-            yield from self._wait_while_held(trip, due)
+        able = due = max([trip.departure, *map(self._ready_after, links)])
+        if (trip.id, False) in self.losses and self._runs(trip.id):
+            able = yield from self.losses.over((trip.id, False), due, self._is_to_run)
+        ready, rank = max(able, self._held_until(trip)), self._ranks[trip.id]
+        if ready > max(able, self._now):
+            yield from self._wait_while_held(trip, able)
         if not at_once:
             yield Moment(self._env, ready, Phase.DEPARTURE, rank)
         if (train := self._formed(trip)) is None:
@@ -133,7 +140,10 @@ class Trains:
             yield Moment(self._env, reached, Phase.DEPARTURE, rank)
             yield from self._exits.wait_until_clear(trip, way, NO_SLOT, reached, rank)
             self._leave(trip, way, NO_SLOT, planned[place], "passing")
-        reached = max(trip.arrival, times[-1] + runs[-1], self.orders.arrive_not_before.get(trip.id, 0))
+        reached = max(trip.arrival, times[-1] + runs[-1])
+        if (trip.id, True) in self.losses and self._runs(trip.id):
+            reached = yield from self.losses.over((trip.id, True), reached, self._is_to_run)
+        reached = max(reached, self.orders.arrive_not_before.get(trip.id, 0))
         yield Moment(self._env, reached, Phase.ARRIVAL, self._arrival_ranks[trip.id])
 
     def _leave(self, trip: Trip, way: Exit, slot: int, planned: int, event: str) -> None:
@@ -154,6 +164,8 @@ class Trains:
         self._log.stops_waiting(now, trip.id)
         if self._runs(trip.id):
             self._log.note(LogEntry(now, event, trip.train, trip.id, station, now - planned))
+            if self.losses and event != "passing":
+                self.losses.note(trip, running=event == "arrival")
         elif event == "departure" and not trip.empty:
             self._log.note(LogEntry(now, "cancellation", trip.train, trip.id, station, cause="no units"))
 
@@ -176,7 +188,7 @@ class Trains:
             yield Moment(self._env, ready, Phase.DEPARTURE, self._ranks[trip.id])
 
     def _improvise(self, trip: Trip) -> Formation:
-        self._on_failed_order(trip)
+        self._call_control(f"trip {trip.id} did not get its units")
         return self._units.as_it_stands(trip, self.orders, self._now)
 
     def _can_run_through(self, trip: Trip) -> bool:
@@ -185,6 +197,7 @@ class Trains:
         onward = self.orders.planned.trips[link.departing]
         return (
             not link.position
+            and (onward.id, False) not in self.losses
             and self._rules.shortest_stop(self.orders.planned, link) == 0
             and max(onward.departure, self._held_until(onward)) <= self._now
             and self._exits.is_clear((onward.origin, onward.stations[1]), self._rules.slot(onward))
@@ -212,6 +225,9 @@ class Trains:
 
     def _runs(self, trip: str) -> bool:
         return bool(self._units.ran.get(trip, self.orders.circulation.get(trip, True)))
+
+    def _is_to_run(self, trip: str) -> bool:
+        return trip in self.orders.timetable.trips and self._runs(trip)
 
     def _has_arrived(self, trip: Trip) -> bool:
         return len(self.times.get(trip.id, ())) == len(trip.via) + 2

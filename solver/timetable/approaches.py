@@ -69,9 +69,8 @@ def _closed_places(state: TimetableState, trip: Trip) -> Iterator[tuple[int, int
     for place, way in enumerate(pairwise(trip.stations)):
         if times[place] >= now:
             there = max(due[place], times[place - 1] + runs[place - 1], now) if place else times[0]
-            closed = (each for each in state.known.closed if each.start <= there < each.end)
-            if ends := [each.end for each in closed if each.closes(frozenset(way))]:
-                yield place, max(ends)
+            if opens := state.known.opening(frozenset(way), there):
+                yield place, opens
 
 
 def by_threshold(trains: Iterable[Approach], longest_hold: float, longest_resumed: float = -1) -> dict[str, Action]:

@@ -162,6 +162,12 @@ class _Numbered:
         return [*points, (self._stations[way[-1]], NONE, NONE)]
 
 
+def train_paths(rules: TrafficRules, planned: Timetable) -> tuple[TrainPaths, Mapping[str, int]]:
+    """For a caller of the propagation itself, with each trip's number."""
+    numbered = _numbered(rules, planned)
+    return numbered.paths, numbered.trips
+
+
 _recent: deque[tuple[TrafficRules, Timetable, _Numbered]] = deque(maxlen=4)
 
 

@@ -121,11 +121,11 @@ def part_before_a_long_wait(dispatching: Dispatching, known: Announcement, trip:
     for place in range(ahead, len(trip.via) + 1):
         reached = max(due[place], times[-1] + runs[place - 1])
         there, section = max(reached, now), frozenset(trip.stations[place : place + 2])
-        ends = [each.end for each in known.closed if each.closes(section) and each.start <= there < each.end]
-        if ends and max(ends) - reached > max(dispatching.longest_hold_of(trip.train), LONGEST_WAIT):
+        opens = known.opening(section, there)
+        if opens and opens - reached > max(dispatching.longest_hold_of(trip.train), LONGEST_WAIT):
             if not (last := max((each for each in places if ahead <= each <= place), default=0)):
                 return None
             beginning = parts_of(rules, planned, Cut(last, last))[0]
             return replace(beginning.at([*times, there][: last + 1]), boarding=trip.boarding)
-        times.append(max([there, *ends]))
+        times.append(opens or there)
     return None

@@ -4,10 +4,10 @@ It is an event loop under the rules of the simulated world, with the same order 
 foresees exactly what the trains will do for as long as the announcements hold.
 """
 
-from heapq import heappop, heappush
+from heapq import heappop
 
 from railhorizon.scenarios.arrays import Flags, Ints
-from railhorizon.scenarios.compiling import compiled, compiled_step
+from railhorizon.scenarios.compiling import borrowing_step, compiled, compiled_step
 from railhorizon.scenarios.railway import NEVER
 from railhorizon.solver.timetable.queueing import (
     headway_ends,
@@ -17,6 +17,7 @@ from railhorizon.solver.timetable.queueing import (
     may_arrive,
     note_departure,
     open_from,
+    schedule,
     stops_on_its_way,
 )
 from railhorizon.solver.timetable.traffic_state import (
@@ -74,10 +75,10 @@ def _play(
         elif what == REACH and since == time and _way_opens(paths, closed, orders, trip, point, time) == time:
             _run_on(paths, orders, traffic, events, trip, time)
         elif what == ENTER or stops_on_its_way(paths, traffic, trip, since):
-            heappush(events, (time, DEPARTING, traffic.ready[trip], paths.rank[trip], READY, trip))
+            schedule(events, (time, DEPARTING, traffic.ready[trip], paths.rank[trip], READY, trip))
 
 
-@compiled_step
+@borrowing_step
 def _try_to_leave(
     paths: TrainPaths,
     closed: ClosedSections,
@@ -96,7 +97,7 @@ def _try_to_leave(
     if clear <= time:
         clear = _way_opens(paths, closed, orders, trip, point, time)
     if clear > time:
-        heappush(events, (clear, DEPARTING, traffic.ready[trip], paths.rank[trip], LEAVE, trip))
+        schedule(events, (clear, DEPARTING, traffic.ready[trip], paths.rank[trip], LEAVE, trip))
         return
     traffic.times[point] = time
     if in_front:
@@ -105,7 +106,7 @@ def _try_to_leave(
     _run_on(paths, orders, traffic, events, trip, time)
 
 
-@compiled_step
+@borrowing_step
 def _way_opens(paths: TrainPaths, closed: ClosedSections, orders: TripOrders, trip: int, point: int, time: int) -> int:
     return time if orders.role[trip] == IDLE else open_from(closed, paths.section[point], time)
 
@@ -148,31 +149,31 @@ def _resume(
             reached = _reaches(paths, orders, traffic, trip, point)
         traffic.point[trip], stand = point, traffic.stand_after[trip]
         if times[last] == NEVER:
-            heappush(events, (max(reached, now), ARRIVING, reached, paths.arrival_rank[trip], REACH, trip))
+            schedule(events, (max(reached, now), ARRIVING, reached, paths.arrival_rank[trip], REACH, trip))
         elif stand != NONE and traffic.leavers[stand] and traffic.claim[stand] != HELD:
             traffic.claim[stand] = HELD
             traffic.occupied[paths.station[last]] += 1
     return events
 
 
-@compiled_step
+@borrowing_step
 def _takes_track(orders: TripOrders, trip: int) -> bool:
     return bool(orders.role[trip] == RUNS or orders.role[trip] == RESTORABLE)
 
 
-@compiled_step
+@borrowing_step
 def _reaches(paths: TrainPaths, orders: TripOrders, traffic: TrafficState, trip: int, point: int) -> int:
     time = max(paths.planned[point], traffic.times[point - 1] + paths.shortest_run[point - 1])
     return int(max(time, orders.arrive_not_before[trip]) if point + 1 == paths.first[trip + 1] else time)
 
 
-@compiled_step
+@borrowing_step
 def _ready_after(paths: TrainPaths, precedences: Precedences, traffic: TrafficState, trip: int, each: int) -> int:
     ready = traffic.times[paths.first[trip + 1] - 1] + precedences.gap[each]
     return int(max(ready, traffic.times[paths.first[trip]] + 1) if precedences.by_yard[each] else ready)
 
 
-@compiled_step
+@borrowing_step
 def _is_refused(
     paths: TrainPaths, closed: ClosedSections, orders: TripOrders, traffic: TrafficState, trip: int, leaves: int
 ) -> bool:
@@ -196,15 +197,15 @@ def _is_refused(
     return False
 
 
-@compiled_step
+@borrowing_step
 def _expect_departure(
     paths: TrainPaths, traffic: TrafficState, events: list[TrafficEvent], trip: int, time: int
 ) -> None:
     ready = traffic.ready[trip]
-    heappush(events, (max(ready, time), DEPARTING, ready, paths.rank[trip], READY, trip))
+    schedule(events, (max(ready, time), DEPARTING, ready, paths.rank[trip], READY, trip))
 
 
-@compiled_step
+@borrowing_step
 def _queues_behind_another(
     paths: TrainPaths, closed: ClosedSections, orders: TripOrders, traffic: TrafficState, trip: int, time: int
 ) -> bool:
@@ -216,17 +217,17 @@ def _queues_behind_another(
     return bool(traffic.at_exit.head[gate] != trip)
 
 
-@compiled_step
+@borrowing_step
 def _run_on(
     paths: TrainPaths, orders: TripOrders, traffic: TrafficState, events: list[TrafficEvent], trip: int, time: int
 ) -> None:
     traffic.times[traffic.point[trip]] = time
     traffic.point[trip] += 1
     reached = _reaches(paths, orders, traffic, trip, traffic.point[trip])
-    heappush(events, (reached, ARRIVING, reached, paths.arrival_rank[trip], REACH, trip))
+    schedule(events, (reached, ARRIVING, reached, paths.arrival_rank[trip], REACH, trip))
 
 
-@compiled_step
+@borrowing_step
 def _drop(
     paths: TrainPaths,
     precedences: Precedences,
@@ -252,7 +253,7 @@ def _drop(
             _expect_departure(paths, traffic, events, other, orders.now)
 
 
-@compiled_step
+@borrowing_step
 def _arrive(
     paths: TrainPaths, precedences: Precedences, traffic: TrafficState, events: list[TrafficEvent], trip: int, time: int
 ) -> None:
@@ -263,6 +264,6 @@ def _arrive(
         if traffic.times[paths.first[other]] == NEVER:
             traffic.ready[other] = max(traffic.ready[other], _ready_after(paths, precedences, traffic, trip, each))
             if traffic.claim[other] == RUNS_THROUGH:
-                heappush(events, (time, AT_ONCE, traffic.ready[other], paths.rank[other], READY, other))
+                schedule(events, (time, AT_ONCE, traffic.ready[other], paths.rank[other], READY, other))
             elif not traffic.pending[other]:
                 _expect_departure(paths, traffic, events, other, time)

@@ -2,7 +2,7 @@
 
 from heapq import heappush
 
-from railhorizon.scenarios.compiling import compiled_step
+from railhorizon.scenarios.compiling import borrowing_step, compiled_step
 from railhorizon.scenarios.railway import NEVER
 from railhorizon.scenarios.railway.traffic import NO_SLOT
 from railhorizon.solver.timetable.traffic_state import (
@@ -25,6 +25,11 @@ from railhorizon.solver.timetable.traffic_state import (
 
 
 @compiled_step
+def schedule(events: list[TrafficEvent], event: TrafficEvent) -> None:
+    heappush(events, event)
+
+
+@borrowing_step
 def open_from(closed: ClosedSections, section: int, time: int) -> int:
     moved = closed.stops_trains
     while moved:
@@ -35,7 +40,7 @@ def open_from(closed: ClosedSections, section: int, time: int) -> int:
     return time
 
 
-@compiled_step
+@borrowing_step
 def headway_ends(paths: TrainPaths, traffic: TrafficState, trip: int) -> int:
     point = traffic.point[trip]
     gate = paths.exit[point]
@@ -47,25 +52,25 @@ def headway_ends(paths: TrainPaths, traffic: TrafficState, trip: int) -> int:
     return int(traffic.last_departure[gate] + headway)
 
 
-@compiled_step
+@borrowing_step
 def is_first(paths: TrainPaths, traffic: TrafficState, trip: int) -> bool:
     gate = paths.exit[traffic.point[trip]]
     return bool(gate != NONE and traffic.at_exit.head[gate] == trip)
 
 
-@compiled_step
+@borrowing_step
 def note_departure(paths: TrainPaths, traffic: TrafficState, trip: int, point: int) -> None:
     traffic.last_departure[paths.exit[point]] = traffic.times[point]
     traffic.last_slot[paths.exit[point]] = paths.slot[trip] if point == paths.first[trip] else NO_SLOT
 
 
-@compiled_step
+@borrowing_step
 def make_way(paths: TrainPaths, traffic: TrafficState, events: list[TrafficEvent], trip: int, time: int) -> None:
     """Hands the exit and the track to the trains that wait for them."""
     point, stand = traffic.point[trip], traffic.stand_before[trip]
     following = _advance(traffic.at_exit, paths.exit[point]) if is_first(paths, traffic, trip) else NONE
     if following != NONE:
-        heappush(events, (time, DEPARTING, traffic.ready[following], paths.rank[following], LEAVE, following))
+        schedule(events, (time, DEPARTING, traffic.ready[following], paths.rank[following], LEAVE, following))
     if stand == NONE:
         return
     station, traffic.stand_before[trip] = paths.station[point], NONE
@@ -83,10 +88,10 @@ def make_way(paths: TrainPaths, traffic: TrafficState, events: list[TrafficEvent
         traffic.occupied[station] += 1
         for each in (entering, traffic.partner[stand]):
             if each != NONE:
-                heappush(events, (time, AT_ONCE, time, paths.rank[each], ENTER, each))
+                schedule(events, (time, AT_ONCE, time, paths.rank[each], ENTER, each))
 
 
-@compiled_step
+@borrowing_step
 def _takes_a_track(paths: TrainPaths, traffic: TrafficState, trip: int, stand: int) -> bool:
     """False if it has to wait outside."""
     station = paths.station[traffic.point[trip]]
@@ -101,7 +106,7 @@ def _takes_a_track(paths: TrainPaths, traffic: TrafficState, trip: int, stand: i
     return bool(traffic.claim[stand] == HELD)
 
 
-@compiled_step
+@borrowing_step
 def stops_on_its_way(paths: TrainPaths, traffic: TrafficState, trip: int, reached: int) -> bool:
     """In front of a closed section, at a station that it was to pass."""
     stand = len(paths.slot) + trip
@@ -109,7 +114,7 @@ def stops_on_its_way(paths: TrainPaths, traffic: TrafficState, trip: int, reache
     return _takes_a_track(paths, traffic, trip, stand)
 
 
-@compiled_step
+@borrowing_step
 def may_arrive(
     paths: TrainPaths, closed: ClosedSections, precedences: Precedences, traffic: TrafficState, trip: int, time: int
 ) -> bool:
@@ -131,7 +136,7 @@ def may_arrive(
     return _takes_a_track(paths, traffic, trip, stand)
 
 
-@compiled_step
+@borrowing_step
 def join(queues: Queues, queue: int, trip: int) -> None:
     if queues.head[queue] == NONE:
         queues.head[queue] = trip
@@ -140,7 +145,7 @@ def join(queues: Queues, queue: int, trip: int) -> None:
     queues.tail[queue], queues.behind[trip] = trip, NONE
 
 
-@compiled_step
+@borrowing_step
 def _advance(queues: Queues, queue: int) -> int:
     """Takes the first trip off, and gives the next."""
     queues.head[queue] = queues.behind[queues.head[queue]]

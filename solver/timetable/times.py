@@ -38,7 +38,8 @@ class Times:
                 if name in planned and trip.departure > planned[name].departure:
                     self._hold(name, trip.departure)
         actions, limit = state.dispatching.actions, state.dispatching.longest_hold_of
-        self._longest_holds = {name: limit(trip.train) for name, trip in planned.items() if trip.train in actions}
+        trains = state.planned.trains if actions else {}
+        self._longest_holds = {trip.id: limit(train) for train in actions for trip in trains.get(train, ())}
         self._roles = self._roles_of_trips()
 
     def lateness(self, name: str) -> int:

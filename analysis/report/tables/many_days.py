@@ -40,7 +40,8 @@ class ManyDays:
             [each.days.assign(variant=label, name="") for label, each in replays.items()], ignore_index=True
         )
         name = " to ".join(dict.fromkeys([runs["day"].min(), runs["day"].max()]))
-        assumed = dict.fromkeys(sentence for each in replays.values() for sentence in each.about["assumed"])
+        said = (each.about.get(kind, ()) for kind in ("found", "assumed") for each in replays.values())
+        assumed = dict.fromkeys(sentence for sentences in said for sentence in sentences)
         return cls(f"Replay of {name}", runs, list(replays), list(replays)[:1], REPLAY_CONFIDENCE, list(assumed))
 
     @cached_property

@@ -1,12 +1,14 @@
 """Reads a railway, going on past each fault so that all are reported at once."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.demand import read_demand
 from railhorizon.scenarios.io.railway_folder import checks
+from railhorizon.scenarios.io.railway_folder.lateness import read_lateness
 from railhorizon.scenarios.io.railway_folder.layouts import LAYOUTS, PLAN, UNIT_TYPES
 from railhorizon.scenarios.io.railway_folder.midnight import unwrapped
 from railhorizon.scenarios.io.railway_folder.sources import find_tables
@@ -44,14 +46,19 @@ def read_railway(path: Path | str, *, with_plan: bool = True) -> Railway:
     faults += _plan_faults(tables, records)
     if len(absent := [layout.name for layout in PLAN if layout not in layouts]) == 1:
         faults.append(f"{path}: half a plan, without {absent[0]}.csv; run `railhorizon plan` again")
-    demand = None
+    demand = lateness = None
     try:
         demand = _demand(sources, tables, records)
     except InputError as error:
         faults += error.faults
+    try:
+        if "lateness" in sources and "trips" in tables:
+            lateness = read_lateness(sources["lateness"], set(tables["trips"].table["trip"]))
+    except InputError as error:
+        faults += error.faults
     if faults:
         raise InputError(*faults)
-    return _railway(tables, records, demand)
+    return replace(_railway(tables, records, demand), lateness=lateness)
 
 
 def read_unit_types(path: Path | str) -> dict[str, UnitType]:

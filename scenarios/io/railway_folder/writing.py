@@ -9,6 +9,7 @@ import pandas as pd
 from railhorizon.scenarios.io.demand import demand_table
 from railhorizon.scenarios.io.output import adding_files, replacing_folder, write_csv
 from railhorizon.scenarios.io.railway_folder import layouts
+from railhorizon.scenarios.io.railway_folder.lateness import lateness_table
 from railhorizon.scenarios.railway import Plan, Railway
 
 
@@ -24,6 +25,8 @@ def railway_tables(railway: Railway) -> dict[str, pd.DataFrame]:
         tables["lines"] = layouts.LINES.frame(railway.lines.values())
     if railway.demand:
         tables["demand"] = demand_table(railway.demand)
+    if railway.lateness:
+        tables["lateness"] = lateness_table(railway.lateness)
     return tables | (_plan_tables(railway.plan) if railway.plan else {})
 
 

@@ -185,7 +185,7 @@ class TableLayout:
         unsound: set[int] = set()
         for column in self.columns:
             if column.need != "value" and column.kind.dtype != "str":
-                table = _with_missing_empty(table, column.name)
+                table = with_missing_empty(table, column.name)
             cells = table[column.name]
             columns[column.name], found = table.attempt(column.name, column.kind.reader(table, column.name))
             if column.need == "value" and "" in cells:
@@ -217,7 +217,7 @@ class TableLayout:
         return pd.DataFrame(columns)
 
 
-def _with_missing_empty(table: Table, column: str) -> Table:
+def with_missing_empty(table: Table, column: str) -> Table:
     if not (marks := _MISSING.intersection(table[column])):
         return table
     logger.warning("{}, {}: {} is read as an empty cell", table.name, column, shown(min(marks)))

@@ -1,0 +1,84 @@
+"""`railhorizon import`: one service day of a GTFS feed, or of operating records, becomes a railway folder."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from typing import Any
+
+from railhorizon.cli.options import add_columns_option, headings
+
+_ONLY_FOR = {
+    "gtfs": (
+        *("demand", "demand_names", "demand_profile", "no_shapes", "splitting"),
+        *("routes", "without_routes", "route_types", "agencies"),
+    ),
+    "records": ("stations", "timezone", "columns"),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("format", choices=list(_ONLY_FOR), help="the kind of timetable")
+    parser.add_argument("feed", metavar="SOURCE", help="a GTFS zip or folder, or a table of operating records")
+    parser.add_argument("--date", metavar="DAY", help="the service day, such as 2016-03-31")
+    parser.add_argument("--out", required=True, metavar="DIR", help="the railway folder to write")
+    parser.add_argument("--fleet", metavar="CSV", help="unit types; without it, one type is assumed")
+    parser.add_argument("--max-carriages", type=int, metavar="N", help="the longest train (default 12)")
+    records = parser.add_argument_group("for records")
+    records.add_argument("--stations", metavar="CSV", help="coordinates, and any other columns of stations.csv")
+    records.add_argument("--timezone", metavar="ZONE", help="the railway's, if the times are in UTC or another zone")
+    add_columns_option(records)
+    feed = parser.add_argument_group("for gtfs")
+    feed.add_argument("--demand", metavar="FILE", help="passengers: journeys by period or by hour, or a matrix")
+    feed.add_argument("--demand-names", metavar="FILE", help="the station name for each code in the demand")
+    feed.add_argument("--demand-profile", metavar="FILE", help="each hour's share of a daily matrix")
+    feed.add_argument("--no-shapes", action="store_true", help="do not measure along shapes.txt")
+    feed.add_argument("--splitting", action="store_true", help="split and combine trains where transfers.txt does")
+    choice = parser.add_argument_group(
+        "what to import from gtfs",
+        "All rail by default. Lists are separated by commas; give ids or names, with * for any text.",
+    )
+    for flag, kind, purpose in (
+        ("--routes", _names, "only these routes, whatever their route_type"),
+        ("--without-routes", _names, "not these routes"),
+        ("--route-types", _types, "only these values of route_type, such as 2,109"),
+        ("--agencies", _names, "only these agencies"),
+    ):
+        choice.add_argument(flag, type=kind, action="extend", default=[], metavar="LIST", help=purpose)
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _types(text: str) -> list[int]:
+    try:
+        return [int(name) for name in _names(text)]
+    except ValueError:
+        raise ArgumentTypeError(f"expected numbers such as 2,109, got {text!r}") from None
+
+
+def run(arguments: Namespace) -> int:
+    from railhorizon.cli.terminal import progress, show
+    from railhorizon.scenarios.errors import InputError
+    from railhorizon.scenarios.gtfs import import_gtfs
+    from railhorizon.scenarios.io.output import check_replaceable
+    from railhorizon.scenarios.records import import_records
+
+    for kind, names in _ONLY_FOR.items():
+        if kind != arguments.format and (given := [name for name in names if getattr(arguments, name)]):
+            raise InputError(f"--{given[0].replace('_', '-')}: expected only with import {kind}")
+    if arguments.format == "gtfs" and arguments.date is None:
+        raise InputError("--date: expected the service day to import, such as 2016-03-31")
+    check_replaceable(arguments.out, "railway")
+    options: dict[str, Any] = {
+        name: getattr(arguments, name) for name in ("fleet", "max_carriages", *_ONLY_FOR[arguments.format])
+    }
+    with progress(arguments) as watch:
+        if arguments.format == "gtfs":
+            options["shapes"] = not options.pop("no_shapes")
+            imported = import_gtfs(arguments.feed, arguments.date, **options, progress=watch)
+        else:
+            options["columns"] = headings(arguments)
+            imported = import_records(arguments.feed, arguments.date, **options, progress=watch)
+        imported.write(arguments.out)
+    text = f"{imported}\n\nWritten to {arguments.out}. Next: railhorizon plan on that folder."
+    show(arguments, imported.figures() | {"out": arguments.out}, text)
+    return 0

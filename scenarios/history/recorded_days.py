@@ -1,0 +1,213 @@
+"""Operating records become one day's blockages, cancellations, skipped stops and losses of time."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from railhorizon.scenarios.arrays import Flags
+from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.gtfs.notes import counted
+from railhorizon.scenarios.history.matching import UNKNOWN_TRIP
+from railhorizon.scenarios.history.places import Places
+from railhorizon.scenarios.history.record import PastDay, Verdict
+from railhorizon.scenarios.railway import DAY, MINUTE, Railway, Trip, format_time
+from railhorizon.scenarios.railway.traffic import traffic_rules
+from railhorizon.scenarios.records.recorded_day import ARRIVAL, DEPARTURE, NO_CALL, RecordedDay, train_runs
+from railhorizon.scenarios.records.standstills import Standstill, standstills
+from railhorizon.scenarios.records.table import OperatingRecords
+from railhorizon.scenarios.records.time_losses import Separation, separated
+
+LISTED = 3 * MINUTE  # a smaller loss has no row of its own in the log
+PUNCTUAL = 5 * MINUTE
+ESTIMATED = "Records do not say what control expected: estimates of a standstill come from the model of durations."
+AS_PLANNED = "A train without any record or actual time runs as planned; only one that is marked so is cancelled."
+
+
+class RecordedDays:
+    """With `redecide`, the trains that were cancelled at a standstill are left to the controller."""
+
+    severity = ""
+
+    def __init__(self, railway: Railway, records: OperatingRecords, redecide: bool = False) -> None:
+        self.name, self._records, self._redecide = records.name, records, redecide
+        self._railway, self._runs = railway, train_runs(railway.timetable)
+        if not records.calls["train"].isin(railway.timetable.trains.keys()).any():
+            raise InputError(f"{self.name}: the railway has none of its trains, such as {records.calls['train'][0]!r}")
+
+    @property
+    def span(self) -> tuple[datetime.date, datetime.date]:
+        dates = self._records.dates or [datetime.date.min, datetime.date.max]
+        return dates[0], dates[-1]
+
+    def among(self, dates: Sequence[datetime.date]) -> list[datetime.date]:
+        """Those that were recorded. Unlike a log, records that lack a day say nothing of it."""
+        if not self._records.dates and len(dates) > 1:
+            raise InputError(f"{self.name}: has no dates, so it is one day; expected no --until")
+        held = sorted(set(dates).intersection(self._records.dates or dates))
+        if not held:
+            self._records.day(dates[0])  # which says what it does hold
+        return held
+
+    def day(self, date: datetime.date) -> PastDay:
+        day = RecordedDay(self._runs, self._records.day(date))
+        return _Findings(self._railway, self._records.name, day, self._redecide).past_day(date, self._records)
+
+
+class _Findings:
+    def __init__(self, railway: Railway, source: str, day: RecordedDay, redecide: bool) -> None:
+        self._railway, self._source, self._day, self._redecide = railway, source, day, redecide
+        self._rules, self._runs = traffic_rules(railway, capacity=True, recovery=True), day.runs
+        self._events: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        self._verdicts: list[Verdict] = []
+
+    def past_day(self, date: datetime.date, records: OperatingRecords) -> PastDay:
+        not_run = self._not_run()
+        found = standstills(self._rules, self._day, not_run)
+        told = [f"On {date}, {self._blockage(each)}" for each in found]
+        assumed = [*records.notes.assumed, *[ESTIMATED] * bool(found), AS_PLANNED]
+        self._cancellations(not_run, {train for each in found for train in each.cancelled})
+        self._skipped_stops(not_run)
+        lost = {trip.id for trip, lost in zip(self._runs.trips, not_run, strict=True) if lost}
+        separation = separated(self._rules, self._day.lateness, set(self._waiting(found)), lost)
+        self._time_losses(separation)
+        self._left_out()
+        verdicts = sorted(self._verdicts, key=lambda each: (each.effect != "blockage", each.start))
+        return PastDay(date, dict(self._events), verdicts, assumed, told, self._figures(separation))
+
+    def _not_run(self) -> Flags:
+        """The trips before a train's first call that was made, and after its last. Calls between were skipped."""
+        cancelled, train = self._day.cancelled, self._runs.train
+        made = ~cancelled & (self._day.call != NO_CALL)
+        not_run = np.zeros(len(train), dtype=bool)
+        for number in np.unique(train[cancelled]):
+            own = train[:, DEPARTURE] == number
+            begun = np.logical_or.accumulate(made[own, DEPARTURE])
+            to_come = np.logical_or.accumulate(made[own, ARRIVAL][::-1])[::-1]
+            not_run[own] = (~begun & cancelled[own, DEPARTURE][0]) | (~to_come & cancelled[own, ARRIVAL][-1])
+            not_run[own] |= not made[own].any()
+        return not_run
+
+    def _blockage(self, standstill: Standstill) -> str:
+        stretches = list(Places(self._railway).stretches(set(standstill.sections)))
+        start, end = format_time(standstill.start), format_time(standstill.end)
+        outage = {"start": start, "end": end, "cause": "", "duration": {"distribution": "model"}}
+        self._events["blockage"] += [{"between": list(each), **outage} for each in stretches]
+        places = [" - ".join(each) for each in stretches]
+        evidence = f"{counted(len(standstill.cancelled), 'train')} cancelled and {len(standstill.held):,} held"
+        self._verdicts.append(
+            Verdict(self._source, "", "standstill", start, end, "used", "blockage", "|".join(places), evidence)
+        )
+        return f"{' and '.join(places)} stood still from {start} to {end}, with {evidence}. It is played as a blockage."
+
+    def _cancellations(self, not_run: Flags, at_a_standstill: set[str]) -> None:
+        numbered = zip(self._runs.trips, not_run.tolist(), strict=True)
+        for (train, lost), group in groupby(numbered, key=lambda each: (each[0].train, each[1])):
+            if not lost:
+                continue
+            trips, whole = [trip for trip, _ in group], self._railway.timetable.trains[train]
+            first, last = trips[0], trips[-1]
+            cause = "cancelled" if trips == whole else "turned short" if last is whole[-1] else "started further on"
+            place = f"{first.origin} - {last.destination}"
+            if self._redecide and train in at_a_standstill:
+                self._say(first, cause, first.departure, "", place, "left to the controller, as it met a standstill")
+                continue
+            event = {"train": train, "cause": cause}
+            if first is not whole[0]:  # the time tells two visits of a loop apart
+                event |= {"origin": first.origin, "known_at": format_time(self._known_at(whole, first))}
+            self._events["cancellation"].append(
+                event | ({} if last is whole[-1] else {"destination": last.destination})
+            )
+            self._say(first, cause, first.departure, "cancellation", place)
+
+    @staticmethod
+    def _known_at(train: Sequence[Trip], first_lost: Trip) -> int:
+        """That a train ends short is known when it leaves for its last station."""
+        return train[train.index(first_lost) - 1].departure
+
+    def _skipped_stops(self, not_run: Flags) -> None:
+        for number in np.flatnonzero(self._day.cancelled[:, DEPARTURE] & ~not_run & ~self._runs.starts).tolist():
+            before, trip = self._runs.trips[number - 1 : number + 1]
+            times = {"start": format_time(before.departure), "end": format_time(trip.departure + DAY // 4)}
+            self._events["closure"].append({"station": trip.origin, "train": trip.train, **times})
+            self._say(trip, "stop skipped", trip.departure, "closure", trip.origin)
+
+    def _waiting(self, found: Sequence[Standstill]) -> Iterator[str]:
+        """The trips of trains that were bound for a standstill, from its start until they were seen beyond it."""
+        runs, seen = self._runs, ~np.isnan(self._day.lateness)
+        arrivals = (runs.planned + np.nan_to_num(runs.filled(self._day.lateness)))[:, ARRIVAL]
+        for standstill in found:
+            crossing = [
+                number
+                for number, trip in enumerate(runs.trips)
+                if trip.departure < standstill.end and trip.sections & standstill.sections
+            ]
+            for train, last in {runs.train[number, DEPARTURE]: number for number in crossing}.items():
+                own = np.flatnonzero(runs.train[:, DEPARTURE] == train)
+                beyond = [
+                    number
+                    for number in own[own >= last]
+                    if seen[number, ARRIVAL] or (number > last and seen[number, DEPARTURE])
+                ]
+                for number in own[(own <= min(beyond, default=own[-1])) & (arrivals[own] >= standstill.start)]:
+                    yield runs.trips[number].id
+
+    def _time_losses(self, separation: Separation) -> None:
+        trips = self._railway.timetable.trips
+        for loss in separation.losses:
+            event = {"trip": loss.trip, "minutes": round(loss.seconds / MINUTE, 2)}
+            event |= {"running": True} if loss.running else {}
+            if loss.behind:
+                event |= {"behind": loss.behind, "headway_minutes": round(loss.headway / MINUTE, 2)}
+            self._events["time_loss"].append(event)
+            if loss.seconds >= LISTED:
+                trip, minutes = trips[loss.trip], f"{loss.seconds / MINUTE:.0f} min"
+                place = f"{trip.origin} - {trip.destination}" if loss.running else trip.origin
+                if loss.behind:
+                    reason = f"passed on by the train ahead ({trips[loss.behind].train}, {minutes})"
+                    self._say(trip, "knock-on delay", trip.departure, "", place, reason)
+                else:
+                    self._say(trip, "primary delay", trip.departure, "time_loss", place, minutes)
+        for name, incoming, seconds in separation.late_turns:
+            if seconds >= LISTED:
+                reason = f"passed on by the incoming train ({trips[incoming].train}, {seconds / MINUTE:.0f} min)"
+                self._say(trips[name], "knock-on delay", trips[name].departure, "", trips[name].origin, reason)
+
+    def _left_out(self) -> None:
+        day, trains = self._day, self._railway.timetable.trains
+        calls = day.calls.assign(due=day.planned.min(axis=1))
+        strange = calls[~np.isin(np.arange(len(calls)), day.call)]
+        unknown = strange[~strange["train"].isin(trains.keys())].drop_duplicates("train")
+        for rows, reason in (
+            (unknown, UNKNOWN_TRIP),
+            (strange[strange["train"].isin(trains.keys())], "the railway's train makes no such call"),
+            (calls.loc[day.disbelieved.index], "an actual time is far too early or out of order"),
+        ):
+            for row, train, station, due in rows[["row", "train", "station", "due"]].to_numpy().tolist():
+                source = f"{self._source}, row {row}"
+                self._verdicts.append(
+                    Verdict(source, train, "", format_time(round(due)), "", "skipped", "", station, reason)
+                )
+        for train in sorted(trains.keys() - set(calls["train"])):
+            first = trains[train][0]
+            self._say(first, "", first.departure, "", first.origin, "the records lack this train of the railway")
+
+    def _say(self, trip: Trip, cause: str, time: int, effect: str, place: str, reason: str = "") -> None:
+        call = self._day.call[self._runs.numbers[trip.id], DEPARTURE] if trip.id in self._runs.numbers else NO_CALL
+        source = self._source if call == NO_CALL else f"{self._source}, row {self._day.calls['row'].iloc[call]}"
+        status = "used" if effect else "skipped"
+        self._verdicts.append(Verdict(source, trip.train, cause, format_time(time), "", status, effect, place, reason))
+
+    def _figures(self, separation: Separation) -> dict[str, float]:
+        arrivals, cancelled = self._day.lateness[:, ARRIVAL], self._day.cancelled[:, ARRIVAL]
+        known = (~np.isnan(arrivals) | cancelled).sum()
+        passed_on = [each.seconds for each in separation.losses if each.behind]
+        passed_on += [each.seconds for each in separation.late_turns]
+        return {
+            "recorded_punctuality": float((arrivals[~cancelled] < PUNCTUAL).sum() / known) if known else np.nan,
+            "primary_delay_minutes": sum(each.seconds for each in separation.losses if not each.behind) / MINUTE,
+            "knock_on_delay_minutes": sum(passed_on) / MINUTE,
+        }
