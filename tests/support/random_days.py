@@ -82,6 +82,18 @@ def random_scenario(railway, seed, *, kinds=KINDS, events=None, since=0, setting
     return changed(Scenario(), tables | dict(settings or {}))
 
 
+def random_losses(railway, seed, share=0.3):
+    """Time losses of whole minutes on some trips. Some are behind another trip, however unlikely that is."""
+    draw, trips = Random(f"losses {seed}"), list(railway.timetable.trips)
+    return [
+        {"trip": trip, "running": running, "minutes": draw.choice((1, 1, 2, 3, 5, 12, 70 if seed % 4 == 0 else 2))}
+        | ({"behind": other, "headway_minutes": 2} if draw.random() < 0.2 and other != trip else {})
+        for trip in trips
+        for running in (False, True)
+        if (other := draw.choice(trips)) and draw.random() < share
+    ]
+
+
 def joined(scenario, more):
     """The first scenario, with the events of the second added."""
     return scenario.model_copy(update={kind: getattr(scenario, kind) + getattr(more, kind) for kind in KINDS})

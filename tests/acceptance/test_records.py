@@ -1,0 +1,73 @@
+"""Real operating records."""
+
+import pandas as pd
+import pytest
+
+from support.commands import railhorizon
+
+
+@pytest.fixture(scope="module")
+def records(data):
+    return data / "irish-rail/records.csv"
+
+
+@pytest.fixture(scope="module")
+def irish(records, tmp_path_factory):
+    folder, stations = tmp_path_factory.mktemp("irish") / "railway", records.with_name("stations.csv")
+    figures = railhorizon("import", "records", records, "--date", "2025-09-30", "--stations", stations, "--out", folder)
+    assert figures["trains"] == 675
+    railhorizon("plan", folder)
+    return folder
+
+
+def minutes(times):
+    return pd.to_timedelta(times.where(times.str.len() > 5, times + ":00")).dt.total_seconds() / 60
+
+
+def test_forecasts_beat_the_naive_one_on_days_not_learnt_from(irish, records, out):
+    """The eligible arrivals and the naive forecast are worked out a second time, from the records' own text."""
+    railhorizon("validate", irish, records, "--date", "2025-09-19", "--until", "2025-10-02", "--out", out)
+    table = pd.read_csv(records, dtype=str)
+    times = pd.concat(
+        table.assign(end=end, planned=minutes(table[f"planned_{end}"]), actual=minutes(table[f"actual_{end}"]))
+        for end in ("arrival", "departure")
+    ).dropna(subset="actual")
+    times = times.assign(late=(times["actual"] - times["planned"]).clip(lower=0)).sort_index(kind="stable")
+    eligible = []
+    for now in range(0, 27 * 60, 30):
+        coming = times[
+            (times["end"] == "arrival") & times["planned"].between(now + 15, now + 45) & (times["actual"] >= now)
+        ]
+        last = (
+            times[times["actual"] < now].sort_values("actual", kind="stable").groupby(["date", "train"])["late"].last()
+        )
+        eligible.append(coming.join(last.rename("naive"), on=["date", "train"]).fillna({"naive": 0}).assign(now=now))
+    made = pd.read_csv(out / "forecasts.csv", dtype=str)
+    made = made.assign(now=minutes(made["made_at"]), forecast=minutes(made["forecast"]))
+    keys = ["date", "now", "train", "station"]
+    both = pd.concat(eligible).merge(made[[*keys, "forecast"]], on=keys, validate="one_to_one")
+    assert len(both) == len(made) == sum(map(len, eligible))
+    error = ((both["forecast"] - both["planned"]).clip(lower=0) - both["late"]).abs().mean()
+    assert error <= 0.85 * (both["naive"] - both["late"]).abs().mean()
+
+
+def test_the_standstill_of_24_september_is_found(irish, records, referee, out):
+    replayed = railhorizon("replay", irish, records, "--date", "2025-09-24", "--out", out)
+    [standstill] = pd.read_csv(out / "log.csv").query("effect == 'blockage'").itertuples()
+    assert "Maynooth" in standstill.where
+    assert "05:45" <= standstill.start <= "06:15"
+    assert "10:00" <= standstill.end <= "10:30"
+    assert "stood still" in (out / "2025-09-24/report.html").read_text(encoding="utf-8")
+    [day], folder = replayed["days"], out / "2025-09-24"
+    referee.check(irish, folder, folder / "scenario.toml")
+    assert day["total_cost"] == pytest.approx(referee.traffic(irish, folder)["total_cost"], abs=1)
+    assert day["punctuality"] == pytest.approx(day["recorded_punctuality"], abs=0.05)
+
+
+def test_counted_boardings_in_utc_become_a_railway_with_demand(data, out):
+    headings = "line=route_id,station=stop_id,time=stop_time,boardings=average_ons,alightings=average_offs"
+    options = "--timezone", "America/New_York", "--columns", headings, "--out", out
+    figures = railhorizon("import", "records", data / "mbta/commuter-rail-loads.csv", *options)
+    assert (figures["trains"], figures["passengers"]) == (514, pytest.approx(97_537, rel=0.02))
+    trips = pd.read_csv(out / "trips.csv")
+    assert "04:00" < trips["departure"].min() < trips["arrival"].max() < "26:00"

@@ -1,0 +1,187 @@
+"""Replays of operating records.
+
+Trains run between A and D every twenty minutes from 08:00 to 10:00, with ten minutes from station to station and stops
+of a minute. Each turns at the far end after eight minutes, of which it needs five. The headway is three minutes.
+"""
+
+import pandas as pd
+import pytest
+
+from railhorizon.analysis.checking import check
+from railhorizon.analysis.replay import replay
+from railhorizon.analysis.study import run_study
+from railhorizon.cli.main import main
+from railhorizon.scenarios import InputError, Scenario, write_railway
+from railhorizon.scenarios.railway import MINUTE, format_time, parse_time
+from railhorizon.scenarios.records import import_records
+from railhorizon.sim import plan, read_result, simulate
+from support import miniatures
+from support.engine import in_process
+from support.miniatures import train, with_plan
+from support.random_days import random_losses, random_railway
+from support.records import DAY, lateness_of, write_records
+from support.traffic import times
+
+
+def calls(way, start):
+    at = [parse_time("08:00") + (start + minutes) * MINUTE for minutes in (0, 10, 11, 21, 22, 32)]
+    return "{} {}, {} {}-{}, {} {}-{}, {} {}".format(
+        way[0],
+        *map(format_time, at[:1]),
+        way[1],
+        *map(format_time, at[1:3]),
+        way[2],
+        *map(format_time, at[3:5]),
+        way[3],
+        format_time(at[5]),
+    )
+
+
+TRAINS = [train(f"{name}{n}", calls(way, 20 * n)) for name, way in (("e", "ABCD"), ("w", "DCBA")) for n in range(7)]
+TURNS = [(f"{one}{n}", f"{other}{n + 2}") for one, other in ("ew", "we") for n in range(5)]
+LINE = with_plan(
+    miniatures.railway(*TRAINS, turns=TURNS, yards="A D", headway_seconds=180),
+    {each[0].train: "S" for each in TRAINS},
+    {"A": "S S S S", "D": "S S S S"},
+)
+
+
+@pytest.fixture(autouse=True)
+def performed(monkeypatch):
+    return in_process(monkeypatch)
+
+
+class Played:
+    def __init__(self, folder, late, railway=LINE, edit=str, **options):
+        records = write_records(folder / "records.csv", railway, late)
+        records.write_text(edit(records.read_text(encoding="utf-8")), encoding="utf-8")
+        self.replay = replay(railway, records, DAY, out=folder / "out", **options)
+        assert check(folder / "out" / DAY / "railway", folder / "out" / DAY) == []
+        self.result = read_result(folder / "out" / DAY)
+        self.scenario, self.times, self.figures = self.result.scenario, times(self.result), self.replay.days.iloc[0]
+        self.losses = [(each.trip, each.running, each.minutes, each.behind) for each in self.scenario.time_loss]
+        self.log = self.replay.log[["id", "cause", "where", "reason"]].to_numpy().tolist()
+
+
+def test_a_delay_that_a_turn_passes_on_is_not_fed_in(tmp_path):
+    # e0 loses 10 minutes before C and reaches D at 08:42. Its unit can leave as w2 at 08:47, 7 late, as it did.
+    day = Played(tmp_path, {"e0": "0 0 0 10", "w2": 7, "e4": 4, "w6": 1})
+    assert day.losses == [("e0-B", True, 10, None)]
+    assert day.times["w2-D"] == "08:47 08:57"
+    assert ["w2", "knock-on delay", "D", "passed on by the incoming train (e0, 7 min)"] in day.log
+    assert (day.figures["primary_delay_minutes"], day.figures["knock_on_delay_minutes"]) == (10, 7 + 4 + 1)
+    assert day.figures["punctuality"] == day.figures["recorded_punctuality"] == 1 - 5 / 42
+
+
+def test_only_the_part_that_the_incoming_train_does_not_explain_is_primary(tmp_path):
+    assert Played(tmp_path, {"e4": 10, "w6": 12}).losses == [("e4-A", False, 10, None), ("w6-D", False, 5, None)]
+
+
+def test_a_train_that_is_caught_behind_a_late_one(tmp_path):
+    # e5 leaves at 10:03, and e6, which was due at 10:00, a headway later.
+    day = Played(tmp_path, {"e5": 23, "e6": 6})
+    assert day.losses == [("e5-A", False, 23, None), ("e6-A", False, 6, "e5-A")]
+    assert day.times["e6-A"] == "10:06 10:16"
+    assert (day.figures["primary_delay_minutes"], day.figures["knock_on_delay_minutes"]) == (23, 6)
+
+
+def test_times_that_jump_by_rounding_are_evened_out(tmp_path):
+    assert Played(tmp_path, {"e6": "2 1 2 1 2 1"}).losses == [("e6-A", False, 1.5, None)]
+
+
+def test_unknown_and_impossible_times_are_no_events(tmp_path):
+    day = Played(tmp_path, {"e1": "?", "e2": "0 0 ?", "e3": "0 90 0", "e4": "0 -30 0", "e5": -2})
+    assert day.scenario == Scenario(name=DAY)
+    assert [(row[0], row[3]) for row in day.log] == [
+        (name, "an actual time is far too early or out of order") for name in ("e3", "e4")
+    ]
+
+
+def test_cancellations_short_turns_and_skipped_stops(tmp_path):
+    day = Played(tmp_path, {"e0": "x", "e4": "0 0 0 0 ? x", "w6": "x ? 0", "w3": "0 x x 0"})
+    assert set(LINE.timetable.trips) - set(day.times) == {"e0-A", "e0-B", "e0-C", "e4-C", "w6-D"}
+    assert [row[:3] for row in day.log] == [
+        ["e0", "cancelled", "A - D"],
+        ["w3", "stop skipped", "C"],
+        ["e4", "turned short", "C - D"],
+        ["w6", "started further on", "D - C"],
+    ]
+    assert not day.result.trips.set_index("trip").loc["w3-C", "boarding"]
+
+
+def test_trains_that_only_one_side_knows(tmp_path):
+    day = Played(tmp_path, {}, edit=lambda text: text.replace(",e6,", ",special,").replace(",w6,B,", ",w6,X,"))
+    assert [(row[0], row[3]) for row in day.log] == [
+        ("special", "unknown trip"),
+        ("e6", "the records lack this train of the railway"),
+        ("w6", "the railway's train makes no such call"),
+    ]
+    assert len(day.times) == len(LINE.timetable.trips)
+
+
+# B - C is closed from 08:25 to 09:20. e1 and w1 wait for it, as do e3 and w3 briefly, and e2 and w2 are cancelled.
+STANDSTILL = {"e1": "0 0 49", "w1": "0 0 49", "e2": "x", "w2": "x", "e3": "0 0 12", "w3": "0 0 12"}
+
+
+def test_a_standstill_is_found_where_trains_were_held(tmp_path):
+    day = Played(tmp_path, STANDSTILL)
+    [blockage] = day.scenario.blockage
+    assert (blockage.between, format_time(blockage.start), format_time(blockage.end)) == (("B", "C"), "08:31", "09:20")
+    assert day.losses == []
+    assert {each.train for each in day.scenario.cancellation} == {"e2", "w2"}
+    said = f"On {DAY}, B - C stood still from 08:31 to 09:20, with 2 trains cancelled and 2 held."
+    assert said in str(day.replay)
+    assert said in " ".join(day.result.summary["notes"])
+
+
+def test_another_policy_can_decide_on_the_trains_of_a_standstill(tmp_path):
+    day = Played(tmp_path, STANDSTILL, redecide=True, scenario=Scenario(control={"dispatching": "hold"}))
+    assert [day.times[trip].split()[0] for trip in ("e1-B", "e2-B")] == ["09:20", "09:23"]
+
+
+@pytest.mark.parametrize(
+    "late",
+    [
+        dict.fromkeys(("e1", "w1", "e2", "w2", "e3", "w3"), "?"),
+        dict.fromkeys(("e1", "e2", "e3"), "x"),
+        {"e1": 45, "w1": 45},
+    ],
+    ids=["a gap in the records", "trains pass the other way", "two late trains"],
+)
+def test_what_is_no_standstill(tmp_path, late):
+    assert Played(tmp_path, late).scenario.blockage == ()
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 5])
+def test_the_records_of_a_simulated_day_are_replayed_to_the_second(tmp_path, seed):
+    railway = random_railway(seed, hours=3, demand=False)
+    losses = [{key: each[key] for key in ("trip", "running")} | {"minutes": 2} for each in random_losses(railway, seed)]
+    day = simulate(railway, Scenario(time_loss=losses))
+    again = Played(tmp_path, lateness_of(day), railway)
+    assert again.times == times(day)
+    assert sum(each[2] for each in again.losses) == pytest.approx(2 * len(losses), rel=0.15)
+
+
+def test_a_range_has_the_days_that_were_recorded(tmp_path, capsys):
+    records = write_records(tmp_path / "records.csv", LINE, {}, {"e0": 3}, {"e0": 4})
+    table = pd.read_csv(records).query("date != '2025-03-05'").rename(columns={"train": "number"})
+    table.to_csv(records, index=False)
+    write_railway(LINE, tmp_path / "railway")
+    words = ["replay", str(tmp_path / "railway"), str(records), "--columns", "train=number", "--no-report", "--out"]
+    assert main([*words, str(tmp_path / "out"), "--date", "2025-03-01", "--until", "2025-03-31"]) == 0
+    assert list(pd.read_csv(tmp_path / "out/days.csv")["primary_delay_minutes"]) == [0, 4]
+    assert main([*words, str(tmp_path / "out"), "--date", "2025-03-05"]) == 2
+    assert "no train on 2025-03-05" in capsys.readouterr().err
+
+
+def test_records_of_another_railway(tmp_path):
+    with pytest.raises(InputError, match="the railway has none of its trains, such as 'e0'"):
+        replay(random_railway(1), write_records(tmp_path / "records.csv", LINE, {}), DAY)
+
+
+def test_a_study_plays_recorded_days_and_gives_random_days_everyday_delays(tmp_path, performed):
+    records = write_records(tmp_path / "records.csv", LINE, STANDSTILL)
+    railway = plan(import_records(records).railway, Scenario()).railway
+    design = {"history": {"log": str(records), "date": DAY, "redecide": True}, "sample": {"days": 1}}
+    assert list(run_study(railway, design).runs["status"]) == ["done", "done"]
+    assert ["everyday_delays" in run.scenario for run in performed] == [False, True]
