@@ -47,7 +47,7 @@ def test_the_python_runs(page, scratch):
     assert len(names) > 2
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "how-to.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "how-to.md", "records.md"])
 def test_the_commands_run(page, scratch):
     trains = {
         f"{way[0]}{hour}{half}": ", ".join(f"{stop} {hour:02}:{half + 7 * place:02}" for place, stop in enumerate(way))
@@ -58,9 +58,11 @@ def test_the_commands_run(page, scratch):
     with zipfile.ZipFile("feed.zip", "w") as archive:
         for name, rows in feed(trains).items():
             archive.writestr(f"{name}.txt", text(rows))
-    for kind, title, code in blocks(ROOT / "docs" / page):
+    Path("stations.csv").write_text("station,lat,lon\nAston,53,-6\nBrook,53.2,-6\nCarr,53.3,-6\n", encoding="utf-8")
+    for _, title, code in blocks(ROOT / "docs" / page):
         if title:
             Path(title).write_text(code, encoding="utf-8")
+    for kind, _, code in blocks(ROOT / "docs" / page):
         for line in code.splitlines() if kind == "sh" else ():
             assert main(shlex.split(line)[1:]) == 0, line
 

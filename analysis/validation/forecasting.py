@@ -32,6 +32,9 @@ USUAL_QUANTILE = 0.4
 LARGEST_MOVE = 0.35
 RECENT = 2 * HOUR
 PRIOR_TIMES = 10  # that the line runs as usual counts for so many recent times
+# A typical day is simulated too, and a punctual one if few were learnt from, so that their accidents count for less.
+TIME_OF_DAY = 4 * HOUR
+FEW_DAYS = 4
 
 _ALL_OPEN = ClosedSections(np.zeros((0, 1), bool), np.zeros(0, np.int64), np.zeros(0, np.int64), True)
 
@@ -61,7 +64,9 @@ class Forecaster:
         days = past.on(learnt, list(runs.numbers)) if past and learnt else np.zeros((1, len(runs.trips), 2))
         self._step = MINUTE if learnt and not np.nan_to_num(days % MINUTE).any() else 1  # as fine as the records
         days = np.stack([np.maximum(runs.filled(each), 0) for each in days])
-        self._lateness = np.where(np.isnan(days), np.nan_to_num(_quantiles(days, 0.5)), days)
+        seen = np.where(np.isnan(days), np.nan_to_num(_quantiles(days, 0.5)), days)
+        steadying = [self._typical(days), *[np.zeros(runs.planned.shape)] * (len(learnt) < FEW_DAYS)]
+        self._lateness = np.concatenate([seen, steadying]) if learnt else seen
         self._days = self._habits(least_times(rules))
 
     def lateness(self, observed: Floats, now: int, until: int) -> Floats:
@@ -84,6 +89,13 @@ class Forecaster:
         days = np.array(list(self._played(playing, waiting, past, facts)))
         times[playing] = _quantiles(days, self._levels(observed, now)[playing, None])
         return np.asarray(self._step * ((times - runs.planned) / self._step).round())
+
+    def _typical(self, days: Floats) -> Floats:
+        """The median lateness of the line's trains at the same place and about the same time of day."""
+        places = [(trip.line, trip.stations, trip.departure // TIME_OF_DAY) for trip in self._runs.trips]
+        group = pd.factorize(pd.Series(places))[0]
+        medians = pd.DataFrame(days.reshape(-1, 2)).groupby(np.tile(group, len(days))).median()
+        return np.nan_to_num(medians.to_numpy(np.float64)[group])
 
     def _levels(self, observed: Floats, now: int) -> Floats:
         """The quantile for each trip."""

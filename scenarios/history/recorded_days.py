@@ -115,7 +115,7 @@ class _Findings:
             if self._redecide and train in at_a_standstill:
                 self._say(first, cause, first.departure, "", place, "left to the controller, as it met a standstill")
                 continue
-            event = {"train": train, "cause": cause}
+            event = {"train": train}
             if first is not whole[0]:  # the time tells two visits of a loop apart
                 event |= {"origin": first.origin, "known_at": format_time(self._known_at(whole, first))}
             self._events["cancellation"].append(

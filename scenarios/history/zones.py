@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from zoneinfo import ZoneInfo
 
 from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.io.tables.dates import named_zone
 from railhorizon.scenarios.railway import DAY, HOUR, MINUTE, Railway
 
 HALF_HOUR = 30 * MINUTE
@@ -21,13 +22,6 @@ def local_zone(railway: Railway, name: str | None) -> ZoneInfo | None:
     if not (chosen := name or next(iter(stated), None)):
         return None
     return named_zone(chosen, "" if name else "stations.csv, timezone: ")
-
-
-def named_zone(name: str, place: str = "") -> ZoneInfo:
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise InputError(f"{place}unknown time zone {name!r}; expected a name such as Europe/Amsterdam") from None
 
 
 def inferred_zone(gaps: Sequence[int]) -> datetime.timezone:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from railhorizon.scenarios.gtfs.notes import Notes
+from railhorizon.scenarios.gtfs.notes import Notes, counted
 from railhorizon.scenarios.gtfs.trains import FeedTrain
 from railhorizon.scenarios.railway import MINUTE, Demand
 
@@ -17,6 +17,9 @@ FEWEST = 1e-6  # passengers; fewer are a rounding error
 def counted_demand(trains: Sequence[FeedTrain], calls: pd.DataFrame, notes: Notes) -> Demand | None:
     """Whoever is on board is as likely to get off as anyone else, and all get off at the last call."""
     counts = calls.groupby(["train", "call"])[["boardings", "alightings"]].sum()
+    if negative := int((counts < 0).to_numpy().sum()):
+        notes.assume(f"A negative count of passengers is taken as none: {counted(negative, 'count')}.")
+        counts = counts.clip(lower=0)
     if not counts["boardings"].any():
         return None
     on_and_off = dict(zip(counts.index, counts.to_numpy().tolist(), strict=True))

@@ -18,11 +18,11 @@ from railhorizon.scenarios.gtfs.notes import Notes, counted, some
 from railhorizon.scenarios.gtfs.passed_stations import with_passed_stations
 from railhorizon.scenarios.gtfs.result import ImportedRailway
 from railhorizon.scenarios.gtfs.trains import FeedCall, FeedTrain, FeedTurn
-from railhorizon.scenarios.history.zones import named_zone
 from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.io.railway_folder import checks
 from railhorizon.scenarios.io.railway_folder.layouts import STATIONS
 from railhorizon.scenarios.io.tables.columns import TableLayout
+from railhorizon.scenarios.io.tables.dates import named_zone
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Line, Station
 from railhorizon.scenarios.railway.assumed_capacity import RECOVERY_ACCOUNT

@@ -18,7 +18,7 @@ from railhorizon.scenarios.io.tables.sheet import folded
 from railhorizon.scenarios.records.call_order import in_call_order
 from railhorizon.scenarios.records.service_times import ACTUAL, PLANNED, RUN, with_service_times
 
-_COUNT = number(0, 1_000_000, counts=True)
+_COUNT = number(-1_000_000, 1_000_000, counts=True)  # counts that were balanced to a load can be negative
 _KINDS = {
     "train": NAME,
     "station": name("|"),

@@ -15,6 +15,7 @@ HERE = Path(__file__).parent
 MODULES = [
     "scenarios",
     "scenarios.gtfs",
+    "scenarios.records",
     "scenarios.durations",
     "solver",
     "sim",
@@ -22,6 +23,7 @@ MODULES = [
     "analysis.checking",
     "analysis.replay",
     "analysis.study",
+    "analysis.validation",
 ]
 FIGURES = ["diagram", "network_map", "standing", "duties", "intervals", "trade_off"]
 FIELDS = {
@@ -35,6 +37,7 @@ FIELDS = {
     "scenarios.gtfs.ImportedRailway": "railway assumed left_out write",
     "analysis.study.Study": "about runs differences days times means compare",
     "analysis.replay.Replay": "about days log times",
+    "analysis.validation.Validation": "about forecasts errors by",
 }
 
 

@@ -191,3 +191,11 @@ def test_two_days_that_look_the_same_up_to_a_moment_get_the_same_decisions_up_to
         assert len(one)
         assert one.equals(other)
     assert [faults_of(each) for each in results] == [[], []]
+
+
+@pytest.mark.parametrize(("minutes", "deliberations"), [(30, ["08:00", "08:31"]), (0, ["08:00", "08:05", "08:31"])])
+def test_orders_outlast_other_news_for_a_while(minutes, deliberations):
+    late = [{"train": "e1000", "minutes": 2 + n, "known_at": time} for n, time in enumerate(("08:05", "08:31"))]
+    closed = blocked("B", "C", "08:00", "09:00")
+    day = played(corridor(), "best", blockage=closed, delay=late, control__redispatch_minutes=minutes)
+    assert [row[0] for row in chosen(day)] == deliberations

@@ -36,13 +36,15 @@ _KINDS = {
 
 def what_happened(day: ReportDay) -> list[str]:
     """Paragraphs."""
-    return [events_in_words(day), " ".join(_trains(day))]
+    return [events_in_words(day), " ".join((*_time_losses(day), *_trains(day)))]
 
 
 def events_in_words(day: ReportDay) -> str:
     events = [(kind, event) for kind in _KINDS for event in getattr(day.result.scenario, kind)]
     if not events:
-        return "Nothing disrupted this day."
+        scenario = day.result.scenario
+        lost_time = scenario.time_loss or scenario.traffic.everyday_delays
+        return "No disruption was announced on this day." if lost_time else "Nothing disrupted this day."
     events.sort(key=lambda each: -_size(each[1]))
     events.sort(key=lambda each: 0 if isinstance(each[1], Outage) else list(_KINDS).index(each[0]))
     described = len(events) if len(events) <= MAX_DESCRIBED else MAX_DESCRIBED - 1
@@ -141,6 +143,14 @@ def _estimates(day: ReportDay, kind: str, outage: Outage) -> Iterator[str]:
             yield f"Control first expected this to last until {first}, and then until {second}."
         case [first, *later] if later:
             yield f"Control first expected this to last until {first}, and the estimate changed {len(later)} times."
+
+
+def _time_losses(day: ReportDay) -> Iterator[str]:
+    events = day.result.events
+    if len(losses := events[events["event"] == "time loss"] if len(events) else events):
+        train, minutes = losses.nlargest(1, "minutes")[["train", "minutes"]].to_numpy()[0]
+        trains, lost = counted(losses["train"].nunique(), "train"), duration(losses["minutes"].sum())
+        yield f"{trains} lost {lost} at stops and on the way; the largest loss was {duration(minutes)}, by {train}."
 
 
 def _trains(day: ReportDay) -> Iterator[str]:

@@ -4,7 +4,9 @@ import datetime
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from zoneinfo import ZoneInfo
 
+from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.tables.table import Table, shown
 
 _MONTHS = "january february march april may june july august september october november december"
@@ -71,6 +73,13 @@ def utc_offset(cell: str) -> datetime.timedelta | None:
         return None
     hours, minutes = match[7] or "+0", int(match[8] or 0)
     return datetime.timedelta(hours=int(hours), minutes=-minutes if hours[0] == "-" else minutes)
+
+
+def named_zone(name: str, place: str = "") -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise InputError(f"{place}unknown time zone {name!r}; expected a name such as Europe/Amsterdam") from None
 
 
 def is_whole_day(cell: str) -> bool:

@@ -60,7 +60,7 @@ def test_what_is_learnt_is_stored_and_follows_a_plan(tmp_path):
 
 def test_boardings_become_journeys(tmp_path):
     # Of 100 from A, 40 get off at B, where 20 get on. Half of the 80 then on board get off at C.
-    rows = "1,A,08:00,100,0", "1,B,08:10,20,40", "1,C,08:20,0,40", "1,D,08:30,0,38"
+    rows = "1,A,08:00,100,-2", "1,B,08:10,20,40", "1,C,08:20,0,40", "1,D,08:30,0,38"
     railway = import_records(table(tmp_path, "train,station,time,boardings,alightings", *rows)).railway
     demand = railway_tables(railway)["demand"]
     assert dict(zip(demand["origin"] + demand["destination"], demand["passengers"], strict=True)) == {

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from railhorizon.analysis.report.tables.day import ReportDay
+from railhorizon.analysis.report.tables.story import what_happened
 from railhorizon.scenarios import InputError, Scenario, changed
 from railhorizon.scenarios.railway import parse_time
 from railhorizon.scenarios.records import import_records
@@ -149,3 +151,9 @@ def test_control_does_not_foresee_a_loss(seed):
     assert any(later)
     assert one.events.equals(two.events)
     assert one.trains.equals(two.trains)
+
+
+def test_the_report_tells_of_the_losses():
+    day = ReportDay(played(LINE, time_loss=[loss("t-A", 4), loss("v-B", 6, running=True)]))
+    assert what_happened(day)[0] == "No disruption was announced on this day."
+    assert what_happened(day)[1].startswith("2 trains lost 10 minutes at stops and on the way; the largest loss was 6")
