@@ -19,7 +19,7 @@ first-screen: $(VENV)/.installed
 
 # ACCEPTANCE=1 runs the acceptance tests instead, and EXHAUSTIVE=1 adds the longest of them.
 test: $(VENV)/.installed
-	$(BIN)/pytest -q -n 2 $(if $(ACCEPTANCE),-m acceptance) $(if $(EXHAUSTIVE),--exhaustive)
+	$(BIN)/pytest -q -n 2 --dist worksteal $(if $(ACCEPTANCE),-m acceptance) $(if $(EXHAUSTIVE),--exhaustive)
 
 # mypy needs the rooms under their installed name.
 lint: $(VENV)/.installed

@@ -95,7 +95,7 @@ class Forecaster:
         places = [(trip.line, trip.stations, trip.departure // TIME_OF_DAY) for trip in self._runs.trips]
         group = pd.factorize(pd.Series(places))[0]
         medians = pd.DataFrame(days.reshape(-1, 2)).groupby(np.tile(group, len(days))).median()
-        return np.nan_to_num(medians.to_numpy(np.float64)[group])
+        return np.asarray(medians.fillna(0).iloc[group], dtype=np.float64)
 
     def _levels(self, observed: Floats, now: int) -> Floats:
         """The quantile for each trip."""

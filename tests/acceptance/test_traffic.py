@@ -24,6 +24,7 @@ def days(railway, usual, exhaustive):
 @pytest.mark.parametrize(("railway", "seed"), [*days("regional", 12, 500), *days("national", 1, 30)])
 def test_a_random_day_has_no_fault(railway, seed, dispatching, bench, referee, out):
     folder, settings = bench / railway, {"control.dispatching": dispatching, "control.policy": POLICIES[seed % 2]}
+    settings["control.dispatch_options"] = 12 if railway == "regional" else 4
     result = simulate(railway_in(folder), random_scenario(railway_in(folder), seed, settings=settings))
     result.save(out)
     referee.check(folder, out, out / "scenario.toml")

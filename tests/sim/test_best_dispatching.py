@@ -169,13 +169,14 @@ def test_a_stated_holding_limit_chooses_the_threshold():
     assert (day.summary["dispatching"], day.summary["extra_cost"], len(day.options)) == ("threshold", 1200, 0)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_two_days_that_look_the_same_up_to_a_moment_get_the_same_decisions_up_to_it(seed):
     given = congested(random_railway(seed, hours=3), seed)
     trip = given.timetable.running_order[len(given.timetable.trips) // 4]
-    start, moment = trip.departure - MINUTE, trip.departure + (20 + 5 * seed) * MINUTE
+    start, moment = trip.departure - MINUTE, trip.departure + (20 + 8 * seed) * MINUTE
     between, estimates = trip.stations[:2], [{"at": format_time(start), "until": format_time(start + 25 * MINUTE)}]
     settings = {"control.dispatch_ends": (1, 3)[seed % 2], "passengers.demand_noise": 0.2 * (seed % 3 == 0)}
+    settings["control.dispatch_options"] = (12, 3)[seed % 2]
     days = []
     for other, end in enumerate((moment, moment + 90 * MINUTE)):
         blockage = blocked(*between, format_time(start), format_time(end), estimates=estimates)

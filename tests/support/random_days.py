@@ -71,11 +71,14 @@ def random_railway(seed, *, hours=4, families=None, capacity=None, demand=True):
 
 
 def random_scenario(railway, seed, *, kinds=KINDS, events=None, since=0, settings=None):
-    """`events` events (else 1 to 5) of these `kinds`, none known before `since`. `settings` has dotted keys."""
+    """`events` events (else 1 to 5) of these `kinds`, none known before `since`. `settings` has dotted keys.
+
+    Control weighs few options, because each takes as long as a day without any, and all must keep the same rules.
+    """
     draw = Random(f"scenario {seed}")
     trips = [trip for trip in railway.timetable.running_order if trip.departure >= since]
     trips = trips[: max(1, len(trips) * 3 // 4)]
-    tables = {"seed": seed}
+    tables = {"seed": seed, "control.dispatch_options": 3}
     for _ in range(draw.randint(1, 5) if events is None else events):
         kind = draw.choice(kinds)
         tables.setdefault(kind, []).append(_EVENTS[kind](draw, railway, draw.choice(trips), since))

@@ -129,7 +129,10 @@ def test_a_longer_blockage_costs_more_and_a_day_without_trains_most(dispatching,
     rows = (f"{one} {other} 06:30 11:30 150" for one in "ABCD" for other in "ABCD" if one != other)
     given = replace(corridor(), demand=demand(*rows) if with_demand else None)
     ends = "08:20", "09:20", "10:20", "11:20"
-    days = [played(given, dispatching, blockage=blocked("B", "C", "08:00", end)) for end in ends]
+    days = [
+        played(given, dispatching, blockage=blocked("B", "C", "08:00", end), control__dispatch_options=3)
+        for end in ends
+    ]
     shut = played(given, "turn", blockage=blocked("A", "D", "05:00", "27:00"))
     costs = [day.summary["extra_cost"] for day in (played(given, dispatching), *days, shut)]
     assert costs[0] == 0

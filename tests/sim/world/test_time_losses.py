@@ -108,7 +108,7 @@ def test_everyday_delays_are_drawn_from_the_learnt_days_but_never_from_a_disrupt
 
 
 SETTINGS = [
-    {"control.dispatching": "best", "control.dispatch_options": 3},
+    {"control.dispatching": "best"},
     {"control.dispatching": "turn", "traffic.capacity": False},
     {"control.dispatching": "hold", "control.policy": "window", "control.horizon_minutes": 90},
     {"control.dispatching": "threshold", "control.policy": "hindsight"},

@@ -149,7 +149,9 @@ def on_their_own(given, orders=None, closed=None):
     """The departures when nobody is in control, and the trips whose orders failed."""
     env, failed = simpy.Environment(), []
     units = Units(given, planned_duties(given))
-    trains = Trains(env, traffic_rules(given, capacity=True), units, EventLog(), lambda trip: failed.append(trip.id))
+    trains = Trains(
+        env, traffic_rules(given, capacity=True), units, EventLog(), lambda news: failed.append(news.split()[1])
+    )
     if closed:
         trains.sections.expect(ClosedTrack("", parse_time(closed[0]), parse_time(closed[1]), station="A"))
     trains.follow(orders or Orders.as_planned(given))
