@@ -1,10 +1,10 @@
 """The events of all the trains that a day's snapshots report on, no more of them than a scenario can hold."""
 
 import datetime
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from railhorizon.scenarios.history.cancellations import within_the_limit
 from railhorizon.scenarios.history.last_word import LastWord
 from railhorizon.scenarios.history.record import PastDay, Verdict
 from railhorizon.scenarios.history.skipped_stops import closures
@@ -25,7 +25,7 @@ def realtime_day(railway: Railway, date: datetime.date, reports: Reports, unused
     while sum(len(each.delay_events) for each in trains) > MAX_EVENTS:
         trains = _trains(rules, reports, last_words, step := step * 2)
     closed, skips, on_closures = closures([stop for each in trains for stop in each.skipped_stops()], railway)
-    cancelled, removed, on_cancellations = _cancellations(trains)
+    cancelled, removed, on_cancellations = within_the_limit([part for each in trains for part in each.cancellations])
     delays = [event for each in trains for event in each.delay_events]
     events = {"delay": delays, "cancellation": cancelled, "closure": closed, "handling": removed}
     assumed = [
@@ -57,21 +57,6 @@ def _trains(rules: TrafficRules, reports: Reports, last_words: Mapping[str, Last
             last = max(train.leaves()[-1], 0 if train.cancelled else last)
         leaves[trips[-1].id] = last
     return trains
-
-
-def _cancellations(trains: Sequence[TrainEvents]) -> tuple[list[dict[str, Any]], list[dict[str, Any]], list[str]]:
-    """Those beyond the limit, as on a day of strikes, go into handling plans, which remove many trips at once."""
-    # A plan cannot remove a trip after its planned time, so the cancellations of late trains come first.
-    found = sorted(
-        (each for train in trains for each in train.cancellations),
-        key=lambda each: (each.trips[0].departure >= _known(each.event), _known(each.event)),
-    )
-    removed: dict[str, list[str]] = defaultdict(list)
-    for event, trips in found[MAX_EVENTS:]:
-        removed[event["known_at"]] += [trip.id for trip in trips if trip.departure >= _known(event)]
-    plans = [{"known_at": known, "removed": trips} for known, trips in removed.items()]
-    note = f"A day holds {MAX_EVENTS:,} cancellations; handling plans remove the trips of the others."
-    return [each.event for each in found[:MAX_EVENTS]], plans, [note] if plans else []
 
 
 def _once_each(verdicts: Iterable[Verdict]) -> list[Verdict]:

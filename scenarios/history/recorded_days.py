@@ -11,12 +11,15 @@ import numpy as np
 from railhorizon.scenarios.arrays import Flags
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.notes import counted
+from railhorizon.scenarios.history.cancellations import CancelledPart, within_the_limit
 from railhorizon.scenarios.history.matching import UNKNOWN_TRIP
 from railhorizon.scenarios.history.places import Places
 from railhorizon.scenarios.history.record import PastDay, Verdict
-from railhorizon.scenarios.railway import DAY, MINUTE, Railway, Trip, format_time
+from railhorizon.scenarios.history.skipped_stops import SkippedStop, closures
+from railhorizon.scenarios.railway import MINUTE, Railway, Trip, format_time
 from railhorizon.scenarios.railway.traffic import traffic_rules
 from railhorizon.scenarios.records.recorded_day import ARRIVAL, DEPARTURE, NO_CALL, RecordedDay, train_runs
+from railhorizon.scenarios.records.service_times import LONGEST_DELAY
 from railhorizon.scenarios.records.standstills import Standstill, standstills
 from railhorizon.scenarios.records.table import OperatingRecords
 from railhorizon.scenarios.records.time_losses import Separation, separated
@@ -69,14 +72,18 @@ class _Findings:
         found = standstills(self._rules, self._day, not_run)
         told = [f"On {date}, {self._blockage(each)}" for each in found]
         assumed = [*records.notes.assumed, *[ESTIMATED] * bool(found), AS_PLANNED]
-        self._cancellations(not_run, {train for each in found for train in each.cancelled})
-        self._skipped_stops(not_run)
+        parts = self._cancellations(not_run, {train for each in found for train in each.cancelled})
+        self._events["cancellation"], self._events["handling"], on_cancellations = within_the_limit(parts)
+        self._events["closure"], skips, on_closures = closures(list(self._skipped_stops(not_run)), self._railway)
+        assumed += on_cancellations + on_closures
+        self._verdicts += skips
         lost = {trip.id for trip, lost in zip(self._runs.trips, not_run, strict=True) if lost}
         separation = separated(self._rules, self._day.lateness, set(self._waiting(found)), lost)
         self._time_losses(separation)
         self._left_out()
         verdicts = sorted(self._verdicts, key=lambda each: (each.effect != "blockage", each.start))
-        return PastDay(date, dict(self._events), verdicts, assumed, told, self._figures(separation))
+        events = {kind: each for kind, each in self._events.items() if each}
+        return PastDay(date, events, verdicts, assumed, told, self._figures(separation))
 
     def _not_run(self) -> Flags:
         """The trips before a train's first call that was made, and after its last. Calls between were skipped."""
@@ -103,7 +110,7 @@ class _Findings:
         )
         return f"{' and '.join(places)} stood still from {start} to {end}, with {evidence}. It is played as a blockage."
 
-    def _cancellations(self, not_run: Flags, at_a_standstill: set[str]) -> None:
+    def _cancellations(self, not_run: Flags, at_a_standstill: set[str]) -> Iterator[CancelledPart]:
         numbered = zip(self._runs.trips, not_run.tolist(), strict=True)
         for (train, lost), group in groupby(numbered, key=lambda each: (each[0].train, each[1])):
             if not lost:
@@ -115,25 +122,21 @@ class _Findings:
             if self._redecide and train in at_a_standstill:
                 self._say(first, cause, first.departure, "", place, "left to the controller, as it met a standstill")
                 continue
-            event = {"train": train}
-            if first is not whole[0]:  # the time tells two visits of a loop apart
-                event |= {"origin": first.origin, "known_at": format_time(self._known_at(whole, first))}
-            self._events["cancellation"].append(
-                event | ({} if last is whole[-1] else {"destination": last.destination})
-            )
+            # That a train ends short is known when it leaves for its last station.
+            event = {"train": train, "known_at": format_time(whole[max(whole.index(first) - 1, 0)].departure)}
+            event |= {} if first is whole[0] else {"origin": first.origin}
+            yield CancelledPart(event | ({} if last is whole[-1] else {"destination": last.destination}), trips)
             self._say(first, cause, first.departure, "cancellation", place)
 
-    @staticmethod
-    def _known_at(train: Sequence[Trip], first_lost: Trip) -> int:
-        """That a train ends short is known when it leaves for its last station."""
-        return train[train.index(first_lost) - 1].departure
-
-    def _skipped_stops(self, not_run: Flags) -> None:
+    def _skipped_stops(self, not_run: Flags) -> Iterator[SkippedStop]:
+        """The station is closed to the train, however late it is, until it is due there again."""
         for number in np.flatnonzero(self._day.cancelled[:, DEPARTURE] & ~not_run & ~self._runs.starts).tolist():
             before, trip = self._runs.trips[number - 1 : number + 1]
-            times = {"start": format_time(before.departure), "end": format_time(trip.departure + DAY // 4)}
-            self._events["closure"].append({"station": trip.origin, "train": trip.train, **times})
-            self._say(trip, "stop skipped", trip.departure, "closure", trip.origin)
+            own = self._railway.timetable.trains[trip.train]
+            again = (each.arrival for each in own[own.index(trip) :] if each.destination == trip.origin)
+            end = max(next(again, trip.departure + LONGEST_DELAY), trip.departure + 1)
+            times = before.arrival, before.departure, before.departure, end
+            yield SkippedStop(trip.train, trip.origin, *times, self._row(trip))
 
     def _waiting(self, found: Sequence[Standstill]) -> Iterator[str]:
         """The trips of trains that were bound for a standstill, from its start until they were seen beyond it."""
@@ -195,10 +198,12 @@ class _Findings:
             first = trains[train][0]
             self._say(first, "", first.departure, "", first.origin, "the records lack this train of the railway")
 
-    def _say(self, trip: Trip, cause: str, time: int, effect: str, place: str, reason: str = "") -> None:
+    def _row(self, trip: Trip) -> str:
         call = self._day.call[self._runs.numbers[trip.id], DEPARTURE] if trip.id in self._runs.numbers else NO_CALL
-        source = self._source if call == NO_CALL else f"{self._source}, row {self._day.calls['row'].iloc[call]}"
-        status = "used" if effect else "skipped"
+        return self._source if call == NO_CALL else f"{self._source}, row {self._day.calls['row'].iloc[call]}"
+
+    def _say(self, trip: Trip, cause: str, time: int, effect: str, place: str, reason: str = "") -> None:
+        source, status = self._row(trip), "used" if effect else "skipped"
         self._verdicts.append(Verdict(source, trip.train, cause, format_time(time), "", status, effect, place, reason))
 
     def _figures(self, separation: Separation) -> dict[str, float]:

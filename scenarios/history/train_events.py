@@ -2,25 +2,21 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
+from railhorizon.scenarios.history.cancellations import CancelledPart
 from railhorizon.scenarios.history.last_word import LastWord
 from railhorizon.scenarios.history.matching import planned_calls
 from railhorizon.scenarios.history.record import Verdict, heard
 from railhorizon.scenarios.history.skipped_stops import SkippedStop
 from railhorizon.scenarios.history.trip_updates import TrainReport
-from railhorizon.scenarios.railway import DAY, MINUTE, Trip, format_time
+from railhorizon.scenarios.railway import DAY, MINUTE, format_time
 from railhorizon.scenarios.railway.traffic import TrafficRules
 
 NO_NEWS = "no new delay at a call that is still to come"
 LAST_WORD = "Where a later snapshot lowers a delay or withdraws a change, control never hears the earlier word."
 LAST_TRIP = "Time lost on a train's last trip is spent at the call before it, and is known by the time it would leave."
 TURNED = "A train does not run before the first stop that it serves, or beyond the last."
-
-
-class CancelledPart(NamedTuple):
-    event: dict[str, Any]
-    trips: list[Trip]
 
 
 class TrainEvents:

@@ -13,7 +13,7 @@ from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.gtfs.notes import Notes
 from railhorizon.scenarios.io.tables import Table, dates
 from railhorizon.scenarios.io.tables.columns import FLAG, NAME, TEXT, Column, TableLayout, name, number
-from railhorizon.scenarios.io.tables.reading import open_sheet
+from railhorizon.scenarios.io.tables.reading import open_sheets
 from railhorizon.scenarios.io.tables.sheet import folded
 from railhorizon.scenarios.records.call_order import in_call_order
 from railhorizon.scenarios.records.service_times import ACTUAL, PLANNED, RUN, with_service_times
@@ -67,7 +67,8 @@ class OperatingRecords:
 def holds_records(path: Path) -> bool:
     """Whether a table's header is that of operating records. A log has a `start`."""
     known = {folded(column) for column in _KINDS}
-    headers = ({folded(cell) for cell in record} for record in open_sheet(path, known).head())
+    sheets = open_sheets(path, known).values()
+    headers = ({folded(cell) for cell in record} for sheet in sheets for record in sheet.head())
     telling = {"station", "time", *map(folded, PLANNED)}
     return any("train" in header and header & telling and "start" not in header for header in headers)
 

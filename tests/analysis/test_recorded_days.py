@@ -12,6 +12,7 @@ from railhorizon.analysis.replay import replay
 from railhorizon.analysis.study import run_study
 from railhorizon.cli.main import main
 from railhorizon.scenarios import InputError, Scenario, write_railway
+from railhorizon.scenarios.history import cancellations
 from railhorizon.scenarios.railway import MINUTE, format_time, parse_time
 from railhorizon.scenarios.records import import_records
 from railhorizon.sim import plan, read_result, simulate
@@ -102,7 +103,7 @@ def test_cancellations_short_turns_and_skipped_stops(tmp_path):
     assert set(LINE.timetable.trips) - set(day.times) == {"e0-A", "e0-B", "e0-C", "e4-C", "w6-D"}
     assert [row[:3] for row in day.log] == [
         ["e0", "cancelled", "A - D"],
-        ["w3", "stop skipped", "C"],
+        ["w3", "", "C"],
         ["e4", "turned short", "C - D"],
         ["w6", "started further on", "D - C"],
     ]
@@ -185,3 +186,10 @@ def test_a_study_plays_recorded_days_and_gives_random_days_everyday_delays(tmp_p
     design = {"history": {"log": str(records), "date": DAY, "redecide": True}, "sample": {"days": 1}}
     assert list(run_study(railway, design).runs["status"]) == ["done", "done"]
     assert ["everyday_delays" in run.scenario for run in performed] == [False, True]
+
+
+def test_more_cancellations_than_a_scenario_holds(tmp_path, monkeypatch):
+    monkeypatch.setattr(cancellations, "MAX_EVENTS", 1)
+    day = Played(tmp_path, {"e5": "x", "w6": "x"})
+    assert (len(day.scenario.cancellation), len(day.scenario.handling)) == (1, 1)
+    assert {trip[:2] for trip in LINE.timetable.trips.keys() - day.times.keys()} == {"e5", "w6"}

@@ -5,6 +5,7 @@ from random import Random
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -141,3 +142,10 @@ def test_as_many_times_are_believed_as_can_be_in_order(times):
     kept = actual[believed(np.zeros(len(times)), actual, np.zeros(len(times), dtype=np.int64))].tolist()
     assert kept == sorted(kept)
     assert len(kept) == max(len(each) for each in subsets if each == sorted(each))
+
+
+def test_a_log_in_a_workbook_of_several_sheets_is_no_table_of_records(tmp_path):
+    with pd.ExcelWriter(tmp_path / "log.xlsx") as book:
+        pd.DataFrame({"note": ["March"]}).to_excel(book, sheet_name="About", index=False)
+        pd.DataFrame({"sections": ["A-B"], "start": ["2025-03-04 08:00"]}).to_excel(book, sheet_name="Log", index=False)
+    assert not holds_records(tmp_path / "log.xlsx")
