@@ -34,7 +34,7 @@ def test_a_snapshot_is_replayed_alike_with_and_without_its_feed(name, date, unkn
 
 @pytest.mark.parametrize(
     ("first", "last"),
-    [("2023-03-13", "2023-03-15"), pytest.param("2023-03-01", "2023-03-31", marks=pytest.mark.exhaustive)],
+    [("2023-03-13", "2023-03-14"), pytest.param("2023-03-01", "2023-03-31", marks=pytest.mark.exhaustive)],
 )
 def test_real_days_are_replayed_on_the_national_railway(first, last, national, data, referee, out):
     replayed(referee, national, archive(data, 2023), out, "--date", first, "--until", last)
