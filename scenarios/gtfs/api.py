@@ -9,6 +9,7 @@ import pandas as pd
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.assembly import assembled, fleet_of, service_date
+from railhorizon.scenarios.gtfs.demand import DemandSource, TableSource, with_demand
 from railhorizon.scenarios.gtfs.distances import with_distances
 from railhorizon.scenarios.gtfs.feed import Feed, open_feed
 from railhorizon.scenarios.gtfs.frequencies import at_frequencies, distinct
@@ -25,7 +26,6 @@ from railhorizon.scenarios.gtfs.stops import merge_stations, read_stations
 from railhorizon.scenarios.gtfs.trains import FeedTrain
 from railhorizon.scenarios.gtfs.transfers import linked_turns
 from railhorizon.scenarios.gtfs.trips import chosen_trains
-from railhorizon.scenarios.io.demand import read_demand
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Station
 
@@ -34,11 +34,11 @@ def import_gtfs(
     feed: Path | str,
     date: datetime.date | str,
     *,
-    fleet: Path | str | None = None,
+    fleet: TableSource | None = None,
     max_carriages: int | None = None,
-    demand: Path | str | None = None,
-    demand_names: Path | str | None = None,
-    demand_profile: Path | str | None = None,
+    demand: DemandSource | None = None,
+    demand_names: TableSource | None = None,
+    demand_profile: TableSource | None = None,
     routes: Sequence[str] = (),
     without_routes: Sequence[str] = (),
     route_types: Collection[int] = (),
@@ -54,7 +54,7 @@ def import_gtfs(
     `route_types` or `agencies` say otherwise; they take ids or names, with `*` for any text. With `splitting`,
     trains split and combine where the feed says so.
     """
-    if demand is None and (demand_names or demand_profile):
+    if demand is None and (demand_names is not None or demand_profile is not None):
         raise InputError("--demand-names and --demand-profile describe a demand file; give that with --demand")
     day, notes, fleet_notes = service_date(date), Notes(), Notes()
     unit_types, longest = fleet_of(fleet, max_carriages, fleet_notes)
@@ -73,16 +73,8 @@ def import_gtfs(
         progress(0.8, "turning the trains")
         linked = linked_turns(source, trains, points, splitting, notes)
     railway = assembled(trains, linked, stations, lines, (unit_types, longest), notes, fleet_notes)
-    if demand is None:
-        notes.assume("No demand was given (--demand): trains are empty, so a plan gives each the shortest composition.")
-    else:
-        progress(0.9, "reading the demand")
-        told: list[str] = []
-        journeys = read_demand(
-            demand, stations, names=demand_names, profile=demand_profile, aliases=aliases, date=day, report=told.append
-        )
-        notes.assumed += [f"{each.replace(str(Path(demand)), Path(demand).name)}." for each in told]
-        railway = replace(railway, demand=journeys)
+    progress(0.9, "reading the demand")
+    railway = with_demand(railway, demand, demand_names, demand_profile, aliases, day, notes)
     left_out = pd.DataFrame(
         sorted(notes.left_out, key=lambda row: row[0] != "service"), columns=["kind", "id", "reason"], dtype=str
     )

@@ -10,6 +10,7 @@ MERGED = "stop"  # the kind of a merged id, which the assumptions already sum up
 
 @dataclass
 class Notes:
+    read: list[str] = field(default_factory=list)  # a sentence for each input
     assumed: list[str] = field(default_factory=list)
     left_out: list[tuple[str, str, str]] = field(default_factory=list)  # kind, id, reason
 
