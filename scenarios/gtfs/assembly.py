@@ -7,10 +7,11 @@ from pathlib import Path
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.geometry import points_of
+from railhorizon.scenarios.gtfs.modes import with_separate_modes
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
 from railhorizon.scenarios.gtfs.timetable import timetable_of
-from railhorizon.scenarios.gtfs.trains import FeedTrain, FeedTurn
-from railhorizon.scenarios.gtfs.turning import turns
+from railhorizon.scenarios.gtfs.trains import FeedTrain, FeedTurn, not_yet_linked
+from railhorizon.scenarios.gtfs.turning import TurningRule, turns
 from railhorizon.scenarios.io.railway_folder import read_unit_types
 from railhorizon.scenarios.io.tables.dates import parse_date
 from railhorizon.scenarios.railway import Line, Railway, Station, UnitType
@@ -30,14 +31,19 @@ def assembled(
     fleet: tuple[Mapping[str, UnitType], int],
     notes: Notes,
     fleet_notes: Notes,
+    rule: TurningRule = "first-in",
 ) -> Railway:
     """`linked` has the turns that are known, and `fleet` is as `fleet_of` gives it."""
     unit_types, longest = fleet
-    timetable = timetable_of(trains, turns(trains, linked, notes), points_of(stations), longest, notes)
-    stations = _with_yards(stations, trains, notes)
+    points = points_of(stations)
+    turned = turns(trains, linked, points, rule, notes)
+    timetable = timetable_of(trains, turned, points, longest, notes)
+    stations = _with_yards(stations, trains, turned, notes)
+    notes.read += fleet_notes.read
     notes.assumed += fleet_notes.assumed
-    railway = Railway(stations, unit_types, timetable, {train.line: lines[train.line] for train in trains})
-    railway = with_assumed_capacity(railway)
+    lines = {train.line: lines[train.line] for train in trains}
+    lines, unit_types = with_separate_modes(trains, turned, lines, unit_types, _assumed_unit(longest), notes)
+    railway = with_assumed_capacity(Railway(stations, unit_types, timetable, lines))
     notes.assumed += capacity_account(railway)
     return railway
 
@@ -56,15 +62,15 @@ def fleet_of(path: Path | str | None, longest: int | None, notes: Notes) -> tupl
     if longest is not None and not 1 <= longest <= LONGEST:
         raise InputError(f"--max-carriages: expected 1 to {LONGEST}, got {longest}")
     if path is None:
-        carriages = min(ASSUMED_CARRIAGES, longest or ASSUMED_CARRIAGES)
-        unit = UnitType("unit", "assumed", carriages, carriages * ASSUMED_SEATS)
+        unit = _assumed_unit(longest or ASSUMED_CARRIAGES)
         unit_types: Mapping[str, UnitType] = {unit.id: unit}
         notes.assume(
-            f"No fleet was given (--fleet): one assumed type of {counted(carriages, 'carriage')} and {unit.seats} "
+            f"No fleet was given (--fleet): one assumed type of {counted(unit.carriages, 'carriage')} and {unit.seats} "
             "seats, as many units as the plan needs and no spares, so a disruption may cancel many trips."
         )
     else:
         unit_types = read_unit_types(path)
+        notes.read.append(f"The fleet has {counted(len(unit_types), 'unit type')}: {some(unit_types)}.")
     if longest is None:
         longest = max(ASSUMED_LONGEST, *(unit.carriages for unit in unit_types.values()))
         notes.assume(f"Every train may have {longest} carriages (--max-carriages).")
@@ -76,8 +82,17 @@ def fleet_of(path: Path | str | None, longest: int | None, notes: Notes) -> tupl
     return unit_types, longest
 
 
-def _with_yards(stations: Mapping[str, Station], trains: Sequence[FeedTrain], notes: Notes) -> dict[str, Station]:
-    yards = {station for train in trains for station in (train.origin, train.destination)}
+def _assumed_unit(longest: int) -> UnitType:
+    carriages = min(ASSUMED_CARRIAGES, longest)
+    return UnitType("unit", "assumed", carriages, carriages * ASSUMED_SEATS)
+
+
+def _with_yards(
+    stations: Mapping[str, Station], trains: Sequence[FeedTrain], turned: Sequence[FeedTurn], notes: Notes
+) -> dict[str, Station]:
+    running_on = [turn for turn in turned if not (turn.allows_shunting or turn.position)]
+    ending, starting = not_yet_linked(trains, running_on)
+    yards = {train.destination for train in ending} | {train.origin for train in starting}
     notes.assume(
         f"Yards are where trains start or end: {counted(len(yards), 'station')}. "
         "Every station can turn a train, with the default turning and shunting times."

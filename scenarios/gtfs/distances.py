@@ -13,7 +13,7 @@ from railhorizon.scenarios.gtfs.trains import FeedCall, FeedTrain, Hop
 from railhorizon.scenarios.railway import HOUR, MINUTE
 
 KM_PER_UNIT = {"kilometres": 1.0, "metres": 0.001, "miles": 1.609344, "feet": 0.0003048}
-WINDING = 0.95, 1.5  # track over straight line, for a feed's median hop; only one unit can land in this range
+WINDING = 0.95, 3.0  # track over straight line, for a feed's median hop; the least of two that fit is taken
 SPEEDS = 10, 350  # km/h
 ASSUMED_SPEED = 60
 FASTEST = 600  # km/h; a hop that would need more has a wrong distance or a misplaced station
@@ -29,6 +29,7 @@ def with_distances(
         by_agency[train.agency].append(train)
     units = {agency: _unit(own, points) for agency, own in by_agency.items()}
     sources: Counter[str] = Counter()
+    unused = 0
     measured = []
     for train in trains:
         drawn = on_shapes.get(pattern_of(train)) or [None] * (len(train.calls) - 1)
@@ -37,9 +38,18 @@ def with_distances(
             for hop, (one, other) in zip(drawn, pairwise(train.calls), strict=True)
         ]
         sources.update(source for _, source in found)
+        unused += sum(
+            bool(one.stated_way_to(other)) and "shape" not in source
+            for (_, source), (one, other) in zip(found, pairwise(train.calls), strict=True)
+        )
         measured.append(replace(train, hops=tuple(hop for hop, _ in found)))
     told = (f"{counted(count, 'trip')} {source}" for source, count in sources.most_common())
     notes.assume(f"Distances: {'; '.join(told)}.")
+    if unused:
+        notes.assume(
+            f"shape_dist_traveled is not used for {counted(unused, 'trip')}: in kilometres, metres, miles or feet, it "
+            "does not fit the places of the stations and the running times. Correct km in trips.csv."
+        )
     return measured
 
 
@@ -70,4 +80,5 @@ def _unit(trains: Sequence[FeedTrain], points: Points) -> str | None:
     speeds = [stated * HOUR / time for one, other, stated in hops if (time := other.arrival - one.departure)]
     figures, (low, high) = (ratios, WINDING) if ratios else (speeds, SPEEDS)
     typical = median(figures) if figures else 0
-    return next((unit for unit, km in KM_PER_UNIT.items() if low <= typical * km <= high), None)
+    fitting = (unit for unit, km in KM_PER_UNIT.items() if low <= typical * km <= high)
+    return min(fitting, key=KM_PER_UNIT.__getitem__, default=None) if ratios else next(fitting, None)

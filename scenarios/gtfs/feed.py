@@ -25,6 +25,7 @@ TABLES = (
     "stops",
     "calendar",
     "calendar_dates",
+    "feed_info",
     "frequencies",
     "shapes",
     "transfers",

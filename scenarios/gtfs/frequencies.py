@@ -47,9 +47,8 @@ def _periods(feed: Feed, trains: Sequence[FeedTrain]) -> dict[str, list[range]]:
 
 
 def _run(train: FeedTrain, start: int) -> FeedTrain:
-    shift = start - train.departure
-    calls = tuple(call._replace(arrival=call.arrival + shift, departure=call.departure + shift) for call in train.calls)
-    return replace(train, id=f"{train.id}@{format_time(start)}", block="", calls=calls)  # its runs share no vehicle
+    """The runs of a frequency share neither a vehicle nor a number."""
+    return replace(train.shifted(start - train.departure), id=f"{train.id}@{format_time(start)}", block="", number="")
 
 
 def distinct(trains: Sequence[FeedTrain], notes: Notes) -> list[FeedTrain]:

@@ -38,12 +38,14 @@ class _Link:
 
 
 def with_passed_stations(trains: Sequence[FeedTrain], points: Points, notes: Notes) -> list[FeedTrain]:
-    ways = _ways(_links(trains, points), _beyond(trains), points)
-    route = cache(partial(_routed, ways=ways, points=points))
+    route = {}
+    for mode in {train.mode for train in trains}:  # a train does not pass the stops of a tram beside it
+        own = [train for train in trains if train.mode == mode]
+        route[mode] = cache(partial(_routed, ways=_ways(_links(own, points), _beyond(own), points), points=points))
     routed = []
     for train in trains:
         stations = [call.station for call in train.calls]
-        routed.append(replace(train, hops=tuple(map(route, stations, stations[1:], train.hops))))
+        routed.append(replace(train, hops=tuple(map(route[train.mode], stations, stations[1:], train.hops))))
     if passing := sum(bool(hop.via) for train in routed for hop in train.hops):
         notes.assume(
             f"Stations passed without a call (via) are inferred from other trains: {counted(passing, 'trip')}."

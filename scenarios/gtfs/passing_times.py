@@ -40,7 +40,7 @@ def with_passing_times(timetable: Timetable, points: Points, notes: Notes) -> Ti
 def _passes(timetable: Timetable, link: Transition) -> bool:
     one, other = timetable.trips[link.arriving], timetable.trips[link.departing]
     calls = one.alighting or other.boarding or one.arrival < other.departure
-    return one.train == other.train and not (calls or link.reverses)
+    return one.train == other.train and not (calls or link.reverses or link.position)
 
 
 def _joined(run: Sequence[Trip], points: Points) -> Trip:

@@ -18,13 +18,14 @@ REASONS_SHOWN = 20
 
 @dataclass(frozen=True, eq=False)
 class ImportedRailway:
-    """`assumed` is a sentence each; `left_out` has the columns `kind`, `id` and `reason`."""
+    """`read` and `assumed` are a sentence each; `left_out` has the columns `kind`, `id` and `reason`."""
 
     railway: Railway
     feed: str
     date: datetime.date | None  # operating records may name none
     assumed: tuple[str, ...]
     left_out: pd.DataFrame
+    read: tuple[str, ...] = ()
 
     def figures(self) -> dict[str, object]:
         """What `--json` prints."""
@@ -40,6 +41,7 @@ class ImportedRailway:
             "yards": sum(station.yard for station in self.railway.stations.values()),
             "km": round(sum(trip.km for trip in timetable.trips.values()), 2),
             "passengers": float(demand.passengers.sum()) if demand else None,
+            "read": list(self.read),
             "assumed": list(self.assumed),
             "left_out": self._reasons(),
         }
@@ -65,6 +67,8 @@ class ImportedRailway:
         return "\n".join(
             [
                 f"{source}: {', '.join(counted(size, noun) for noun, size in sizes.items())}",
+                "\nRead",
+                *(f"  - {each}" for each in self.read),
                 "\nAssumed",
                 *(f"  - {each}" for each in self.assumed),
                 "\nLeft out",
@@ -77,4 +81,12 @@ class ImportedRailway:
 
     def _reasons(self) -> list[str]:
         groups = self.left_out[self.left_out["kind"] != MERGED].groupby(["kind", "reason"], sort=False)["id"]
-        return [f"{counted(len(ids), str(kind))} {reason}: {some(ids, 3)}" for (kind, reason), ids in groups]
+        return [
+            f"{counted(len(ids), str(kind))} {reason}: {some(ids, _examples(str(reason)))}"
+            for (kind, reason), ids in groups
+        ]
+
+
+def _examples(reason: str) -> int:
+    """More routes are named where the user may want some of them back."""
+    return 12 if "--with-routes" in reason else 3

@@ -1,22 +1,24 @@
-"""Which routes are imported, and the line that each belongs to."""
+"""Which routes and services are imported."""
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from railhorizon.scenarios.errors import InputError, suggestion
+from railhorizon.scenarios.gtfs.buses import names_a_bus, tells_of_a_replacement
 from railhorizon.scenarios.gtfs.feed import CONTROL, LONGEST_ID, Feed, require
-from railhorizon.scenarios.gtfs.notes import Notes, some
-from railhorizon.scenarios.railway import Line
+from railhorizon.scenarios.gtfs.notes import some
+from railhorizon.scenarios.gtfs.trains import RAIL
 
 # Tram, metro, rail and monorail, then the extended types of the same, without rail replacement (110).
 RAIL_TYPES = frozenset({0, 1, 2, 12, *range(100, 118), 300, *range(400, 406), 500, 600, *range(900, 907)} - {110})
-CATEGORIES = dict.fromkeys([101, 102, 103, 105], "intercity") | dict.fromkeys([106, 109], "sprinter")
-
-_BUS = re.compile(r"(bus|sev)\W*(\w*[0-9]\w*)?", re.IGNORECASE)
-_NUMBERED = re.compile(r"([^\W\d]+)\s*[0-9]+")
+MODES = (  # by route_type; any other that is imported is a train
+    dict.fromkeys([0, *range(900, 907)], "light rail")
+    | dict.fromkeys([1, *range(400, 405), 500, 600], "metro")
+    | dict.fromkeys([12, 405], "monorail")
+    | dict.fromkeys([5, 7, 1400], "cable railway")
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,11 +31,19 @@ class FeedRoute:
     agency_name: str
 
     @property
+    def mode(self) -> str:
+        return MODES.get(self.type, RAIL)
+
+    @property
+    def is_named_as_bus(self) -> bool:
+        return names_a_bus(self.short_name or self.long_name or self.id) or tells_of_a_replacement(self.long_name)
+
+    @property
     def name(self) -> str:
-        return _on_one_line(self.short_name) or _on_one_line(self.long_name) or _on_one_line(self.id) or "line"
+        return on_one_line(self.short_name) or on_one_line(self.long_name) or on_one_line(self.id) or "line"
 
 
-def _on_one_line(text: str) -> str:
+def on_one_line(text: str) -> str:
     """Free text, made fit to be part of an id."""
     return " ".join(CONTROL.sub(" ", text)[: LONGEST_ID // 2].split())
 
@@ -46,13 +56,14 @@ class RouteFilter:
     without_routes: Sequence[str] = ()
     route_types: Collection[int] = ()
     agencies: Sequence[str] = ()
+    with_routes: Sequence[str] = ()
 
     def check(self, routes: Collection[FeedRoute], feed: Feed) -> None:
         """Refuses a name that fits nothing, since it must be a mistake."""
         route_names = dict.fromkeys(name for route in routes for name in _route_names(route))
         agency_names = dict.fromkeys(name for route in routes for name in _agency_names(route))
         for kind, patterns, names in (
-            ("route", (*self.routes, *self.without_routes), route_names),
+            ("route", (*self.routes, *self.without_routes, *self.with_routes), route_names),
             ("agency", self.agencies, agency_names),
         ):
             for pattern in patterns:
@@ -62,6 +73,8 @@ class RouteFilter:
 
     def objection(self, route: FeedRoute) -> str | None:
         """Why a route is left out, if it is."""
+        if _fits(self.with_routes, _route_names(route)) and not _fits(self.without_routes, _route_names(route)):
+            return None
         if self.agencies and not _fits(self.agencies, _agency_names(route)):
             return "of another agency"
         if _fits(self.without_routes, _route_names(route)):
@@ -74,7 +87,16 @@ class RouteFilter:
             return None
         if route.type not in RAIL_TYPES:
             return f"of route_type {route.type}, which is not rail"
-        return "coded as rail but named as a bus" if _BUS.fullmatch(route.name) else None
+        return "coded as rail but named as a bus" if route.is_named_as_bus else None
+
+    def objection_to_trip(self, route: FeedRoute, own_type: int | None, number: str, headsign: str) -> str | None:
+        """Why one service of an imported route is left out: some feeds list a line's buses among its trains."""
+        if own_type is not None and own_type != route.type and own_type not in (self.route_types or RAIL_TYPES):
+            return f"of trip_route_type {own_type} (to keep such services, list all types in --route-types)"
+        on_rail = route.type in RAIL_TYPES and not route.is_named_as_bus
+        if on_rail and not self.route_types and (names_a_bus(number) or tells_of_a_replacement(headsign)):
+            return "on a rail route but named as a bus (to keep such services, list all types in --route-types)"
+        return None
 
 
 def _route_names(route: FeedRoute) -> list[str]:
@@ -96,7 +118,7 @@ def read_routes(feed: Feed) -> dict[str, FeedRoute]:
     only_agency = next(iter(agencies)) if len(agencies) == 1 else ""
     table = feed.table("routes", ("route_id", "route_type"), ("agency_id", "route_short_name", "route_long_name"))
     require(table, "route_id", "route_type")
-    types = table.convert("route_type", _route_type)
+    types = table.convert("route_type", route_type)
     cells = zip(table["route_id"], table["route_short_name"], table["route_long_name"], table["agency_id"], strict=True)
     routes: dict[str, FeedRoute] = {}
     for index, (name, short, long, owner) in enumerate(cells):
@@ -107,24 +129,7 @@ def read_routes(feed: Feed) -> dict[str, FeedRoute]:
     return routes
 
 
-def _route_type(cell: str) -> int:
+def route_type(cell: str) -> int:
     if not re.fullmatch("[0-9]{1,4}", cell):
         raise ValueError(f"expected a whole number, such as 2 for rail, got {cell[:40]!r}")
     return int(cell)
-
-
-def lines_of(routes: Mapping[str, FeedRoute], trips: Counter[str], notes: Notes) -> dict[str, Line]:
-    """The line of each route that has `trips`: its name, which the routes of one agency may share."""
-    names = {route: routes[route].name for route in trips}
-    if len(names) > 1 and max(trips.values()) <= 2:
-        kinds = {route: match[1] for route, name in names.items() if (match := _NUMBERED.fullmatch(name))}
-        if len(kinds) > 10 * len(set(kinds.values())):
-            names |= kinds
-            notes.assume(f"Routes are train numbers, so lines are kinds of train: {some(sorted(set(kinds.values())))}.")
-    owners = Counter(name for name, _ in {(name, routes[route].agency) for route, name in names.items()})
-    lines: dict[str, Line] = {}
-    by_name: dict[str, Line] = {}
-    for route, name in names.items():
-        name = f"{_on_one_line(routes[route].agency)} {name}".strip() if owners[name] > 1 else name
-        lines[route] = by_name.setdefault(name, Line(name, category=CATEGORIES.get(routes[route].type)))
-    return lines

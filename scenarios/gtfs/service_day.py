@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.feed import Feed, require
-from railhorizon.scenarios.gtfs.notes import counted, some
+from railhorizon.scenarios.gtfs.notes import Notes, counted, some
 from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.io.tables import flags, moments
 from railhorizon.scenarios.io.tables.dates import moment_parser, readings
@@ -35,6 +35,15 @@ def service_day(feed: Feed, date: datetime.date) -> ServiceDay:
     if weekly and not services:
         days = "calendar_dates.txt takes that day's service away"
     return ServiceDay(date, services, ", and ".join(filter(None, (weeks, days))))
+
+
+def warn_outside_validity(feed: Feed, date: datetime.date, notes: Notes) -> None:
+    """A feed often has a few trains on days for which it does not claim to have all."""
+    table = feed.table("feed_info", (), ("feed_start_date", "feed_end_date"), needed=False)
+    for column, word, sign in ("feed_start_date", "from", 1), ("feed_end_date", "until", -1):
+        limit = next((each.date() for cell in table[column][:1] for each in readings(cell).values()), date)
+        if sign * (limit - date).days > 0:
+            notes.assume(f"feed_info.txt vouches for the timetable only {word} {limit}, so trains may be missing.")
 
 
 def _weekly(feed: Feed, date: datetime.date) -> tuple[set[str], str]:

@@ -24,9 +24,9 @@ class UnusableError(Exception):
     """Says what kind of train this is, that it cannot be run."""
 
 
-def read_calls(feed: Feed, trains: Sequence[FeedTrain]) -> CallsByTrain:
+def read_calls(feed: Feed, trains: Sequence[FeedTrain], days: int) -> CallsByTrain:
     refusal = f"{feed.name}: too many trips between calls in the day; the limit is {limits.MAX_TRIPS:,}"
-    wanted = BoundedFilter({train.id for train in trains}, limits.MAX_TRIPS + len(trains), refusal)
+    wanted = BoundedFilter({train.id for train in trains}, days * limits.MAX_TRIPS + len(trains), refusal)
     table = feed.table(
         "stop_times",
         ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"),

@@ -6,7 +6,7 @@ from itertools import pairwise
 from railhorizon.scenarios.gtfs.geometry import Points
 from railhorizon.scenarios.gtfs.notes import Notes, counted
 from railhorizon.scenarios.gtfs.passing_times import with_passing_times
-from railhorizon.scenarios.gtfs.trains import SHORTEST_TURN, FeedTrain, FeedTurn
+from railhorizon.scenarios.gtfs.trains import FeedTrain, FeedTurn
 from railhorizon.scenarios.railway import Timetable, Transition, Trip
 
 SHORTEST_KM = 0.01
@@ -17,12 +17,13 @@ def timetable_of(
 ) -> Timetable:
     trips = {trip.id: trip for train in trains for trip in _trips(train, max_carriages)}
     transitions = [
-        Transition(_trip_id(train, call - 1), _trip_id(train, call), train.reverses_at(call, points), shunting=False)
+        Transition(train.trip_id(call - 1), train.trip_id(call), train.reverses_at(call, points), shunting=False)
         for train in trains
         for call in range(1, len(train.hops))
     ]
     transitions += [_between_trains(turn, points) for turn in turns]
-    timetable = with_passing_times(Timetable(trips, tuple(transitions)), points, notes)
+    once = {(each.arriving, each.departing): each for each in transitions}  # a fork on the way replaces the stop
+    timetable = with_passing_times(Timetable(trips, tuple(once.values())), points, notes)
     if instant := sum(trip.departure == trip.arrival for trip in timetable.trips.values()):
         notes.assume(f"Hops that take no time are kept so: {counted(instant, 'trip')}.")
     if barred := sum(not (trip.boarding and trip.alighting) for trip in timetable.trips.values()):
@@ -30,15 +31,10 @@ def timetable_of(
     return timetable
 
 
-def _trip_id(train: FeedTrain, call: int) -> str:
-    """Of the trip that leaves a call. Numbered, because a loop leaves one station twice."""
-    return f"{train.id}-{call + 1}"
-
-
 def _trips(train: FeedTrain, max_carriages: int) -> Iterator[Trip]:
     for index, ((one, other), hop) in enumerate(zip(pairwise(train.calls), train.hops, strict=True)):
         yield Trip(
-            id=_trip_id(train, index),
+            id=train.trip_id(index),
             train=train.id,
             line=train.line,
             origin=one.station,
@@ -55,9 +51,9 @@ def _trips(train: FeedTrain, max_carriages: int) -> Iterator[Trip]:
 
 def _between_trains(turn: FeedTurn, points: Points) -> Transition:
     return Transition(
-        arriving=_trip_id(turn.arriving, len(turn.arriving.hops) - 1),
-        departing=_trip_id(turn.departing, 0),
+        arriving=turn.arriving.last_trip,
+        departing=turn.departing.first_trip,
         reverses=turn.reverses(points),
-        shunting=turn.wait >= SHORTEST_TURN and not turn.position,
+        shunting=turn.allows_shunting,
         position=turn.position,
     )

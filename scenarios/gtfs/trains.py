@@ -1,11 +1,13 @@
 """A feed's trains while they are being imported: whole runs of calls, not yet cut into trips."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from railhorizon.scenarios.gtfs.geometry import Points, angle
 from railhorizon.scenarios.railway import MINUTE
 
+RAIL = "rail"  # the mode of every train that is not light rail, a metro or the like
 SHORTEST_TURN = 5 * MINUTE
 SHARPEST_CURVE = 45  # degrees between the stations before and after, below which a running train must have reversed
 STRAIGHT_ON = 120  # and above which any train goes on without reversing
@@ -42,6 +44,31 @@ class FeedTrain:
     shape: str
     calls: tuple[FeedCall, ...] = ()
     hops: tuple[Hop, ...] = ()
+    number: str = ""  # by which the railway knows it
+    mode: str = RAIL
+    calls_before: int = 0  # if this is only the end of the train
+
+    def trip_id(self, call: int) -> str:
+        """Of the trip that leaves a call. Numbered, because a loop leaves one station twice."""
+        return f"{self.id}-{self.calls_before + call + 1}"
+
+    @property
+    def first_trip(self) -> str:
+        return self.trip_id(0)
+
+    @property
+    def last_trip(self) -> str:
+        return self.trip_id(len(self.calls) - 2)
+
+    def between(self, first: int, last: int) -> "FeedTrain":
+        """Its run from one call to another."""
+        return replace(self, calls=self.calls[first : last + 1], hops=self.hops[first:last])
+
+    def shifted(self, seconds: int) -> "FeedTrain":
+        calls = (
+            call._replace(arrival=call.arrival + seconds, departure=call.departure + seconds) for call in self.calls
+        )
+        return replace(self, calls=tuple(calls))
 
     @property
     def origin(self) -> str:
@@ -91,6 +118,10 @@ class FeedTurn(NamedTuple):
     def wait(self) -> int:
         return self.departing.departure - self.arriving.arrival
 
+    @property
+    def allows_shunting(self) -> bool:
+        return self.wait >= SHORTEST_TURN and not self.position
+
     def reverses(self, points: Points) -> bool:
         """Lines fan out beyond a terminus, so a train with time to turn does so unless it clearly runs on."""
         came_from, heads_for = self.arriving.came_from(len(self.arriving.hops)), self.departing.heads_for(0)
@@ -98,6 +129,15 @@ class FeedTurn(NamedTuple):
         return _reverses(
             points, came_from, self.departing.origin, heads_for, STRAIGHT_ON if turning else SHARPEST_CURVE
         )
+
+
+def not_yet_linked(trains: Sequence[FeedTrain], turns: Sequence[FeedTurn]) -> tuple[list[FeedTrain], list[FeedTrain]]:
+    """The trains that have none after them, and those that have none before."""
+    continued, preceded = {turn.arriving.last_trip for turn in turns}, {turn.departing.first_trip for turn in turns}
+    return (
+        [train for train in trains if train.last_trip not in continued],
+        [train for train in trains if train.first_trip not in preceded],
+    )
 
 
 def _reverses(points: Points, came_from: str, station: str, heads_for: str, below: float) -> bool:

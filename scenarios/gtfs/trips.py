@@ -1,63 +1,75 @@
-"""The day's trains in trips.txt, still without their calls."""
+"""A day's trains in trips.txt, still without their calls."""
 
+import re
 from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.feed import Feed, check_ids, require
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
-from railhorizon.scenarios.gtfs.routes import RouteFilter, lines_of, read_routes
+from railhorizon.scenarios.gtfs.routes import FeedRoute, RouteFilter, route_type
 from railhorizon.scenarios.gtfs.service_day import ServiceDay
 from railhorizon.scenarios.gtfs.trains import FeedTrain
 from railhorizon.scenarios.io import limits
-from railhorizon.scenarios.railway import Line
+
+_TRAIN = re.compile(r"train|rail|metro|tram|bahn|tren|trein|\b(?:ICE?|IR|RE|RB|TER) ?[0-9]", re.IGNORECASE)
+
+
+class _Service(NamedTuple):
+    route: str
+    block: str
+    shape: str
+    number: str
+    headsign: str
+    own_type: int | None
 
 
 def chosen_trains(
-    feed: Feed, day: ServiceDay, choice: RouteFilter, notes: Notes
-) -> tuple[list[FeedTrain], dict[str, Line]]:
-    routes = read_routes(feed)
-    choice.check(routes.values(), feed)
+    feed: Feed, day: ServiceDay, routes: Mapping[str, FeedRoute], choice: RouteFilter, notes: Notes
+) -> list[FeedTrain]:
+    """Their `line` is their route's id."""
     objections = {name: choice.objection(route) for name, route in routes.items()}
     running = _running(feed, day, notes)
-    chosen = {}
-    for name, (route, block, shape) in running.items():
-        if objection := objections.get(route, "on a route that routes.txt lacks"):
+    trains = []
+    for name, each in running.items():
+        if objection := objections.get(each.route, "on a route that routes.txt lacks") or choice.objection_to_trip(
+            routes[each.route], each.own_type, each.number, each.headsign
+        ):
             notes.leave_out("service", name, objection)
         else:
-            chosen[name] = route, block, shape
-    if not chosen:
-        raise InputError(
-            f"{feed.name}: no train on {day.date}, only {notes.reasons('service')}; "
-            "choose with --routes, --route-types or --agencies"
-        )
-    limits.check_limit(len(chosen), limits.MAX_TRIPS, "trains in the day", feed.name)
-    trips = Counter(route for route, _, _ in chosen.values())
-    for name, objection in objections.items():
-        if not objection and name not in trips:
-            notes.leave_out("route", name, "without a train on this day")
-    lines = lines_of(routes, trips, notes)
-    trains = [
-        FeedTrain(name, lines[route].id, routes[route].agency, block, shape)
-        for name, (route, block, shape) in chosen.items()
-    ]
-    return trains, {line.id: line for line in lines.values()}
+            route = routes[each.route]
+            trains.append(
+                FeedTrain(name, route.id, route.agency, each.block, each.shape, number=each.number, mode=route.mode)
+            )
+    limits.check_limit(len(trains), limits.MAX_TRIPS, "trains in the day", feed.name)
+    services = Counter(each.route for each in running.values())
+    notes.read.append(f"The feed has {counted(len(running), 'service')} on {counted(len(services), 'route')} that day.")
+    # Only the first few are shown, so those that sound like trains come first.
+    for route in sorted(routes.values(), key=lambda each: not _TRAIN.search(f"{each.short_name} {each.long_name}")):
+        if (objection := objections[route.id]) and route.id in services:
+            if not objection.endswith("excluded"):
+                notes.leave_out("route", route.name, f"with services {objection} (--with-routes NAME keeps one)")
+        elif not objection and route.id not in services:
+            notes.leave_out("route", route.id, "without a train on this day")
+    return trains
 
 
-def _running(feed: Feed, day: ServiceDay, notes: Notes) -> dict[str, tuple[str, str, str]]:
-    """The route, block and shape of each trip_id that runs."""
-    required, optional = ("trip_id", "route_id", "service_id"), ("block_id", "shape_id")
-    table = feed.table("trips", required, optional, where=("service_id", day.services))
-    if not len(table):
-        raise day.refusal(feed)
+def _running(feed: Feed, day: ServiceDay, notes: Notes) -> dict[str, _Service]:
+    """By trip_id."""
+    required = "trip_id", "route_id", "service_id"
+    texts = "block_id", "shape_id", "trip_short_name", "trip_headsign"
+    table = feed.table("trips", required, (*texts, "trip_route_type"), where=("service_id", day.services))
     require(table, "trip_id", "route_id")
     check_ids(table, "trip_id")
-    running: dict[str, tuple[str, str, str]] = {}
+    running: dict[str, _Service] = {}
     repeated = []
-    rows = zip(table["route_id"], table["block_id"], table["shape_id"], strict=True)
-    for index, (name, row) in enumerate(zip(table["trip_id"], rows, strict=True)):
+    own_types = table.convert("trip_route_type", route_type)
+    services = map(_Service, table["route_id"], *(table[column] for column in texts), own_types)
+    for index, (name, service) in enumerate(zip(table["trip_id"], services, strict=True)):
         if name in running:
             repeated.append(name)
-        if running.setdefault(name, row)[0] != row[0]:
+        if running.setdefault(name, service).route != service.route:
             raise InputError(f"{table.place(index, 'trip_id')}: {name!r} is given twice, on different routes")
     if repeated:
         notes.assume(

@@ -70,3 +70,13 @@ def test_a_station_in_the_wrong_hemisphere(tmp_path):
     result = imported(tmp_path, feed(OUT, LINE | {"C": (-7000, 0)}))
     assert km_of(result) == [10, 20]
     assert "coordinates cannot be right" in str(result)
+
+
+@pytest.mark.parametrize(("stated", "km"), [(18, 18), (18_000, 18), (26_000, 26), (8, 12.87), (500, 10)])
+def test_a_winding_line_keeps_its_length(tmp_path, stated, km):
+    """The straight line is 10 km. 8 can only be miles, and 500 fits no unit."""
+    tables = feed({"train": "A 08:00, B 08:20, C 08:40"})
+    column(tables["stop_times"], "shape_dist_traveled", 0, stated, 2 * stated)
+    result = imported(tmp_path, tables)
+    assert [trip.km for trip in result.railway.timetable.trips.values()] == [km, km]
+    assert ("shape_dist_traveled is not used for 2 trips" in str(result)) == (stated == 500)

@@ -35,6 +35,7 @@ def mixed(routes=ROUTES):
         ({"agencies": "ours", "without_routes": ["S*"]}, {"rail", "fast"}),
         ({"routes": ["rail", "Airport*"]}, {"rail", "rail-as-bus"}),
         ({"route_types": [2, 3], "agencies": ["ours"]}, {"rail", "bus-as-rail", "rail-as-bus"}),
+        ({"with_routes": ["Airport Train"]}, {"rail", "metro", "fast", "suburban", "rail-as-bus"}),
         ({"routes": ["*"]}, set(ROUTES)),
     ],
 )
@@ -42,6 +43,49 @@ def test_every_service_is_imported_or_reported(tmp_path, options, expected):
     result = imported(tmp_path, mixed(), **options)
     assert trains_of(result) == expected
     assert set(reasons(result)) == set(ROUTES) - expected
+
+
+def test_routes_that_are_left_out_are_named_with_the_way_to_keep_them(tmp_path):
+    account = str(imported(tmp_path, mixed()))
+    assert "route_type 3, which is not rail (--with-routes NAME keeps one): Airport Train, 12" in account
+
+
+@pytest.mark.parametrize(
+    ("short", "long", "is_bus"),
+    [
+        ("Rail replacement bus", "", True),
+        ("RE3 SEV", "", True),
+        ("SEV-S1", "", True),
+        ("BUS", "", True),
+        ("Snelbus i.p.v. trein", "", True),
+        ("", "Bus Alder - Birch", True),
+        ("RB 5", "Schienenersatzverkehr Alder - Birch", True),
+        ("A1", "Alder - Birch (ZKA)", True),
+        ("", "Berlin - Cottbus", False),
+        ("", "Milano - Busto Arsizio", False),
+        ("", "Airport - Central Bus Station", False),
+        ("", "Sevilla - Sevran", False),
+        ("", "Praha - Ústí nad Labem", False),
+        ("S1", "Airport - Bus Park", False),
+    ],
+)
+def test_a_bus_is_known_by_its_name(tmp_path, short, long, is_bus):
+    tables = feed()
+    tables["routes"].append({"route_id": "x", "route_short_name": short, "route_long_name": long, "route_type": 2})
+    column(tables["trips"], "route_id", "x")
+    assert ("out" in reasons(imported(tmp_path, tables))) == is_bus
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("trip_route_type", 3), ("trip_short_name", "Bus 4711"), ("trip_headsign", "SEV Cedar")]
+)
+def test_a_bus_among_a_routes_trains(tmp_path, heading, cell):
+    tables = feed()
+    column(tables["trips"], heading, cell)
+    result = imported(tmp_path, tables)
+    assert trains_of(result) == {"back"}
+    assert "--route-types" in reasons(result)["out"]
+    assert trains_of(imported(tmp_path, tables, route_types=[2, 3])) == {"out", "back"}
 
 
 def test_extended_types_give_the_category(tmp_path):
@@ -55,7 +99,9 @@ def test_extended_types_give_the_category(tmp_path):
 
 
 def test_a_feed_of_buses_names_the_options(tmp_path):
-    with pytest.raises(InputError, match="only 1 service of route_type 3, which is not rail; choose with --routes"):
+    with pytest.raises(
+        InputError, match=r"only 1 service of route_type 3, which is not rail; choose with .* routes 12"
+    ):
         imported(tmp_path, mixed({"bus": ROUTES["bus"]}))
 
 

@@ -9,7 +9,7 @@ SHUTTLES = {
     "back1": "B 08:40, A 08:50",
     "back2": "B 09:00, A 09:10",
 }
-LAST_IN_FIRST_OUT = {("out2", "back1"), ("out1", "back2")}
+FIRST_IN_FIRST_OUT = {("out1", "back1"), ("out2", "back2")}
 
 
 def in_blocks(trains, *blocks):
@@ -37,6 +37,66 @@ def test_a_train_turns_at_its_terminal(tmp_path):
 def test_a_turn_takes_5_to_60_minutes(tmp_path, leaves, turns):
     result = imported(tmp_path, feed({"out": "A 08:00, B 08:10", "back": f"B {leaves}, A 10:00"}))
     assert bool(turns_of(result)) == turns
+
+
+@pytest.mark.parametrize(("rule", "first"), [("first-in", "out1"), ("last-in", "out2")])
+def test_which_of_two_waiting_trains_leaves_first(tmp_path, rule, first):
+    turns = turns_of(imported(tmp_path, feed(SHUTTLES), turns=rule))
+    assert len(turns) == 2
+    assert (first, "back1") in turns
+
+
+def test_a_spare_train_goes_to_the_yard_and_the_others_keep_their_order(tmp_path):
+    """Three arrive at 08:10, 08:20 and 08:30, and two leave. Idle minutes are least if the first is put away."""
+    turns = turns_of(imported(tmp_path, feed(SHUTTLES | {"out3": "A 08:10, B 08:20"})))
+    assert set(turns) == {("out3", "back1"), ("out2", "back2")}
+
+
+def test_a_train_goes_back_where_it_came_from(tmp_path):
+    trains = {"far": "A 07:50, B 08:00, C 08:10", "near": "B 08:05, C 08:15"}
+    trains |= {"to near": "C 08:25, B 08:35", "to far": "C 08:30, B 08:40, A 08:50"}
+    assert set(turns_of(imported(tmp_path, feed(trains)))) == {("far", "to far"), ("near", "to near")}
+
+
+@pytest.mark.parametrize(("leaves", "expected"), [("10:10", "later"), ("10:30", "soon")])
+def test_a_long_run_needs_a_long_layover(tmp_path, leaves, expected):
+    """Four hours want 30 minutes, and may wait two hours."""
+    trains = {"out": "A 06:00, F 10:00", "soon": f"F {leaves}, A 14:30", "later": "F 11:10, A 15:10"}
+    assert set(turns_of(imported(tmp_path, feed(trains)))) == {("out", expected)}
+
+
+@pytest.mark.parametrize(("arrives", "turns"), [("09:40", True), ("10:40", False)])
+def test_an_express_does_not_become_a_slow_train_of_another_line(tmp_path, arrives, turns):
+    tables = feed({"out": "A 08:00, C 08:20, F 08:40", "back": f"F 08:55, A {arrives}"})
+    tables["routes"].append({"route_id": "express", "route_short_name": "Express", "route_type": 101})
+    column(tables["trips"], "route_id", "express")
+    assert bool(turns_of(imported(tmp_path, tables))) == turns
+
+
+@pytest.mark.parametrize(("route_type", "turns"), [(0, True), (1, True), (2, False)])
+def test_a_tram_turns_in_three_minutes(tmp_path, route_type, turns):
+    tables = feed({"out": "A 08:00, B 08:10", "back": "B 08:13, A 08:23"})
+    column(tables["routes"], "route_type", route_type)
+    assert bool(turns_of(imported(tmp_path, tables))) == turns
+
+
+@pytest.mark.parametrize("leaves", ["08:40", "08:42"])
+def test_a_train_that_goes_on_round_a_loop_needs_no_time_to_turn(tmp_path, leaves):
+    places = {"A": (0, 0), "B": (10, 0), "C": (10, 10), "D": (0, 10)}
+    trains = {
+        "first": "A 08:00, B 08:10, C 08:20, D 08:30, A 08:40",
+        "second": f"A {leaves}, B 08:52, C 09:02, D 09:12, A 09:22",
+    }
+    turn = turns_of(imported(tmp_path, feed(trains, places)))["first", "second"]
+    assert (turn.reverses, turn.shunting) == (False, False)
+
+
+@pytest.mark.parametrize(("numbers", "runs_on"), [(("", ""), True), (("11", "12"), False)])
+def test_a_train_runs_straight_on_unless_it_is_a_connection(tmp_path, numbers, runs_on):
+    tables = feed({"one": "A 08:00, B 08:10", "other": "B 08:12, C 08:20"})
+    column(tables["trips"], "trip_short_name", *numbers)
+    result = imported(tmp_path, tables)
+    assert (bool(turns_of(result)), result.railway.stations["B"].yard) == (runs_on, not runs_on)
 
 
 def test_going_back_comes_before_going_on(tmp_path):
@@ -72,8 +132,8 @@ def test_a_loop_goes_round_again(tmp_path):
 
 
 def test_blocks_that_describe_vehicles_are_followed(tmp_path):
-    result = imported(tmp_path, in_blocks(SHUTTLES, "x", "y", "x", "y"))
-    assert set(turns_of(result)) == {("out1", "back1"), ("out2", "back2")}
+    result = imported(tmp_path, in_blocks(SHUTTLES, "x", "y", "y", "x"))
+    assert set(turns_of(result)) == {("out1", "back2"), ("out2", "back1")}
 
 
 @pytest.mark.parametrize(
@@ -86,7 +146,7 @@ def test_blocks_that_describe_vehicles_are_followed(tmp_path):
 )
 def test_other_blocks_are_ignored(tmp_path, trains, blocks, cause):
     result = imported(tmp_path, in_blocks(trains, *blocks))
-    assert set(turns_of(result)) == LAST_IN_FIRST_OUT
+    assert set(turns_of(result)) == FIRST_IN_FIRST_OUT
     assert f"block_id is ignored where {cause}" in str(result)
 
 
@@ -106,12 +166,12 @@ def test_links_overrule_blocks(tmp_path, kind):
 
 
 def test_a_passengers_transfer_is_no_link(tmp_path):
-    assert set(turns_of(imported(tmp_path, linked(feed(SHUTTLES), ("out1", "back1"), kind=1)))) == LAST_IN_FIRST_OUT
+    assert set(turns_of(imported(tmp_path, linked(feed(SHUTTLES), ("out1", "back2"), kind=1)))) == FIRST_IN_FIRST_OUT
 
 
 def test_links_that_no_train_could_follow_are_reported(tmp_path):
     result = imported(tmp_path, linked(feed(SHUTTLES), ("out1", "out2"), ("back1", "out1")))
-    assert set(turns_of(result)) == LAST_IN_FIRST_OUT
+    assert set(turns_of(result)) == FIRST_IN_FIRST_OUT
     assert reasons(result, "link") == {
         "out1 > out2": "to a train that does not start where the first ends",
         "back1 > out1": "to a train that leaves before the first arrives",
