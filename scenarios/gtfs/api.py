@@ -69,7 +69,8 @@ def import_gtfs(
     trains = with_passed_stations(trains, points, notes)
     progress(0.8, "turning the trains")
     linked = linked_turns(links, trains, points, splitting, notes)
-    linked = with_portions(linked, trains, portions, points, splitting, notes)
+    most_parts = longest // min(unit.carriages for unit in unit_types.values()) if splitting else None
+    linked = with_portions(linked, trains, portions, points, most_parts, notes)
     railway = assembled(
         trains, linked, running.stations, running.lines, (unit_types, longest), notes, fleet_notes, turns
     )

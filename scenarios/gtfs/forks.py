@@ -16,12 +16,15 @@ def with_portions(
     trains: Sequence[FeedTrain],
     portions: Sequence[Portion],
     points: Points,
-    splitting: bool,
+    most_parts: int | None,
     notes: Notes,
 ) -> list[FeedTurn]:
-    """The `linked` turns, and with `splitting` a fork wherever a portion leaves or joins a train on its way."""
+    """The `linked` turns, and a fork wherever a portion leaves or joins a train on its way.
+
+    `most_parts` is how many units the longest train has, or None if trains do not split and combine.
+    """
     turns = list(linked)
-    if not splitting:
+    if most_parts is None:
         if portions:
             notes.assume(
                 f"A portion that leaves or joins a train uses the yard there, {counted(len(portions), 'time')}. "
@@ -30,19 +33,23 @@ def with_portions(
         return turns
     by_id = {train.id: train for train in trains}
     arriving, departing = {each.arriving.last_trip for each in turns}, {each.departing.first_trip for each in turns}
+    coupled = {name: {name} for name in by_id}  # each train with all that share trips with it, however indirectly
     for portion in portions:
+        together = coupled[portion.train] | coupled[portion.host]
         fork = _fork(by_id[portion.train], by_id[portion.host], portion)
         before, after = {each.arriving.last_trip for each in fork}, {each.departing.first_trip for each in fork}
-        if fork and arriving.isdisjoint(before) and departing.isdisjoint(after):
+        if fork and len(together) <= most_parts and arriving.isdisjoint(before) and departing.isdisjoint(after):
             turns += placed(fork, points)
             arriving |= before
             departing |= after
+            coupled |= dict.fromkeys(together, together)
         else:
-            reason = "that uses the yard, since its times do not fit or two other parts split or combine there"
+            reason = "run from or to the yard, for want of time, length (--max-carriages) or room for a third part"
             notes.leave_out("portion", portion.train, reason)
-    if parts := [turn.name for turn in turns if turn.position]:
+    if parts := [turn for turn in turns if turn.position]:
+        names = some((turn.name for turn in parts if turn.arriving.id != turn.departing.id), 3)
         notes.assume(
-            f"Trains split or combine {counted(len(parts) // 2, 'time')} ({some(parts)}). GTFS does not say which "
+            f"Trains split or combine {counted(len(parts) // 2, 'time')} ({names}). GTFS does not say which "
             "part is the front, so that follows from the order and the directions in which the parts come and go."
         )
     else:

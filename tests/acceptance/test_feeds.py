@@ -12,14 +12,14 @@ from railhorizon.sim import read_result, simulate
 from support.commands import railhorizon
 from support.traffic import blocked, played, waits
 
-FEEDS = {  # the date, the services that run on it, and those of them that are buses or duplicates
-    "bart-2016": ("2016-03-31", 1101, 0),
-    "bart-2019": ("2019-08-07", 1112, 0),
-    "caltrain-2023": ("2023-11-07", 104, 0),
-    "db-2019": ("2019-03-13", 752, 45),
-    "lirr-2025": ("2025-09-03", 956, 0),
-    "renfe-2022": ("2022-07-06", 1176, 24),
-    "wkd-2023": ("2023-05-17", 222, 52),
+FEEDS = {  # the date, its services, those that are buses or listed twice, and night trains less joined parts
+    "bart-2016": ("2016-03-31", 1101, 0, 0),
+    "bart-2019": ("2019-08-07", 1112, 0, 0),
+    "caltrain-2023": ("2023-11-07", 104, 0, 0),
+    "db-2019": ("2019-03-13", 752, 57, 34),
+    "lirr-2025": ("2025-09-03", 956, 0, 0),
+    "renfe-2022": ("2022-07-06", 1176, 258, -3),
+    "wkd-2023": ("2023-05-17", 222, 52, 0),
 }
 START, END = 8 * HOUR, 10 * HOUR
 BLOCKAGE = """
@@ -37,9 +37,9 @@ def planned(data, tmp_path_factory):
 
     @cache
     def import_and_plan(feed, *options):
-        (date, services, left_out), folder = FEEDS[feed], tmp_path_factory.mktemp(feed) / "railway"
+        (date, services, left_out, more), folder = FEEDS[feed], tmp_path_factory.mktemp(feed) / "railway"
         figures = railhorizon("import", "gtfs", data / f"gtfs/{feed}.zip", "--date", date, "--out", folder, *options)
-        assert (figures["trains"], figures["services_left_out"]) == (services - left_out, left_out)
+        assert (figures["trains"], figures["services_left_out"]) == (services - left_out + more, left_out)
         railhorizon("plan", folder)
         return folder
 
@@ -76,6 +76,19 @@ def test_a_day_without_events_is_the_plan_to_the_second(feed, planned):
     result = simulate(read_railway(planned(feed)), Scenario())
     assert set(result.events["minutes"]) == {0}
     assert (result.events["event"] == "arrival").sum() == len(result.trips)
+
+
+@pytest.mark.parametrize("feed", ["renfe-2022", "db-2019"])
+def test_no_two_trains_make_one_long_trip_together(feed, planned):
+    trips = read_railway(planned(feed)).timetable.trips.values()
+    runs = Counter((trip.origin, trip.departure, trip.destination, trip.arrival) for trip in trips)
+    assert [run for run, trains in runs.items() if trains > 1 and run[3] - run[1] >= 15 * 60] == []
+
+
+def test_portions_split_and_combine_on_request(planned):
+    folder = planned("db-2019", "--splitting")
+    assert sum(each.position == 2 for each in read_railway(folder).timetable.transitions) > 30
+    railhorizon("check", folder)
 
 
 @pytest.fixture(scope="module")

@@ -92,6 +92,11 @@ def test_portions_split_and_combine_on_request(tmp_path, trains, fork, shared):
     assert check(tmp_path / "railway") == []
 
 
+def test_portions_that_would_make_the_train_too_long_use_the_yard(tmp_path):
+    result = imported(tmp_path, numbered(SPLITS), splitting=True, max_carriages=7)
+    assert (list(reasons(result, "portion")), units(result)) == (["portion"], 2)
+
+
 def test_a_portion_that_joins_and_leaves_again_runs_in_two_parts(tmp_path):
     trains = {
         "main": "A 07:50, B 08:10, C 08:30, D 08:50",
