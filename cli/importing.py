@@ -5,11 +5,9 @@ from typing import Any
 
 from railhorizon.cli.options import add_columns_option, headings
 
+_FOR_BOTH = "fleet", "max_carriages", "demand", "demand_names", "demand_profile", "demand_sheet"
 _ONLY_FOR = {
-    "gtfs": (
-        *("demand", "demand_names", "demand_profile", "no_shapes", "splitting"),
-        *("routes", "without_routes", "route_types", "agencies"),
-    ),
+    "gtfs": ("no_shapes", "splitting", "routes", "without_routes", "route_types", "agencies"),
     "records": ("stations", "timezone", "columns"),
 }
 
@@ -21,14 +19,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="DIR", help="the railway folder to write")
     parser.add_argument("--fleet", metavar="CSV", help="unit types; without it, one type is assumed")
     parser.add_argument("--max-carriages", type=int, metavar="N", help="the longest train (default 12)")
+    demand = parser.add_argument_group("passengers")
+    for flag, value, purpose in (
+        ("--demand", "FILE", "journeys by period, a daily matrix, boardings by train and stop, or the day's total"),
+        ("--demand-sheet", "NAME", "the workbook's sheet, in place of the one for the date"),
+        ("--demand-names", "FILE", "the station name for each code in the demand"),
+        ("--demand-profile", "FILE", "each hour's share of the day; or weekday, weekend or symmetric"),
+    ):
+        demand.add_argument(flag, metavar=value, help=purpose)
     records = parser.add_argument_group("for records")
     records.add_argument("--stations", metavar="CSV", help="coordinates, and any other columns of stations.csv")
     records.add_argument("--timezone", metavar="ZONE", help="the railway's, if the times are in UTC or another zone")
     add_columns_option(records)
     feed = parser.add_argument_group("for gtfs")
-    feed.add_argument("--demand", metavar="FILE", help="passengers: journeys by period or by hour, or a matrix")
-    feed.add_argument("--demand-names", metavar="FILE", help="the station name for each code in the demand")
-    feed.add_argument("--demand-profile", metavar="FILE", help="each hour's share of a daily matrix")
     feed.add_argument("--no-shapes", action="store_true", help="do not measure along shapes.txt")
     feed.add_argument("--splitting", action="store_true", help="split and combine trains where transfers.txt does")
     choice = parser.add_argument_group(
@@ -62,15 +65,14 @@ def run(arguments: Namespace) -> int:
     from railhorizon.scenarios.io.output import check_replaceable
     from railhorizon.scenarios.records import import_records
 
-    for kind, names in _ONLY_FOR.items():
-        if kind != arguments.format and (given := [name for name in names if getattr(arguments, name)]):
+    for kind, own in _ONLY_FOR.items():
+        if kind != arguments.format and (given := [name for name in own if getattr(arguments, name)]):
             raise InputError(f"--{given[0].replace('_', '-')}: expected only with import {kind}")
     if arguments.format == "gtfs" and arguments.date is None:
         raise InputError("--date: expected the service day to import, such as 2016-03-31")
     check_replaceable(arguments.out, "railway")
-    options: dict[str, Any] = {
-        name: getattr(arguments, name) for name in ("fleet", "max_carriages", *_ONLY_FOR[arguments.format])
-    }
+    names = *_FOR_BOTH, *_ONLY_FOR[arguments.format]
+    options: dict[str, Any] = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     with progress(arguments) as watch:
         if arguments.format == "gtfs":
             options["shapes"] = not options.pop("no_shapes")

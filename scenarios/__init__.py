@@ -4,7 +4,7 @@ from loguru import logger
 
 from railhorizon.scenarios.errors import InputError, NoPlan
 from railhorizon.scenarios.former_paths import keep_former_paths
-from railhorizon.scenarios.io.railway_folder import railway_tables, read_railway, write_railway
+from railhorizon.scenarios.io.railway_folder import railway_from_tables, railway_tables, read_railway, write_railway
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import changed, read_scenario, write_scenario
@@ -18,6 +18,7 @@ __all__ = [
     "Railway",
     "Scenario",
     "changed",
+    "railway_from_tables",
     "railway_tables",
     "read_railway",
     "read_scenario",

@@ -127,14 +127,14 @@ class Simulation:
             self._env.run(time)
         return self
 
-    def add(self, **tables: Sequence[Mapping[str, Any]]) -> None:
+    def add(self, **tables: Sequence[Mapping[str, Any]] | pd.DataFrame) -> None:
         """Adds events, as a scenario's tables state them. Nobody may know of one before now."""
         if self._result is not None:
             raise InputError("the day has been finished; expected events to be added before that")
         for name, given in tables.items():
             if name not in EVENT_TABLES:
                 raise InputError(f"add: expected a kind of event ({', '.join(EVENT_TABLES)}), got {name!r}")
-            if not isinstance(given, list | tuple):
+            if not isinstance(given, list | tuple | pd.DataFrame):
                 raise InputError(f"add: expected {name} to be a list of events, got {given!r:.60}")
         scenario = drawn(merged(self._scenario, tables))
         news, crowds = self._news_of(scenario), scenario.crowd[len(self._scenario.crowd) :]

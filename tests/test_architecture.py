@@ -13,7 +13,7 @@ ROOT = Path(__file__).parent.parent
 # Each may import only from those before it.
 PACKAGES = ["scenarios", "solver", "sim", "analysis", "cli"]
 LAYERS = {
-    "scenarios": ["railway", "io", "schema", "durations", "information"],
+    "scenarios": ["railway", "demand", "io", "schema", "durations", "information"],
     "solver": ["model", "objective", "timetable", "backends", "constraints", "exact", "branch_and_price"],
     "sim": ["world", "control", "results"],
     "analysis": ["results", "report", "batch", "study"],

@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from railhorizon.scenarios.arrays import Floats
+from railhorizon.scenarios.demand.gravity import daily_journeys
+from railhorizon.scenarios.demand.profiles import WEEKDAY
 from railhorizon.scenarios.example.lineplan import LinePlan, LineRoute
-from railhorizon.scenarios.io.demand.periods import WEEKDAY
-from railhorizon.scenarios.railway import DAY, HOUR, MINUTE, Demand
+from railhorizon.scenarios.railway import DAY, HOUR, Demand
 
 INTERCITY_SHARE = 0.65  # of a station's passengers; the others take local trains, which the example lacks
-LIKELIEST_JOURNEY = 22 * MINUTE  # shorter ones go by other means, and longer ones are rarer
 COMMUTING = 0.3  # how far the morning leans towards the larger station, and the evening away from it
 FEWEST_JOURNEYS = 10  # a day; pairs with fewer are left out
 
@@ -22,7 +22,7 @@ def demand_of(plan: LinePlan, routes: Sequence[LineRoute], stations: tuple[str, 
     served, whole = _calls(routes), _calls(plan.routes.values())
     sizes = np.array([plan.sizes[each] * served[each] / whole[each] for each in stations])
     running = _running_times(routes, stations)
-    daily = _daily_journeys(sizes, running)
+    daily = daily_journeys(sizes, INTERCITY_SHARE * sizes / 2, running)
     origin, destination = np.nonzero(daily >= FEWEST_JOURNEYS)
     pull = (sizes[destination] - sizes[origin]) / (sizes[destination] + sizes[origin])
     passengers = (daily[origin, destination, None] * _shares(pull, running[origin, destination])).round(1)
@@ -48,14 +48,6 @@ def _running_times(routes: Sequence[LineRoute], stations: tuple[str, ...]) -> Fl
         for (one, other), running in zip(pairwise(route.calls), route.running, strict=True):
             graph.add_edge(one, other, weight=running)
     return np.nan_to_num(np.asarray(nx.floyd_warshall_numpy(graph, stations), dtype=np.float64), posinf=0)
-
-
-def _daily_journeys(sizes: Floats, running: Floats) -> Floats:
-    """Each station's boarders choose among the others by size and running time; both directions are equally busy."""
-    attraction = sizes * running * np.exp(-running / LIKELIEST_JOURNEY)
-    choice = attraction / np.maximum(attraction.sum(axis=1, keepdims=True), np.finfo(float).tiny)
-    outward = INTERCITY_SHARE * sizes[:, None] / 2 * choice
-    return np.asarray((outward + outward.T) / 2)
 
 
 def _shares(pull: Floats, running: Floats) -> Floats:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.assembly import assembled, fleet_of, service_date
+from railhorizon.scenarios.gtfs.demand import DemandSource, TableSource, as_note, expect_demand, with_demand
 from railhorizon.scenarios.gtfs.distances import with_distances
 from railhorizon.scenarios.gtfs.geometry import points_of
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
@@ -23,13 +24,14 @@ from railhorizon.scenarios.io.railway_folder import checks
 from railhorizon.scenarios.io.railway_folder.layouts import STATIONS
 from railhorizon.scenarios.io.tables.columns import TableLayout
 from railhorizon.scenarios.io.tables.dates import named_zone
+from railhorizon.scenarios.io.tables.reading import source_name
 from railhorizon.scenarios.progress import Progress, unwatched
-from railhorizon.scenarios.railway import Line, Station
+from railhorizon.scenarios.railway import Line, Railway, Station
 from railhorizon.scenarios.railway.assumed_capacity import RECOVERY_ACCOUNT
 from railhorizon.scenarios.records.calibration import calibrated
 from railhorizon.scenarios.records.counts import counted_demand
 from railhorizon.scenarios.records.lines import with_lines
-from railhorizon.scenarios.records.table import read_records
+from railhorizon.scenarios.records.table import OperatingRecords, read_records
 
 _GIVEN_STATIONS = TableLayout(
     "stations",
@@ -39,21 +41,27 @@ _GIVEN_STATIONS = TableLayout(
 
 
 def import_records(
-    table: Path | str,
+    table: TableSource,
     date: datetime.date | str | None = None,
     *,
-    stations: Path | str | None = None,
-    fleet: Path | str | None = None,
+    stations: TableSource | None = None,
+    fleet: TableSource | None = None,
     max_carriages: int | None = None,
     timezone: str | None = None,
     columns: Mapping[str, str] | None = None,
+    demand: DemandSource | None = None,
+    demand_names: TableSource | None = None,
+    demand_profile: TableSource | None = None,
+    demand_sheet: str | None = None,
     progress: Progress = unwatched,
 ) -> ImportedRailway:
     """The timetable of one day of a table of operating records, with running times learnt from all its days.
 
     `stations` is a table with any of the columns of stations.csv. `columns` gives the table's own heading for each of
-    ours, and `timezone` the zone of the railway, for times that are given in another.
+    ours, and `timezone` the zone of the railway, for times that are given in another. `demand` and its companions
+    are as for `import_gtfs`, and replace the table's own boardings.
     """
+    expect_demand(demand, demand_names, demand_profile, demand_sheet)
     day, fleet_notes = None if date is None else service_date(date), Notes()
     unit_types, longest = fleet_of(fleet, max_carriages, fleet_notes)
     progress(0.0, "reading the records")
@@ -63,6 +71,7 @@ def import_records(
     if calls.empty:
         raise InputError(f"{records.name}: no train calls at two stations{f' on {day}' if day else ''}")
     limits.check_limit(len(calls), limits.MAX_TRIPS, "calls in the day", records.name)
+    _account_for(records, table, len(calls), notes)
     progress(0.4, "measuring the track")
     names = sorted(set(calls["station"]))
     given = _given_stations(stations, names, notes)
@@ -75,15 +84,37 @@ def import_records(
     linked = _turns_of_units(trains, calls, notes)
     railway = assembled(trains, linked, places, lines, (unit_types, longest), notes, fleet_notes)
     stated = {name: replace(station, **given.get(name, {})) for name, station in railway.stations.items()}
-    railway = replace(railway, stations=stated, demand=counted_demand(trains, calls, notes))
-    if railway.demand is None:
-        notes.assume("No boardings are counted: trains are empty, so a plan gives each the shortest composition.")
+    railway = replace(railway, stations=stated)
+    if demand is None:
+        railway = _with_own_counts(railway, trains, calls, notes)
+    else:
+        if calls["boardings"].any():
+            notes.assume("The records' own boardings are not used, because --demand is given.")
+        railway = with_demand(railway, demand, demand_names, demand_profile, {}, day, notes, demand_sheet)
     progress(0.7, "learning how the trains run")
     railway = calibrated(railway, records, day, notes)
     if railway.lateness:
         notes.assumed.remove(RECOVERY_ACCOUNT)
     left_out = pd.DataFrame(notes.left_out, columns=["kind", "id", "reason"], dtype=str)
-    return ImportedRailway(railway, Path(table).resolve().name, day, tuple(notes.assumed), left_out)
+    return ImportedRailway(railway, Path(source_name(table, "records")).name, day, tuple(notes.assumed), left_out)
+
+
+def _account_for(records: OperatingRecords, table: TableSource, rows: int, notes: Notes) -> None:
+    days = f" on {counted(len(records.dates), 'day')}, {rows:,} of them on this one" if len(records.dates) > 1 else ""
+    notes.read.append(as_note(f"{records.name}: {counted(len(records.calls), 'call')}{days}", table))
+    if records.unused:
+        notes.assume(as_note(records.unused, table))
+
+
+def _with_own_counts(railway: Railway, trains: Sequence[FeedTrain], calls: pd.DataFrame, notes: Notes) -> Railway:
+    if demand := counted_demand(trains, calls, notes):
+        notes.read.append(f"Demand: the records' boardings and alightings, {demand.passengers.sum():,.0f} journeys.")
+    else:
+        notes.assume(
+            "No boardings are counted, and no demand was given (--demand): trains are empty, so a plan gives each the "
+            "shortest composition."
+        )
+    return replace(railway, demand=demand)
 
 
 def _numbered_calls(calls: pd.DataFrame, notes: Notes) -> pd.DataFrame:
@@ -121,22 +152,23 @@ def _trains(calls: pd.DataFrame, notes: Notes) -> list[FeedTrain]:
     return sorted(trains, key=lambda train: (train.departure, train.id))
 
 
-def _given_stations(path: Path | str | None, names: Sequence[str], notes: Notes) -> dict[str, dict[str, Any]]:
+def _given_stations(path: TableSource | None, names: Sequence[str], notes: Notes) -> dict[str, dict[str, Any]]:
     """The fields that the table states for each station."""
     if path is None:
         notes.assume("No coordinates were given (--stations), so the report has no map.")
         return {}
-    values = _GIVEN_STATIONS.read(path)
+    values = _GIVEN_STATIONS.read(path, report=lambda told: notes.assume(as_note(told, path)))
+    name = Path(source_name(path, "stations")).name
     if faults := [*values.faults, *checks.repeated_keys(values.table, STATIONS.key)]:
         raise InputError(*faults)
     given = {fields["id"]: fields for fields in _GIVEN_STATIONS.records(values).values()}
-    lacking = [name for name in names if name not in given]
+    lacking = [each for each in names if each not in given]
     if len(lacking) == len(names):
-        raise InputError(f"{path}: has none of the records' stations, such as {names[0]!r}")
+        raise InputError(f"{values.table.name}: has none of the records' stations, such as {names[0]!r}")
     if lacking:
-        notes.assume(f"{Path(path).name} lacks {counted(len(lacking), 'station')}: {some(lacking)}.")
+        notes.assume(f"{name} lacks {counted(len(lacking), 'station')}: {some(lacking)}.")
     if stated := [each.name for each in STATIONS.columns[4:] if any(values.table[each.name])]:
-        notes.assume(f"What {Path(path).name} states holds in place of the assumptions below: {', '.join(stated)}.")
+        notes.assume(f"What {name} states holds in place of the assumptions below: {', '.join(stated)}.")
     return given
 
 

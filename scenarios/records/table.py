@@ -11,14 +11,14 @@ import pandas as pd
 
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.gtfs.notes import Notes
+from railhorizon.scenarios.io.demand.boardings import ON_OR_OFF
 from railhorizon.scenarios.io.tables import Table, dates
 from railhorizon.scenarios.io.tables.columns import FLAG, NAME, TEXT, Column, TableLayout, name, number
-from railhorizon.scenarios.io.tables.reading import open_sheets
+from railhorizon.scenarios.io.tables.reading import Source, open_sheets
 from railhorizon.scenarios.io.tables.sheet import folded
 from railhorizon.scenarios.records.call_order import in_call_order
 from railhorizon.scenarios.records.service_times import ACTUAL, PLANNED, RUN, with_service_times
 
-_COUNT = number(-1_000_000, 1_000_000, counts=True)  # counts that were balanced to a load can be negative
 _KINDS = {
     "train": NAME,
     "station": name("|"),
@@ -27,8 +27,8 @@ _KINDS = {
     "sequence": number(0, 10**9),
     "cancelled": FLAG,
     "units": TEXT,
-    "boardings": _COUNT,
-    "alightings": _COUNT,
+    "boardings": ON_OR_OFF,
+    "alightings": ON_OR_OFF,
 }
 _NEEDED = "train", "station"
 
@@ -43,6 +43,7 @@ class OperatingRecords:
     name: str
     calls: pd.DataFrame
     notes: Notes
+    unused: str = ""  # a message about the columns that were not read
 
     @cached_property
     def _days(self) -> dict[str, pd.DataFrame]:
@@ -74,7 +75,7 @@ def holds_records(path: Path) -> bool:
 
 
 def read_records(
-    path: Path | str, columns: Mapping[str, str] | None = None, zone: ZoneInfo | None = None
+    path: Source, columns: Mapping[str, str] | None = None, zone: ZoneInfo | None = None
 ) -> OperatingRecords:
     """`columns` gives the table's own heading for each of ours. Times with a distance from UTC are moved to `zone`."""
     notes, given = Notes(), dict(columns or {})
@@ -95,7 +96,8 @@ def read_records(
     calls = in_call_order(_once_each(calls, notes), table)
     if calls.empty:
         raise InputError(f"{table.name}: no row has a planned time")
-    return OperatingRecords(table.name, calls.assign(visit=calls.groupby([*RUN, "station"]).cumcount()), notes)
+    calls = calls.assign(visit=calls.groupby([*RUN, "station"]).cumcount())
+    return OperatingRecords(table.name, calls, notes, table.unused_account())
 
 
 def _headings(given: Mapping[str, str]) -> dict[str, str]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, TypeVar, get_args
 
+import pandas as pd
 import tomli_w
 from loguru import logger
 from pydantic import BaseModel, ValidationError
@@ -18,6 +19,7 @@ from pydantic_core import ErrorDetails
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.io.limits import MAX_SETTINGS_BYTES, check_size
 from railhorizon.scenarios.io.output import replacing_file
+from railhorizon.scenarios.schema.event_frames import frame_events
 from railhorizon.scenarios.schema.scenario import Scenario
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
@@ -40,6 +42,8 @@ def merged(scenario: Scenario, tables: Mapping[str, Any]) -> Scenario:
     both = tables_of(scenario)
     for name, given in tables.items():
         own = both.get(name)
+        if isinstance(own, list) and isinstance(given, pd.DataFrame):
+            given = frame_events(given)
         both[name] = [*own, *given] if isinstance(own, list) else own | given if isinstance(own, dict) else given
     return _scenario(both, {}, scenario.source)
 

@@ -3,6 +3,10 @@
 import pandas as pd
 import pytest
 
+from railhorizon.scenarios import read_railway
+from railhorizon.scenarios.io.demand import demand_table, read_demand
+from railhorizon.scenarios.schema.passengers import Behaviour
+from railhorizon.sim.passengers.baseline import with_forecast
 from support.commands import railhorizon
 
 
@@ -64,10 +68,38 @@ def test_the_standstill_of_24_september_is_found(irish, records, referee, out):
     assert day["punctuality"] == pytest.approx(day["recorded_punctuality"], abs=0.05)
 
 
-def test_counted_boardings_in_utc_become_a_railway_with_demand(data, out):
+@pytest.fixture(scope="module")
+def counts(data):
+    return data / "mbta/commuter-rail-loads.csv"
+
+
+@pytest.fixture(scope="module")
+def mbta(counts, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("mbta") / "railway"
     headings = "line=route_id,station=stop_id,time=stop_time,boardings=average_ons,alightings=average_offs"
-    options = "--timezone", "America/New_York", "--columns", headings, "--out", out
-    figures = railhorizon("import", "records", data / "mbta/commuter-rail-loads.csv", *options)
+    options = "--timezone", "America/New_York", "--columns", headings, "--out", folder
+    figures = railhorizon("import", "records", counts, *options)
     assert (figures["trains"], figures["passengers"]) == (514, pytest.approx(97_537, rel=0.02))
-    trips = pd.read_csv(out / "trips.csv")
+    trips = pd.read_csv(folder / "trips.csv")
     assert "04:00" < trips["departure"].min() < trips["arrival"].max() < "26:00"
+    assert trips["passengers"].isna().all()
+    return read_railway(folder)
+
+
+def test_the_loads_that_follow_from_counted_boardings_are_the_counted_ones(mbta, counts):
+    counted = pd.read_csv(counts, dtype={"train": str}).set_index(["train", "stop_id"])["average_load"].to_dict()
+    trips = with_forecast(mbta, Behaviour()).timetable.trips.values()
+    loads = pd.DataFrame([(trip.passengers, counted[trip.train, trip.origin]) for trip in trips])
+    assert (loads[0] - loads[1]).abs().sum() <= 0.1 * loads[1].sum()
+
+
+def test_counts_summed_to_a_day_get_their_peak_direction_back(mbta):
+    def morning_ratio(demand):
+        table = demand_table(demand).query("'05:00' <= start < '10:00'")
+        boston = ["North Station", "South Station", "Back Bay", "Ruggles"]
+        starts, ends = (table[end].isin(boston) for end in ("origin", "destination"))
+        return table["passengers"][ends & ~starts].sum() / table["passengers"][starts & ~ends].sum()
+
+    daily = demand_table(mbta.demand).groupby(["origin", "destination"])["passengers"].sum()
+    spread = read_demand(daily, mbta.stations, trips=mbta.timetable.trips.values())
+    assert morning_ratio(spread) == pytest.approx(morning_ratio(mbta.demand), rel=0.25)

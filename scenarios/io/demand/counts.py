@@ -1,5 +1,7 @@
 """Journeys as a file gives them, before their stations are recognised."""
 
+import datetime
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -17,6 +19,15 @@ COUNT_WORDS = ("num", "number", "count", "journeys", "trips", "riders", "ridersh
 
 
 @dataclass(frozen=True)
+class Request:
+    """For whom the counts are read."""
+
+    date: datetime.date | None
+    stored: bool  # a railway folder, which must name its own stations, and must open as it always has
+    report: Reporter
+
+
+@dataclass(frozen=True)
 class Counts:
     """One entry of each list for each row or cell."""
 
@@ -25,3 +36,17 @@ class Counts:
     passengers: Floats
     periods: Ints | None  # a start and an end each; None if the counts are for the whole day
     place: Callable[[int], str]  # where an entry stands, for messages
+    day: str = ""  # as the table names the one that was taken
+
+
+def heading_words(heading: str) -> set[str]:
+    """Of `service_date`, `ServiceDate` or `Service date`."""
+    return set(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()))
+
+
+def without_marks(cells: list[str], origins: list[str], destinations: list[str]) -> list[str]:
+    """Nobody travels from a station to itself, so whatever stands there in place of a number means 0."""
+    return [
+        "0" if origin and origin.casefold() == destination.casefold() and not re.match(r"[-+.,]?[0-9]", cell) else cell
+        for cell, origin, destination in zip(cells, origins, destinations, strict=True)
+    ]

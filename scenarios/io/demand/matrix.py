@@ -8,13 +8,14 @@ import numpy as np
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io import limits
-from railhorizon.scenarios.io.demand.counts import DESTINATION_WORDS, ORIGIN_WORDS, PASSENGERS, Counts, Reporter
+from railhorizon.scenarios.io.demand.counts import PASSENGERS, Counts, Request, without_marks
+from railhorizon.scenarios.io.demand.orientation import axis_role, rows_are_origins
 from railhorizon.scenarios.io.tables import Table
 from railhorizon.scenarios.io.tables.escaping import unescaped
 from railhorizon.scenarios.io.tables.sheet import Sheet, is_total, trimmed
-from railhorizon.scenarios.io.tables.table import shown
+from railhorizon.scenarios.io.tables.table import listed, shown
 
-_NOBODY = {"", "-", "\u2013", "\u2014"}
+_NOBODY = {"", "-", "--", "\u2013", "\u2014"}
 
 
 def find_matrix(sheet: Sheet) -> tuple[int, int] | None:
@@ -27,40 +28,62 @@ def find_matrix(sheet: Sheet) -> tuple[int, int] | None:
             shared = len(across & down)
             if shared >= 2 and 2 * shared > min(len(across), len(down)):
                 return top, left
+    return _labelled_corner(head)
+
+
+def _labelled_corner(head: list[list[str]]) -> tuple[int, int] | None:
+    """That of a pivot table, which names both its sides, and may have other origins than destinations."""
+    if len(head) > 2 and len(head[0]) > 1 and len(head[1]) > 1 and not head[0][0] and head[1][1]:
+        by_rows, by_columns = axis_role(head[1][0], rows=True), axis_role(head[0][1], rows=False)
+        if by_rows is not None and by_rows == by_columns and axis_role(head[1][1], rows=True) is None:
+            return 1, 0
     return None
 
 
-def read_matrix(sheet: Sheet, top: int, left: int, report: Reporter) -> Counts:
+def read_matrix(sheet: Sheet, top: int, left: int, request: Request) -> Counts:
     records = ([unescaped(trimmed(cell)) for cell in record[left:]] or [""] for record in sheet.records())
-    *above, header = islice(records, top + 1)
-    across = {position: label for position, label in enumerate(header) if position and _is_station(label)}
+    *_, header = islice(records, top + 1)
+    width = _width(header)
+    across = {position: label for position, label in enumerate(header[:width]) if position and _is_station(label)}
     for position in _remarks(sheet, top, left, across):
-        report(f"{sheet.name}: column {shown(across.pop(position))} has no counts, and is not used")
+        request.report(f"{sheet.name}: column {shown(across.pop(position))} has no counts, and is not used")
     _refuse_repeats(list(across.values()), sheet.name)
     down: dict[int, str] = {}
     cells: list[str] = []
-    hints = [header[0], *(record[0] for record in above[-1:])]
-    for row, record in enumerate(records, top + 2):
-        if not any(record[1:]) and record[0] not in across.values():
+    around, totals = [label for label in header[width:] if label], ""
+    for row, record in enumerate(records, top + 1):
+        if not any(record[1:width]) and record[0] not in across.values():
             continue  # an empty row, or a note under the matrix
         if sheet.separated and any(record[len(header) :]):
-            raise InputError(f"{sheet.name}, row {row}: more cells than the header; a number with a comma needs quotes")
-        if _is_station(record[0]):
+            raise InputError(f"{sheet.place(row)}: more cells than the header; a number with a comma needs quotes")
+        if is_total(record[0]):
+            totals = totals or record[0]
+        elif totals and len(down) >= len(across) and record[0] and record[0] not in across.values():
+            around.append(record[0])
+        elif record[0]:
             down[row] = record[0]
             limits.check_limit(len(down) * len(across), limits.MAX_ROWS, "pairs of stations", sheet.name)
             cells += [record[position] if position < len(record) else "" for position in across]
     _refuse_repeats(list(down.values()), sheet.name)
+    if around:
+        request.report(f"{sheet.name}: what stands beyond the totals is not used: {listed(around)}")
     rows = [row for row in down for _ in across]
     row_labels, column_labels = [down[row] for row in rows], list(across.values()) * len(down)
 
     def place(index: int) -> str:
-        return f"{sheet.name}, row {rows[index]}, column {column_labels[index]}"
+        return f"{sheet.place(rows[index])}, column {column_labels[index]}"
 
-    passengers = _numbers(Table(sheet.name, {"": cells}, rows, sheet.decimal_mark), place)
-    totals = [label for label in header[1:] if is_total(label)]
-    if _rows_are_origins([*totals, *hints], sheet.name, report):
-        return Counts(row_labels, column_labels, np.array(passengers, dtype=np.float64), None, place)
-    return Counts(column_labels, row_labels, np.array(passengers, dtype=np.float64), None, place)
+    table = Table(sheet.name, {"": without_marks(cells, row_labels, column_labels)}, rows, sheet.decimal_mark)
+    passengers = np.array(_numbers(table, place), dtype=np.float64)
+    if _rows_are_origins(sheet, top, left, header[:width], request):
+        return Counts(row_labels, column_labels, passengers, None, place)
+    return Counts(column_labels, row_labels, passengers, None, place)
+
+
+def _width(header: list[str]) -> int:
+    """The matrix ends with a column of totals that has stations before it and a gap after it."""
+    ends = (end for end in range(3, len(header)) if is_total(header[end - 1]) and not header[end])
+    return next(ends, len(header))
 
 
 def _remarks(sheet: Sheet, top: int, left: int, across: Mapping[int, str]) -> list[int]:
@@ -96,17 +119,17 @@ def _numbers(table: Table, place: Callable[[int], str]) -> list[float]:
             try:
                 values[cell] = read(cell)
             except ValueError as error:
-                raise InputError(f"{place(index)}: {error}") from None
+                hidden = (
+                    "" if re.match(r"[-+]?[0-9]", cell) else "; write an estimate, or 0, for a count that is hidden"
+                )
+                raise InputError(f"{place(index)}: {error}{hidden}") from None
     return [values[cell] for cell in table[""]]
 
 
-def _rows_are_origins(hints: list[str], name: str, report: Reporter) -> bool:
-    """The first word that tells: the header of the rows' totals, the corner, or the cell above the corner."""
-    for hint in hints:
-        for word in re.findall(r"[a-z]{2,}", hint.casefold()):
-            if word in (*ORIGIN_WORDS, *DESTINATION_WORDS):
-                role = "origins" if word in ORIGIN_WORDS else "destinations"
-                report(f"{name}: rows are read as {role}, because of {shown(hint)}")
-                return word in ORIGIN_WORDS
-    report(f"{name}: rows are assumed to be origins; if they are not, write `destination` in the corner")
-    return True
+def _rows_are_origins(sheet: Sheet, top: int, left: int, header: list[str], request: Request) -> bool:
+    head = [[unescaped(trimmed(cell)) for cell in record] + [""] * (left + 1) for record in sheet.head()]
+    above = [record for record in head[:top] if any(record)]
+    beside_rows = [*filter(is_total, header[1:]), header[0], *(cell for row in head[top:] for cell in row[:left])]
+    over_columns = [cell for record in above[-1:] for cell in record[left + 1 : left + len(header)]]
+    titles = [cell for record in above for cell in record] + [record[left] for record in above[-1:]]
+    return rows_are_origins(list(filter(None, beside_rows)), over_columns, titles, sheet.name, request)

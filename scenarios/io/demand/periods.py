@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.scenarios.arrays import Ints
+from railhorizon.scenarios.demand.profiles import PROFILES, Profile, commuting_tides
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.io.demand.counts import COUNT_WORDS, DAY_START, PASSENGERS
+from railhorizon.scenarios.io.demand.counts import COUNT_WORDS, DAY_START, PASSENGERS, Reporter
 from railhorizon.scenarios.io.tables import Table
-from railhorizon.scenarios.io.tables.columns import TEXT, Column, TableLayout
-from railhorizon.scenarios.io.tables.reading import Source
-from railhorizon.scenarios.io.tables.sheet import Sheet
+from railhorizon.scenarios.io.tables.columns import TEXT, Column, TableLayout, number
+from railhorizon.scenarios.io.tables.reading import Source, open_sheet, source_name
+from railhorizon.scenarios.io.tables.sheet import folded
 from railhorizon.scenarios.io.tables.table import shown
 from railhorizon.scenarios.io.tables.times import time_parser
 from railhorizon.scenarios.railway import DAY, HOUR
@@ -25,7 +27,11 @@ PERIOD_COLUMNS = (
 _SHARE = replace(PASSENGERS, parser=lambda table, column: _without_percent_sign(table, column))
 _PROFILE = TableLayout(
     "demand_profile",
-    (*PERIOD_COLUMNS, Column("share", _SHARE, aliases=("percent", "percentage", "weight", "passengers", *COUNT_WORDS))),
+    (
+        *PERIOD_COLUMNS,
+        Column("share", _SHARE, aliases=("percent", "percentage", "weight", "passengers", *COUNT_WORDS)),
+        Column("tide", number(-1, 1), "nothing"),
+    ),
 )
 _RANGE = re.compile(r"([0-9:]{1,8})\s*(?:-|\u2013|to)\s*([0-9:]{1,8})")
 _WHOLE_HOUR = re.compile(
@@ -33,24 +39,14 @@ _WHOLE_HOUR = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Profile:
-    periods: Ints  # a start and an end each
-    shares: Floats  # of the day's passengers
-
-
-def hourly_profile(first_hour: int, weights: list[float]) -> Profile:
-    starts = (first_hour + np.arange(len(weights), dtype=np.int64)) * HOUR
-    return Profile(np.column_stack([starts, starts + HOUR]), np.array(weights) / sum(weights))
-
-
-# An assumed working day from 05:00 to 24:00, in percent, with a morning and an evening peak.
-WEEKDAY = hourly_profile(5, [1, 4, 10, 11, 6, 4, 4, 4, 4, 4, 6, 9, 11, 7, 5, 3, 3, 2.5, 1.5])
-
-
-def read_profile(source: Source | Sheet) -> Profile:
-    """Periods with a `share` each, in any unit."""
-    values = _PROFILE.read(source)
+def read_profile(source: Source, kind: str, report: Reporter) -> Profile:
+    """Periods with a `share` each, in any unit, for this `kind` of day. Or the name of one of ours, alone."""
+    if isinstance(source, str) and source in PROFILES and not Path(source).is_file():
+        return PROFILES[source]
+    sheet = open_sheet(source, _PROFILE.headers, name=source_name(source, _PROFILE.name))
+    if (word := folded("".join(cell for record in sheet.head() for cell in record))) in PROFILES:
+        return PROFILES[word]
+    values = _PROFILE.read(sheet, report=report)
     if values.faults:
         raise InputError(*values.faults)
     spans, shares = periods(values.table), np.array(values.columns["share"], dtype=np.float64)
@@ -58,7 +54,10 @@ def read_profile(source: Source | Sheet) -> Profile:
         raise InputError(f"{values.table.name}: expected `hour` (or `start` and `end`) and a `share` above zero")
     if "end" not in values.table and spans[:, 0].max() < DAY:
         spans[spans[:, 1] <= DAY_START] += DAY
-    return Profile(spans[shares > 0], shares[shares > 0] / shares.sum())
+    tides = np.nan_to_num(np.array(values.columns["tide"], dtype=np.float64))
+    if "tide" not in values.table and kind == "weekday":
+        tides = commuting_tides(spans)
+    return Profile(spans[shares > 0], shares[shares > 0] / shares.sum(), tides[shares > 0])
 
 
 def _without_percent_sign(table: Table, column: str) -> Callable[[str], float]:

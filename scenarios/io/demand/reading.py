@@ -1,84 +1,101 @@
 """From a file of counts, in any of its forms, to a railway's demand."""
 
 import datetime
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Collection, Mapping
+from typing import cast
 
 import numpy as np
 import pandas as pd
 from loguru import logger
 
-from railhorizon.scenarios.arrays import Flags, Floats, Ints
+from railhorizon.scenarios.arrays import Flags, Ints
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io import limits
-from railhorizon.scenarios.io.demand.counts import Counts, Reporter
-from railhorizon.scenarios.io.demand.lists import HEADERS, is_list, read_list
+from railhorizon.scenarios.io.demand.boardings import is_boardings, read_boardings
+from railhorizon.scenarios.io.demand.counts import Counts, Reporter, Request
+from railhorizon.scenarios.io.demand.lists import is_list, read_list
 from railhorizon.scenarios.io.demand.matrix import find_matrix, read_matrix
-from railhorizon.scenarios.io.demand.periods import WEEKDAY, Profile, read_profile
-from railhorizon.scenarios.io.demand.stations import in_other_case, read_names, recognised, shortened
-from railhorizon.scenarios.io.tables.reading import Source, open_sheet
+from railhorizon.scenarios.io.demand.sheets import demand_sheet
+from railhorizon.scenarios.io.demand.spreading import DailyDemand
+from railhorizon.scenarios.io.demand.stations import StationFinder
+from railhorizon.scenarios.io.demand.total import given_total, read_total
+from railhorizon.scenarios.io.tables.reading import Source
 from railhorizon.scenarios.io.tables.sheet import Sheet
-from railhorizon.scenarios.io.tables.table import shown, unknown
-from railhorizon.scenarios.railway import Demand, Station, format_time
+from railhorizon.scenarios.io.tables.table import listed
+from railhorizon.scenarios.railway import Demand, Station, Trip, format_time
+
+_TOTAL = "one total"
 
 
 def read_demand(
-    path: Source | Sheet,
+    source: Source | float,
     stations: Mapping[str, Station],
     *,
-    names: Source | Sheet | None = None,
-    profile: Source | Sheet | None = None,
+    trips: Collection[Trip] = (),
+    names: Source | None = None,
+    profile: Source | None = None,
+    sheet: str | None = None,
     aliases: Mapping[str, str] | None = None,
     date: datetime.date | None = None,
-    strict: bool = False,
+    stored: bool = False,
     report: Reporter = logger.warning,
+    account: Reporter = logger.debug,
 ) -> Demand:
-    """Demand between `stations`, from a list by period, by hour or by day, or from a matrix.
+    """Demand between `stations`, from a list, a matrix, boardings and alightings on `trips`, or one total.
 
-    `names` is a table of the file's station codes, and `aliases` maps other ids to stations. `profile` is a table that
-    spreads daily counts over the day. `date` picks one day from several. What is assumed or left out goes to `report`;
-    with `strict`, an unknown station is a fault instead.
+    `names` is a table of the file's station codes, and `aliases` maps other ids to stations. `profile` spreads daily
+    counts over the day. `date` picks one day from several, and a workbook's sheet unless `sheet` names it. `account` is
+    told what was read, and `report` what was assumed or left out. In a `stored` railway an unknown station is a fault.
     """
-    sheet = path if isinstance(path, Sheet) else open_sheet(path, HEADERS)
-    corner = None if is_list(sheet) else find_matrix(sheet)
-    counts = read_matrix(sheet, *corner, report) if corner else read_list(sheet, date, report)
+    request = Request(date, stored, report)
+    if (total := given_total(source)) is not None:
+        if sheet is not None or names is not None:
+            raise InputError("--demand-sheet and --demand-names describe a file, but --demand gives one total")
+        daily = DailyDemand("Demand", stations, trips, profile, request)
+        demand, form, day = daily.of_total(total), _TOTAL, ""
+    else:
+        table = demand_sheet(cast(Source, source), sheet, request)
+        daily = DailyDemand(table.name, stations, trips, profile, request)
+        demand, form, day = _read_form(table, StationFinder(stations, names, aliases or {}, request), daily)
+    account(f"{daily.name}: {form}{' for ' + day if day else ''}, {demand.passengers.sum():,.0f} journeys")
+    return demand
+
+
+def _read_form(sheet: Sheet, finder: StationFinder, daily: DailyDemand) -> tuple[Demand, str, str]:
+    """The demand, its form in words, and the day that the table names."""
+    request, as_list = daily.request, is_list(sheet)
+    if is_boardings(sheet):
+        demand, day = read_boardings(sheet, daily.trips, finder, request)
+        _report_idle_profile(daily)
+        return demand, "boardings and alightings", day
+    corner = None if as_list else find_matrix(sheet)
+    if not as_list and not corner and (total := read_total(sheet, finder.stations, request)):
+        return daily.of_total(total[0]), _TOTAL, total[1]
+    counts = read_matrix(sheet, *corner, request) if corner else read_list(sheet, request)
     if not counts.origins:
         raise InputError(f"{sheet.name}: no rows under the header")
-    codes = {**(aliases or {}), **({} if names is None else read_names(names))}
-    labels = list(dict.fromkeys([*counts.origins, *counts.destinations]))
-    codes |= in_other_case([label for label in labels if label not in stations], codes)
-    meant = recognised(labels, stations, codes)
-    if names is not None or not strict:
-        taken = set(meant.values())
-        unmatched = {label: codes.get(label, label) for label in labels if label not in meant}
-        meant |= shortened(unmatched, (each for each in stations.values() if each.id not in taken), sheet.name, report)
-    position = {station: index for index, station in enumerate(stations)}
-    index = {label: position[meant[label]] if label in meant else -1 for label in labels}
-    origin, destination = (
-        np.array([index[label] for label in side], dtype=np.int64) for side in (counts.origins, counts.destinations)
-    )
-    kept = _journeys(counts, origin, destination, partial(_unknown, stations, codes), sheet.name, strict, report)
+    origin, destination = _ends(counts, finder, sheet.name)
+    kept = _journeys(counts, origin, destination, finder, sheet.name, request)
     origin, destination, passengers = origin[kept], destination[kept], counts.passengers[kept]
-    if counts.periods is not None:
-        if profile is not None:
-            report(f"{sheet.name}: has its own times, so the profile is not used")
-        return Demand(
-            tuple(stations), origin, destination, counts.periods[kept, 0], counts.periods[kept, 1], passengers
-        )
-    if profile is None:
-        report(f"{sheet.name}: has no times, so an assumed weekday profile from 05:00 to 24:00 spreads the journeys")
-    day = WEEKDAY if profile is None else read_profile(profile)
-    limits.check_limit(
-        len(passengers) * len(day.shares), limits.MAX_ROWS, "pairs of stations times periods", sheet.name
-    )
-    return spread(tuple(stations), origin, destination, passengers, day)
+    if counts.periods is None:
+        return daily.of_pairs(origin, destination, passengers), f"a daily {'matrix' if corner else 'list'}", counts.day
+    _report_idle_profile(daily)
+    start, end = counts.periods[kept, 0], counts.periods[kept, 1]
+    return Demand(tuple(finder.stations), origin, destination, start, end, passengers), "a list by period", counts.day
 
 
-def spread(stations: tuple[str, ...], origin: Ints, destination: Ints, daily: Floats, profile: Profile) -> Demand:
-    """A row for each pair of stations and each period of the profile."""
-    start, end = (np.tile(profile.periods[:, side], len(daily)) for side in (0, 1))
-    origin, destination = (np.repeat(side, len(profile.shares)) for side in (origin, destination))
-    return Demand(stations, origin, destination, start, end, np.outer(daily, profile.shares).ravel())
+def _report_idle_profile(daily: DailyDemand) -> None:
+    if daily.profile is not None:
+        daily.request.report(f"{daily.name}: has its own times, so the profile is not used")
+
+
+def _ends(counts: Counts, finder: StationFinder, name: str) -> list[Ints]:
+    """The number of each entry's origin and of its destination; -1 for an unknown station."""
+    meant = finder.stations_of([*counts.origins, *counts.destinations], name)
+    position = {station: index for index, station in enumerate(finder.stations)}
+    index = {label: position[station] for label, station in meant.items()}
+    sides = counts.origins, counts.destinations
+    return [np.array([index.get(label, -1) for label in side], dtype=np.int64) for side in sides]
 
 
 def demand_table(demand: Demand) -> pd.DataFrame:
@@ -96,21 +113,8 @@ def demand_table(demand: Demand) -> pd.DataFrame:
     )
 
 
-def _unknown(stations: Mapping[str, Station], codes: Mapping[str, str], label: str) -> str:
-    spellings = [*stations, *(each.name for each in stations.values())]
-    if label in codes:
-        return f"{shown(label)} stands for the {unknown('station', codes[label], spellings)}"
-    return unknown("station", label, spellings)
-
-
 def _journeys(
-    counts: Counts,
-    origin: Ints,
-    destination: Ints,
-    problem: Callable[[str], str],
-    name: str,
-    strict: bool,
-    report: Reporter,
+    counts: Counts, origin: Ints, destination: Ints, finder: StationFinder, name: str, request: Request
 ) -> Flags:
     """Which entries are journeys between two of the railway's stations; the others are reported or refused."""
     travelled = counts.passengers > 0
@@ -120,19 +124,19 @@ def _journeys(
     strangers: dict[str, int] = {}
     for entry in np.flatnonzero(lost).tolist():
         strangers.setdefault(counts.origins[entry] if origin[entry] < 0 else counts.destinations[entry], entry)
-    listed = list(strangers)[: limits.MAX_FAULTS]
-    more = f" and {len(strangers) - len(listed):,} more" if len(strangers) > len(listed) else ""
     if strangers and not kept.any():
         raise InputError(
-            f"{name}: no journey is between the railway's stations; {problem(listed[0])}"
+            f"{name}: no journey is between the railway's stations; {finder.problem(next(iter(strangers)))}"
             " (counts under other codes need a table of station names)"
         )
-    if strangers and strict:
-        faults = [f"{counts.place(strangers[each])}: {problem(each)}" for each in listed]
-        raise InputError(*faults, *([f"{name}: these{more} stations are unknown"] if more else []))
+    if strangers and request.stored:
+        named = list(strangers)[: limits.MAX_FAULTS]
+        faults = [f"{counts.place(strangers[each])}: {finder.problem(each)}" for each in named]
+        more = len(strangers) - len(named)
+        raise InputError(*faults, *([f"{name}: these and {more:,} more stations are unknown"] if more else []))
     if strangers:
-        total, which = counts.passengers[lost].sum(), ", ".join(map(shown, listed))
-        report(f"{name}: left out {total:,.0f} journeys from or to unknown stations: {which}{more}")
+        total, which = counts.passengers[lost].sum(), listed(strangers, limits.MAX_FAULTS)
+        request.report(f"{name}: left out {total:,.0f} journeys from or to unknown stations: {which}")
     if circular.any():
-        report(f"{name}: left out {counts.passengers[circular].sum():,.0f} journeys that end where they began")
+        request.report(f"{name}: left out {counts.passengers[circular].sum():,.0f} journeys that end where they began")
     return kept

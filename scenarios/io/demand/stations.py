@@ -6,19 +6,49 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.io.demand.counts import Reporter
+from railhorizon.scenarios.io.demand.counts import Reporter, Request
 from railhorizon.scenarios.io.tables import read_table
-from railhorizon.scenarios.io.tables.reading import Source
-from railhorizon.scenarios.io.tables.sheet import Sheet, folded
-from railhorizon.scenarios.io.tables.table import shown
+from railhorizon.scenarios.io.tables.reading import Source, source_name
+from railhorizon.scenarios.io.tables.sheet import folded
+from railhorizon.scenarios.io.tables.table import shown, unknown
 from railhorizon.scenarios.railway import Station
 
 _SHORT = {"street": "st", "saint": "st", "international": "intl", "avenue": "ave", "road": "rd", "centre": "center"}
 
 
-def read_names(source: Source | Sheet) -> dict[str, str]:
+class StationFinder:
+    """`names` is a table of the counts' own codes, and `aliases` maps other ids to stations."""
+
+    def __init__(
+        self, stations: Mapping[str, Station], names: Source | None, aliases: Mapping[str, str], request: Request
+    ) -> None:
+        self.stations, self._request = stations, request
+        self._codes = {**aliases, **({} if names is None else read_names(names))}
+        self._by_part = names is not None or not request.stored
+
+    def stations_of(self, labels: Iterable[str], where: str) -> dict[str, str]:
+        """The station of each label that stands for one."""
+        labels = list(dict.fromkeys(labels))
+        self._codes |= in_other_case([label for label in labels if label not in self.stations], self._codes)
+        meant = recognised(labels, self.stations, self._codes)
+        if self._by_part:
+            taken = set(meant.values())
+            unmatched = {label: self._codes.get(label, label) for label in labels if label not in meant}
+            free = (each for each in self.stations.values() if each.id not in taken)
+            meant |= shortened(unmatched, free, where, self._request.report)
+        return meant
+
+    def problem(self, label: str) -> str:
+        """The message for a label that stands for no station."""
+        spellings = [*self.stations, *(each.name for each in self.stations.values())]
+        if label in self._codes:
+            return f"{shown(label)} stands for the {unknown('station', self._codes[label], spellings)}"
+        return unknown("station", label, spellings)
+
+
+def read_names(source: Source) -> dict[str, str]:
     """Each code of the counts, with the station's name or id."""
-    table = read_table(source)
+    table = read_table(source, name=source_name(source, "demand_names"))
     headers = list(table.columns)
     codes = [each for each in headers if re.search(r"code|abbr", folded(each))] or headers[:1]
     others = [each for each in headers if each != codes[0]]
@@ -72,10 +102,14 @@ def shortened(names: Mapping[str, str], free: Iterable[Station], where: str, rep
     }
     claims = Counter(index for indices in options.values() for index in indices)
     found = {}
+    guesses: list[str] = []
     for label, indices in options.items():
         if len(indices) == 1 and claims[index := min(indices)] == 1:
             found[label] = free[index].id
-            report(f"{where}: {shown(names[label])} is taken to be {free[index].name} ({free[index].id})")
+            verb = "to be" if guesses else "is taken to be"
+            guesses.append(f"{shown(names[label])} {verb} {free[index].name} ({free[index].id})")
+    if guesses:
+        report(f"{where}: {', '.join(guesses)}")
     return found
 
 

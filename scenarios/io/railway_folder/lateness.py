@@ -1,7 +1,6 @@
 """`lateness.csv`: how late each trip left and arrived on the days that a railway has learnt from."""
 
 from collections.abc import Collection
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.railway_folder import checks
 from railhorizon.scenarios.io.tables.columns import NAME, Column, ColumnKind, TableLayout, number
 from railhorizon.scenarios.io.tables.dates import moment_parser
-from railhorizon.scenarios.io.tables.sheet import Sheet
+from railhorizon.scenarios.io.tables.reading import Source
 from railhorizon.scenarios.railway import MINUTE, PastLateness
 
 _DATE = ColumnKind(
@@ -26,7 +25,7 @@ LATENESS = TableLayout(
 )
 
 
-def read_lateness(source: Path | Sheet, trips: Collection[str]) -> PastLateness | None:
+def read_lateness(source: Source, trips: Collection[str]) -> PastLateness | None:
     values = LATENESS.read(source)
     if faults := [*values.faults, *checks.repeated_keys(values.table, LATENESS.key)]:
         raise InputError(*faults)

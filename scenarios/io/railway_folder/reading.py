@@ -1,9 +1,11 @@
 """Reads a railway, going on past each fault so that all are reported at once."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.demand import read_demand
@@ -11,9 +13,9 @@ from railhorizon.scenarios.io.railway_folder import checks
 from railhorizon.scenarios.io.railway_folder.lateness import read_lateness
 from railhorizon.scenarios.io.railway_folder.layouts import LAYOUTS, PLAN, UNIT_TYPES
 from railhorizon.scenarios.io.railway_folder.midnight import unwrapped
-from railhorizon.scenarios.io.railway_folder.sources import find_tables
+from railhorizon.scenarios.io.railway_folder.sources import find_tables, given_tables
 from railhorizon.scenarios.io.tables.columns import TableLayout, Values
-from railhorizon.scenarios.io.tables.sheet import Sheet
+from railhorizon.scenarios.io.tables.reading import Source
 from railhorizon.scenarios.railway import Demand, Plan, Railway, Station, Timetable, UnitType
 
 RecordsByTable = Mapping[str, Mapping[int, Any]]  # by table and row
@@ -27,7 +29,22 @@ def read_railway(path: Path | str, *, with_plan: bool = True) -> Railway:
 
     `with_plan=False` leaves the plan unread, for when the timetable has changed and it is to be made again.
     """
-    sources, faults = find_tables(Path(path))
+    return _checked_railway(*find_tables(Path(path)), str(path), with_plan)
+
+
+def railway_from_tables(
+    tables: Mapping[str, pd.DataFrame] | None = None, **named: pd.DataFrame | Path | str | float | None
+) -> Railway:
+    """The railway of these data frames, named as the files of its folder. An `InputError` holds all their faults.
+
+    They may come as keywords, as the dict that `railway_tables` gives, or as both; a keyword then replaces its table.
+    """
+    if not isinstance(tables, Mapping | None):
+        raise InputError("railway_from_tables: expected a dict of data frames, or keywords such as stations=")
+    return _checked_railway(*given_tables({**(tables or {}), **named}), "the tables", True)
+
+
+def _checked_railway(sources: Mapping[str, Any], faults: list[str], path: str, with_plan: bool) -> Railway:
     layouts = [layout for layout in LAYOUTS if layout.name in sources and (with_plan or layout not in PLAN)]
     tables: dict[str, Values] = {}
     records: dict[str, Mapping[int, Any]] = {layout.name: {} for layout in LAYOUTS}
@@ -61,9 +78,9 @@ def read_railway(path: Path | str, *, with_plan: bool = True) -> Railway:
     return replace(_railway(tables, records, demand), lateness=lateness)
 
 
-def read_unit_types(path: Path | str) -> dict[str, UnitType]:
-    """A fleet on its own, laid out as `unit_types.csv`."""
-    values = UNIT_TYPES.read(path)
+def read_unit_types(path: Source, report: Callable[[str], None] | None = None) -> dict[str, UnitType]:
+    """A fleet on its own, laid out as `unit_types.csv`. `report` is told of unused columns."""
+    values = UNIT_TYPES.read(path, report=report)
     if faults := list(_table_faults(UNIT_TYPES, values)):
         raise InputError(*faults)
     return _by_id(UNIT_TYPES.records(values))
@@ -122,18 +139,17 @@ def _plan_faults(tables: Mapping[str, Values], records: RecordsByTable) -> Itera
         yield from checks.inventory_fits_fleet(tables["inventory"].table, stock, fleet)
 
 
-def _demand(
-    sources: Mapping[str, Path | Sheet], tables: Mapping[str, Values], records: RecordsByTable
-) -> Demand | None:
+def _demand(sources: Mapping[str, Source], tables: Mapping[str, Values], records: RecordsByTable) -> Demand | None:
     if "demand" not in sources or "stations" not in tables:
         return None
     stations = {each: Station(each, each, False) for each in tables["stations"].table["station"] if each}
     return read_demand(
         sources["demand"],
         stations | _by_id(records["stations"]),
+        trips=list(records["trips"].values()),
         names=sources.get("demand_stations"),
         profile=sources.get("demand_profile"),
-        strict=True,
+        stored=True,
     )
 
 

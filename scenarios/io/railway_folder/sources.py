@@ -42,6 +42,19 @@ def find_tables(path: Path) -> tuple[dict[str, Path | Sheet], list[str]]:
     return found, _missing(path, found, {stem: source.name for stem, source in candidates if stem not in _TABLES})
 
 
+def given_tables(tables: Mapping[str, object]) -> tuple[dict[str, object], list[str]]:
+    """As `find_tables`, for sources that are given by name. None leaves a table out."""
+    found: dict[str, object] = {}
+    for name, source in tables.items():
+        table = "demand_stations" if name == "demand_names" else _TABLES.get(folded(str(name)))  # as imports call it
+        if table is None:
+            hint = suggestion(str(name), _TABLES.values()) or f"; expected {', '.join(_TABLES.values())}"
+            raise InputError(f"unknown table {name!r}{hint}")
+        if source is not None:
+            found[table] = source
+    return found, [f"no table {table}; expected a data frame for it" for table in _REQUIRED if table not in found]
+
+
 def _table_files(folder: Path) -> list[Path]:
     files = [each for each in folder.iterdir() if each.suffix.lower() in _SUFFIXES and each.name[0] not in ".~"]
     return sorted(files, key=lambda each: (_SUFFIXES.index(each.suffix.lower()), each.name))

@@ -12,7 +12,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from railhorizon.scenarios.io.limits import MAX_ROWS
 from railhorizon.scenarios.io.tables.numbers import number_parser, parse_flag
 from railhorizon.scenarios.io.tables.reading import Source, read_table
-from railhorizon.scenarios.io.tables.sheet import Sheet, is_total
+from railhorizon.scenarios.io.tables.sheet import folded, is_total
 from railhorizon.scenarios.io.tables.table import Table, shown
 from railhorizon.scenarios.io.tables.times import time_parser
 from railhorizon.scenarios.railway import MINUTE, format_time, parse_time
@@ -171,15 +171,35 @@ class TableLayout:
     optional: bool = False
     max_rows: int = MAX_ROWS
 
-    def read(self, source: Source | Sheet, *, strict: bool = True) -> Values:
-        table = read_table(
+    @cached_property
+    def headers(self) -> dict[str, str]:
+        """The column that each folded heading stands for."""
+        return {folded(name): column.name for column in self.columns for name in (column.name, *column.aliases)}
+
+    def named_in(self, record: Iterable[str]) -> set[str]:
+        """The columns that a row has headings for."""
+        return {self.headers[heading] for heading in map(folded, record) if heading in self.headers}
+
+    def read(self, source: Source, *, strict: bool = True, report: Callable[[str], None] | None = None) -> Values:
+        """`report` is told of unused columns, in place of the log."""
+        table = self.table(source, strict=strict, keep_unused=strict and report is not None)
+        if report and table.unused:
+            report(table.unused_account())
+        return self.values(table)
+
+    def table(self, source: Source, *, strict: bool = True, keep_unused: bool = False) -> Table:
+        return read_table(
             source,
             [column.name for column in self.columns if column.need != "nothing"],
             [column.name for column in self.columns if column.need == "nothing"],
             aliases={column.name: column.aliases for column in self.columns},
+            name=self.name if isinstance(source, pd.DataFrame) else None,
             strict=strict,
+            keep_unused=keep_unused,
             max_rows=self.max_rows,
         )
+
+    def values(self, table: Table) -> Values:
         columns: dict[str, list[Any]] = {}
         faults: list[str] = []
         unsound: set[int] = set()

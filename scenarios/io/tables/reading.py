@@ -6,48 +6,52 @@ import zlib
 from array import array
 from collections.abc import Collection, Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
+import pandas as pd
 from loguru import logger
 
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.io.tables.escaping import unescaped
+from railhorizon.scenarios.io.tables.frames import frame_sheet
 from railhorizon.scenarios.io.tables.sheet import Sheet, folded, trimmed
 from railhorizon.scenarios.io.tables.table import Table, shown
 from railhorizon.scenarios.io.tables.text import Opener, text_sheet
 from railhorizon.scenarios.io.tables.workbook import is_workbook, workbook_sheets
 
-Source = Path | str | bytes | zipfile.Path
+Source = Path | str | bytes | zipfile.Path | pd.DataFrame | Sheet
 Filter = tuple[str, Container[str]]
 
 _NO_CONTENT = " \t\r\n\xa0\x1a`"  # with DOS's end of file, and the fence around a pasted table
 
 
 def read_table(
-    source: Source | Sheet,
+    source: Source,
     required: Sequence[str] = (),
     optional: Sequence[str] = (),
     *,
     aliases: Mapping[str, Sequence[str]] | None = None,
     name: str | None = None,
     strict: bool = False,
+    keep_unused: bool = False,
     where: Filter | None = None,
     max_rows: int = limits.MAX_ROWS,
 ) -> Table:
-    """The `required` and `optional` columns of a text file or a workbook; all its columns if none is named.
+    """The `required` and `optional` columns of a text file, a workbook or a data frame; all if none is named.
 
     `aliases` gives a column's other names, and `name` is what messages call the file. `strict` is for formats of our
-    own: it refuses a header that looks like a misspelt column and logs other unknown ones. `where=("trip_id", ids)`
-    keeps only those rows, and lets the file be much longer.
+    own: it refuses a header that looks like a misspelt column and logs other unknown ones. `keep_unused` keeps those
+    under their own headings instead. `where=("trip_id", ids)` keeps only those rows, and lets the file be much longer.
     """
     wanted = [*required, *optional]
     known = {folded(other): column for column, others in (aliases or {}).items() for other in others}
     known |= {folded(column): column for column in wanted}
-    sheet = source if isinstance(source, Sheet) else open_sheet(source, known, name=name, whole=where is None)
+    sheet = open_sheet(source, known, name=name, whole=where is None)
     with _readable(sheet.name):
         head = sheet.head()
         if not any(cell.strip() for record in head for cell in record):
@@ -57,16 +61,36 @@ def read_table(
         top = max(range(len(head)), key=lambda row: _header_score(head[row], known))
         header = [unescaped(trimmed(cell)) for cell in head[top]]
         positions = _positions(header, known or {folded(cell): cell for cell in header if cell}, sheet.name)
-        _check_header(header, positions, required, wanted, f"{sheet.name}, row {top + 1}", strict)
-        return _body(sheet, top, head[top], positions, where, max_rows)
+        used = set(positions.values())
+        unused = {cell: position for position, cell in enumerate(header) if cell and position not in used}
+        _check_header(header, positions, list(unused), required, wanted, sheet.place(top), strict)
+        if strict and not keep_unused:
+            absent = [each for each in wanted if each not in positions]
+            for cell in list(unused)[: limits.MAX_FAULTS]:
+                logger.warning("{}: column {} is not used{}", sheet.place(top), shown(cell), suggestion(cell, absent))
+        table = _body(sheet, top, head[top], unused | positions if keep_unused else positions, where, max_rows)
+        return replace(table, unused=tuple(unused))
+
+
+def source_name(source: object, otherwise: str) -> str:
+    """What messages call a source. One without a name of its own, such as a data frame, is called `otherwise`."""
+    if isinstance(source, Sheet):
+        return source.name
+    return str(Path(source)) if isinstance(source, str | Path) else otherwise
 
 
 def open_sheets(
     source: Source, headers: Collection[str] = (), *, name: str | None = None, whole: bool = True
 ) -> dict[str, Sheet]:
-    """A workbook's sheets by title, or a text file as one sheet without a title."""
+    """A workbook's sheets by title, or any other source as one sheet without a title."""
+    if isinstance(source, Sheet):
+        return {"": source}
     source = Path(source) if isinstance(source, str) else source
-    name = name or ("the table" if isinstance(source, bytes) else str(source))
+    name = name or (str(source) if isinstance(source, Path | zipfile.Path) else "the table")
+    if isinstance(source, pd.DataFrame | pd.Series):
+        return {"": frame_sheet(pd.DataFrame(source), name)}
+    if not isinstance(source, Path | bytes | zipfile.Path):
+        raise InputError(f"{name}: expected a file or a data frame, got {source!r:.60}")
     with _readable(name):
         opener, size = _opener(source, name)
         limits.check_size(size, limits.MAX_FILE_BYTES if whole else limits.MAX_UNPACKED_BYTES, name)
@@ -79,17 +103,20 @@ def open_sheets(
 def open_sheet(source: Source, headers: Collection[str] = (), *, name: str | None = None, whole: bool = True) -> Sheet:
     """The text file, or the one sheet of a workbook that has the most of these folded headers."""
     sheets = open_sheets(source, headers, name=name, whole=whole)
+    return sheets[likeliest_sheet(sheets, headers, name or source_name(source, "the workbook"))]
+
+
+def likeliest_sheet(sheets: Mapping[str, Sheet], headers: Collection[str], name: str) -> str:
     if len(sheets) == 1:
-        return next(iter(sheets.values()))
+        return next(iter(sheets))
     scores = {}
     for title, sheet in sheets.items():
         filled = [record for record in sheet.head() if any(record)]
         scores[title] = max((len({folded(cell) for cell in record} & set(headers)) for record in filled), default=-1)
     best = [title for title in sheets if scores[title] == max(scores.values())]
     if len(best) != 1:
-        label = name or ("the workbook" if isinstance(source, bytes) else source)
-        raise InputError(f"{label}: cannot tell which sheet is meant ({', '.join(best)}); save that one on its own")
-    return sheets[best[0]]
+        raise InputError(f"{name}: cannot tell which sheet is meant ({', '.join(best)}); save that one on its own")
+    return best[0]
 
 
 def _opener(source: Path | bytes | zipfile.Path, name: str) -> tuple[Opener, int]:
@@ -139,13 +166,12 @@ def _positions(header: list[str], known: Mapping[str, str], name: str) -> dict[s
 def _check_header(
     header: list[str],
     positions: Mapping[str, int],
+    extra: list[str],
     required: Sequence[str],
     wanted: list[str],
     place: str,
     strict: bool,
 ) -> None:
-    used = set(positions.values())
-    extra = [cell for position, cell in enumerate(header) if cell and position not in used]
     if required and not positions:
         raise InputError(
             f"{place}: expected a header with {', '.join(required)}, separated by commas, semicolons or tabs; "
@@ -160,10 +186,6 @@ def _check_header(
             faults.append(f"{place}: no column {column!r}; the header has {shown(', '.join(filter(None, header)))}")
     if faults:
         raise InputError(*faults)
-    if strict and extra:
-        absent = [each for each in wanted if each not in positions]
-        for cell in extra[: limits.MAX_FAULTS]:
-            logger.warning("{}: column {} is not used{}", place, shown(cell), suggestion(cell, absent))
 
 
 def _misspelt(header: str, column: str) -> bool:
@@ -198,7 +220,7 @@ def _kept(
 ) -> Iterator[tuple[int, list[str]]]:
     """The numbered rows under the header, all as wide as it, without empty ones and repeats of the header."""
     width = len(header)
-    for row, record in enumerate(islice(sheet.records(), top + 1, None), top + 2):
+    for row, record in enumerate(islice(sheet.records(), top + 1, None), top + 1 + sheet.first_row):
         if not "".join(record).strip(_NO_CONTENT) or record == header:
             continue
         if len(record) != width:

@@ -18,6 +18,11 @@ class Sheet:
     records: Callable[[], Iterator[list[str]]]  # from the top at each call, empty rows included
     decimal_mark: str = "."
     separated: bool = False  # text, in which a stray separator shifts the cells after it
+    first_row: int = 1  # the number of the first record; a data frame's header lies before its row 0
+
+    def place(self, record: int) -> str:
+        """The start of a message about a record, counted from 0."""
+        return f"{self.name}, row {record + self.first_row}" if record + self.first_row >= 0 else self.name
 
     def head(self) -> list[list[str]]:
         head = []

@@ -1,7 +1,7 @@
 """A table of text that knows where each cell came from."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from heapq import nlargest
 from itertools import islice
 from typing import TypeVar
@@ -20,6 +20,7 @@ class Table:
     columns: Mapping[str, list[str]]
     rows: Sequence[int]  # the number that a spreadsheet shows beside each row
     decimal_mark: str = "."  # the one that is usual in this kind of file; empty if neither is
+    unused: tuple[str, ...] = ()  # the headings of the columns that were not asked for
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -36,7 +37,13 @@ class Table:
 
     def only(self, indices: Sequence[int]) -> "Table":
         columns = {name: [cells[index] for index in indices] for name, cells in self.columns.items()}
-        return Table(self.name, columns, [self.rows[index] for index in indices], self.decimal_mark)
+        return replace(self, columns=columns, rows=[self.rows[index] for index in indices])
+
+    def unused_account(self, but: Collection[str] = ()) -> str:
+        """A message that names the unused columns; empty if there are none."""
+        unused = [each for each in self.unused if each not in but]
+        which = f"columns {listed(unused, MAX_FAULTS)} are" if len(unused) > 1 else f"column {listed(unused)} is"
+        return f"{self.name}: {which} not used" if unused else ""
 
     def faults(self, indices: Iterable[int], column: str, problem: Callable[[int], str]) -> list[str]:
         """A message for each of the first rows with one kind of problem, and a count of the rest."""
@@ -70,6 +77,12 @@ class Table:
 def shown(cell: str) -> str:
     """A cell as a message quotes it."""
     return repr(cell if len(cell) <= 60 else cell[:57] + "...")
+
+
+def listed(cells: Iterable[str], most: int = 5) -> str:
+    """The first few cells, and how many more there are."""
+    cells = list(cells)
+    return ", ".join(map(shown, cells[:most])) + (f" and {len(cells) - most:,} more" if len(cells) > most else "")
 
 
 def unknown(what: str, cell: str, known: Collection[str]) -> str:

@@ -11,8 +11,8 @@ from typing import Any
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io import limits
+from railhorizon.scenarios.io.tables.cells import cell_text
 from railhorizon.scenarios.io.tables.sheet import Sheet
-from railhorizon.scenarios.railway import format_time
 
 _XLSX = b"PK\x03\x04"
 _XLS = b"\xd0\xcf\x11\xe0"
@@ -93,20 +93,12 @@ def _xls_rows(book: Any, rows: Any) -> Iterator[list[str]]:
 
 def _text(value: object, number_format: str = "") -> str:
     match value:
-        case bool():
-            return str(int(value))
-        case int() | float():
+        case int() | float() if not isinstance(value, bool):
             digits = f"{value:.15g}"  # all that a spreadsheet keeps
             return digits.zfill(len(number_format)) if set(number_format) == {"0"} else digits
-        case datetime.timedelta():
-            return format_time(round(value.total_seconds()))
-        case datetime.time():
-            return _text(datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min)
         case datetime.datetime() if value.time() == datetime.time() and _is_date_alone(number_format):
             return value.date().isoformat()
-        case datetime.datetime():
-            return (value + datetime.timedelta(seconds=0.5)).isoformat(" ", "seconds")
-    return str(value)
+    return cell_text(value)
 
 
 def _is_date_alone(number_format: str) -> bool:

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from railhorizon.cli.main import main
@@ -71,6 +72,36 @@ def test_boardings_become_journeys(tmp_path):
         "BD": 10,
     }
     assert set(zip(demand["start"], demand["end"], strict=True)) == {("07:55", "08:00"), ("08:05", "08:10")}
+
+
+def test_frames_stand_in_for_files():
+    times = pd.to_datetime(["2025-03-04 13:00", "2025-03-04 13:10"], utc=True)
+    calls = pd.DataFrame({"train": [1.0, 1.0], "station": ["A", "B"], "time": times, "driver": "Ann"})
+    stations = pd.DataFrame({"name": ["Aston", "Brook"], "owner": "us"}, index=pd.Index(["A", "B"], name="station"))
+    fleet = pd.DataFrame([{"unit_type": "S", "family": "f", "carriages": 2, "seats": 90, "count": None}])
+    demand = pd.DataFrame([{"from": "Aston", "to": "Brook", "hour": 7, "riders": 12}])
+    imported = import_records(calls, stations=stations, fleet=fleet, demand=demand, timezone="America/New_York")
+    tables = railway_tables(imported.railway)
+    assert tables["trips"][["train", "departure", "arrival"]].to_numpy().tolist() == [["1", "08:00", "08:10"]]
+    assert tables["demand"].to_numpy().tolist() == [["A", "B", "07:00", "08:00", 12]]
+    assert imported.railway.unit_types["S"].seats == 90
+    assert {"records: column 'driver' is not used.", "stations: column 'owner' is not used."} <= set(imported.assumed)
+
+
+def test_the_command_takes_a_total(tmp_path, capsys):
+    words = [
+        "import",
+        "records",
+        str(write_records(tmp_path / "records.csv", LINE, {})),
+        "--out",
+        str(tmp_path / "out"),
+    ]
+    assert main([*words, "--demand", "500", "--demand-profile", "weekend", "--json"]) == 0
+    figures = json.loads(capsys.readouterr().out)
+    assert figures["passengers"] == pytest.approx(500)
+    assert any("synthetic" in each for each in figures["assumed"])
+    assert main([*words, "--demand-sheet", "Sunday"]) == 2
+    assert "give that with --demand" in capsys.readouterr().err
 
 
 def test_named_units_give_the_turns(tmp_path):

@@ -1,5 +1,3 @@
-import datetime
-
 import pytest
 
 from railhorizon.scenarios import InputError
@@ -18,7 +16,11 @@ def read(content, **options):
     """The rows as "A B 08:00 09:00 5", and all that was reported."""
     notes = []
     demand = read_demand(
-        content.encode() if isinstance(content, str) else content, STATIONS, report=notes.append, **options
+        content.encode() if isinstance(content, str) else content,
+        STATIONS,
+        report=notes.append,
+        account=notes.append,
+        **options,
     )
     rows = {"{} {} {} {} {:g}".format(*row) for row in demand_table(demand).itertuples(index=False)}
     return rows, "\n".join(notes)
@@ -46,15 +48,6 @@ def test_quarter_hours_need_no_end():
     assert read("time,o,d,num\n08:00,A,B,1\n08:15,A,B,2\n")[0] == {"A B 08:00 08:15 1", "A B 08:15 08:30 2"}
 
 
-def test_one_day_is_taken_from_several():
-    content = "date,hour,o,d,num\n2016-03-30,8,A,B,1\n2016-03-31,8,A,B,2\n"
-    rows, notes = read(content, date=datetime.date(2016, 3, 31))
-    assert rows == {"A B 08:00 09:00 2"}
-    assert "1 of 2 rows" in notes
-    with pytest.raises(InputError, match="has counts from 2016-03-30 to 2016-03-31"):
-        read(content)
-
-
 @pytest.mark.parametrize(
     "content",
     [
@@ -69,6 +62,44 @@ def test_one_day_is_taken_from_several():
 )
 def test_a_day_is_spread_by_its_profile(content):
     assert read(content, profile=PROFILE)[0] == SPREAD
+
+
+@pytest.mark.parametrize(
+    ("above", "corner", "rows_are_origins"),
+    [
+        ("Average weekday station-to-station journeys,,", "", True),
+        ("Station to station,,", "", True),
+        ("Journeys to work,,", "", True),
+        ("Entries and exits,,", "", True),
+        ("Origin-Destination matrix,,", "", True),
+        ("", "Station-to-station", True),
+        ("", "January to March", True),
+        ("", "From \\ To", True),
+        ("", "To \u2192 / From \u2193", True),
+        (",To,", "", True),
+        ("Destination,,", "Origin", True),
+        ("From January to March,,", "To", False),
+        ("Origin-Destination matrix,,", "Exit Station Two-Letter Code", False),
+        ("", "To \\ From", False),
+        ("", "D/O", False),
+        (",From,", "", False),
+        ("Exit stations,Entry stations->,", "", False),
+        ("Station-to-station journeys (rows are destinations),,", "", False),
+    ],
+)
+def test_labels_turn_a_matrix_and_titles_do_not(above, corner, rows_are_origins):
+    rows, _ = read(f"{above}\n{corner},A,C\nA,0,100\nC,5,0\n", profile=b"hour,share\n8,1\n")
+    there, back = (100, 5) if rows_are_origins else (5, 100)
+    assert rows == {f"A C 08:00 09:00 {there}", f"C A 08:00 09:00 {back}"}
+
+
+@pytest.mark.parametrize("mark", ["x", "X", "n/a", "NA", ".", "-", "--", "*"])
+def test_a_mark_on_the_diagonal_means_nobody(mark):
+    for content in (
+        f',A,B,C\nA,{mark},"1,200",0\nB,0,{mark},0\nC,40,0,{mark}\n',
+        f"o,d,num\nA,A,{mark}\nA,B,1200\nC,A,40",
+    ):
+        assert read(content, profile=PROFILE)[0] == SPREAD
 
 
 def test_codes_come_with_a_table_of_names():
@@ -100,6 +131,10 @@ def test_all_that_is_assumed_or_left_out_is_reported():
         ("o,d,num\nA,B,1\n", {"names": b"code,name\nA,One\nA,Two\n"}, "already the code of 'One'"),
         ("o,d,num\nA,B,1\n", {"profile": b"hour,share\n8,0\n"}, "a `share` above zero"),
         ("from,A,B\nA,0,x\nB,1,0\n", {}, "row 2, column B: expected a number"),
+        ("from,A,B\nA,x,<5\nB,1,x\n", {}, "row 2, column B: expected a number, got '<5'; write an estimate"),
+        ("from,A,B\nA,*,1\nB,*,*\n", {}, "row 3, column A: expected a number, got '\\*'"),
+        ("To,,\n,A,B\nA,0,1\nB,2,0\n", {}, "'To' above the corner could label the rows or the columns"),
+        (",Origin,\nFrom,A,B\nA,0,1\nB,2,0\n", {}, "'From' and 'Origin' disagree"),
         ("from,A,B\nA,0,1\nB,1,0\nA,0,2\n", {}, "station 'A' comes twice"),
         ("from,A,B\nA,0,1,200\nB,1,0\n", {}, "a number with a comma needs quotes"),
         ("A,B,from\n0,1,A\n1,0,B\n", {}, "a matrix needs the same stations along its top and down its left side"),

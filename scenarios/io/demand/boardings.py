@@ -1,0 +1,129 @@
+"""Demand as the passengers who were counted on and off each train at each stop."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+
+from railhorizon.scenarios.arrays import Floats
+from railhorizon.scenarios.demand.boardings import CountedCall, journeys_on_board
+from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.io.demand.counts import Request
+from railhorizon.scenarios.io.demand.days import on_one_day
+from railhorizon.scenarios.io.demand.repeats import check_repeats
+from railhorizon.scenarios.io.demand.stations import StationFinder
+from railhorizon.scenarios.io.tables.columns import TEXT, Column, TableLayout, Values, number
+from railhorizon.scenarios.io.tables.sheet import Sheet
+from railhorizon.scenarios.io.tables.table import listed, unknown
+from railhorizon.scenarios.railway import Demand, Trip
+
+ON_OR_OFF = number(-1_000_000, 1_000_000, counts=True)  # counts that were balanced to a load can be negative
+_ON, _OFF = ("boardings", "ons", "on", "boarding", "boarded"), ("alightings", "offs", "off", "alighting", "alighted")
+_AVERAGES = "", "average_", "avg_"
+BOARDINGS = TableLayout(
+    "demand",
+    (
+        Column("train", TEXT, aliases=("trip_id", "trip", "train_id", "train_number")),
+        Column("station", TEXT, aliases=("stop_id", "stop", "station_id")),
+        Column("boardings", ON_OR_OFF, "header", aliases=tuple(first + word for first in _AVERAGES for word in _ON)),
+        Column("alightings", ON_OR_OFF, "header", aliases=tuple(first + word for first in _AVERAGES for word in _OFF)),
+        Column("sequence", number(0, 10**9), "nothing", aliases=("stop_sequence",)),
+        Column("date", TEXT, "nothing"),
+    ),
+)
+
+
+def is_boardings(sheet: Sheet) -> bool:
+    needed = {"train", "station", "boardings"}
+    return any(needed <= BOARDINGS.named_in(record) for record in sheet.head())
+
+
+def read_boardings(sheet: Sheet, trips: Iterable[Trip], finder: StationFinder, request: Request) -> tuple[Demand, str]:
+    """The journeys, and the day that the table names."""
+    table, _, day = on_one_day(BOARDINGS.table(sheet, strict=False, keep_unused=True), request)
+    values = BOARDINGS.values(table)
+    if values.faults or not len(table):
+        raise InputError(*values.faults or [f"{table.name}: no rows under the header"])
+    trains = _calls_by_train(trips)
+    meant = finder.stations_of(table["station"], table.name)
+    places = list(_places(values, trains, meant))
+    check_repeats(
+        table,
+        list(
+            zip(table["train"], table["station"], [place or index for index, place in enumerate(places)], strict=True)
+        ),
+        lambda index: f"train {table['train'][index]} at {table['station'][index]}",
+        "; expected one row for each call",
+        request,
+    )
+    counts = np.nan_to_num(np.array([values.columns["boardings"], values.columns["alightings"]], dtype=np.float64).T)
+    by_call: dict[tuple[str, int] | None, Floats] = defaultdict(lambda: np.zeros(2))
+    for place, count in zip(places, counts, strict=True):
+        by_call[place] += count
+    _report_strays(values, [index for index, place in enumerate(places) if not place], trains, request)
+    counted = {place[0] for place in places if place}
+    if uncounted := [train for train in trains if train not in counted]:
+        request.report(
+            f"{table.name}: {len(uncounted):,} of {len(trains):,} trains have no counts: {listed(uncounted)}"
+        )
+    demand = journeys_on_board(
+        [
+            [CountedCall(*call, *by_call[train, place].tolist()) for place, call in enumerate(calls)]
+            for train, calls in trains.items()
+            if train in counted
+        ],
+        lambda sentence: request.report(sentence.removesuffix(".")),
+    )
+    if demand is None:
+        raise InputError(f"{table.name}: nobody boards a train before its last call; expected boardings above zero")
+    return demand, day
+
+
+def _calls_by_train(trips: Iterable[Trip]) -> dict[str, list[tuple[str, int]]]:
+    """The station and the departure of each call."""
+    runs = defaultdict(list)
+    for trip in sorted((each for each in trips if not each.empty), key=lambda trip: (trip.departure, trip.arrival)):
+        runs[trip.train].append(trip)
+    return {
+        train: [*((trip.origin, trip.departure) for trip in run), (run[-1].destination, run[-1].arrival)]
+        for train, run in runs.items()
+    }
+
+
+def _places(
+    values: Values, trains: Mapping[str, list[tuple[str, int]]], meant: Mapping[str, str]
+) -> Iterator[tuple[str, int] | None]:
+    """Each row's train and the number of its call. On a loop, a station's rows take its calls in turn."""
+    table, sequence = values.table, values.columns["sequence"]
+    keys = list(zip(table["train"], map(meant.get, table["station"]), strict=True))
+    turns = defaultdict(set)
+    for index, key in enumerate(keys):
+        turns[key].add(index if sequence[index] is None else sequence[index])
+    for index, (train, station) in enumerate(keys):
+        visits = [place for place, call in enumerate(trains.get(train, ())) if call[0] == station]
+        own = index if sequence[index] is None else sequence[index]
+        turn = sum(other < own for other in turns[train, station]) if len(visits) > 1 else 0
+        yield (train, visits[min(turn, len(visits) - 1)]) if visits else None
+
+
+def _report_strays(values: Values, strays: list[int], trains: Mapping[str, object], request: Request) -> None:
+    """The rows that are no call of the day's trains."""
+    if not strays:
+        return
+    table = values.table
+
+    def problem(index: int) -> str:
+        train = table["train"][index]
+        if train in trains:
+            return f"train {train} does not call at {table['station'][index]}"
+        return unknown("train", train, trains)
+
+    if len(strays) == len(table):
+        raise InputError(f"{table.name}: no row is a call of the day's trains; {problem(0)}")
+    if request.stored:
+        raise InputError(*table.faults(strays, "", problem))
+    boardings = sum(values.columns["boardings"][index] or 0 for index in strays)
+    request.report(
+        f"{table.name}: left out {boardings:,.0f} boardings, on {len(strays):,} of {len(table):,} rows, that are not "
+        f"at a call of the day's trains (row {table.rows[strays[0]]}: {problem(strays[0])})"
+    )

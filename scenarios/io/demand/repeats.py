@@ -1,0 +1,67 @@
+"""Rows that count the same thing twice are added up only where that is known to be right."""
+
+import re
+from collections.abc import Callable, Hashable, Sequence
+
+from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.io.demand.counts import Request, heading_words
+from railhorizon.scenarios.io.tables import Table
+from railhorizon.scenarios.io.tables.sheet import folded, is_total
+from railhorizon.scenarios.io.tables.table import listed, shown
+
+# Headings that divide one day's passengers into parts.
+_PARTS = re.compile(
+    r"(ticket|fare|class|purpose|product|payment|card|media|segment|concession|passenger|rider|customer|traveller|age|"
+    r"gender|gate|door|car|carriage|coach|line|route|train|operator|via)s?(type|class|category|group|name|id)?"
+)
+_SAYS_NOTHING = re.compile(r"(object|row|record)?(id)?|index|unnamed[0-9]*|notes?|remarks?|comments?")
+
+
+def check_repeats(
+    table: Table, keys: Sequence[Hashable], what: Callable[[int], str], remedy: str, request: Request
+) -> None:
+    """Reports the repeats and the unused columns, or refuses the table.
+
+    `what` describes a row. Repeats that no column explains are refused with `remedy`, or without one are added up.
+    """
+    causes = [each for each in table.unused if not _SAYS_NOTHING.fullmatch(folded(each))]
+    parts = []
+    if repeats := _repeats(keys):
+        causes = [each for each in causes if any(table[each][one] != table[each][other] for one, other in repeats)]
+        parts = [each for each in causes if _divides(table, each)]
+        left = _repeats(list(zip(keys, *(table[each] for each in parts), strict=True)))
+        unexplained = [
+            (each, one, other)
+            for each in sorted(causes, key=lambda each: len(set(table[each])))
+            for one, other in left
+            if table[each][one] != table[each][other]
+        ]
+        if unexplained and not request.stored:
+            cause, one, other = unexplained[0]
+            raise InputError(
+                f"{table.place(other)}: {what(other)} is also on row {table.rows[one]}, and column {shown(cause)} "
+                f"tells them apart ({listed([table[cause][one], table[cause][other]])}); keep the rows of one "
+                f"{cause}, or add them up if they are parts of one day"
+            )
+        if left and remedy:
+            one, other = left[0]
+            raise InputError(f"{table.place(other)}: {what(other)} is also on row {table.rows[one]}{remedy}")
+        parts = causes if unexplained else parts
+        if parts:
+            request.report(f"{table.name}: rows that differ only in {listed(parts)} are added up")
+        elif not request.stored:  # a folder that we wrote has repeats wherever two stations were merged
+            request.report(f"{table.name}: rows that repeat another are added to it, as for {what(repeats[0][1])}")
+    if unused := table.unused_account(but=parts):
+        request.report(unused)
+
+
+def _repeats(keys: Sequence[Hashable]) -> list[tuple[int, int]]:
+    """Each row whose key came before, behind the first row with that key."""
+    first: dict[Hashable, int] = {}
+    return [(first[key], index) for index, key in enumerate(keys) if first.setdefault(key, index) != index]
+
+
+def _divides(table: Table, heading: str) -> bool:
+    """Whether its rows add up to the whole, which they do not if one of them is the whole."""
+    named = any(_PARTS.fullmatch(word) for word in heading_words(heading))
+    return named and not any(is_total(word) for cell in set(table[heading]) for word in cell.split()[:1])
