@@ -12,7 +12,7 @@ from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.demand.counts import Request, heading_words
 from railhorizon.scenarios.io.demand.day_labels import DayLabel, best_for, day_label, other_day
 from railhorizon.scenarios.io.tables import Table, dates
-from railhorizon.scenarios.io.tables.dates import readings
+from railhorizon.scenarios.io.tables.dates import is_whole_day, readings
 from railhorizon.scenarios.io.tables.sheet import is_total
 from railhorizon.scenarios.io.tables.table import listed, shown
 
@@ -80,7 +80,8 @@ def _holds_dates(table: Table, heading: str) -> bool:
         return False  # `01/02/2024` on every row is one day, whichever it is
     if _names_a_day(heading):
         return any(map(readings, cells))
-    return all(not re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", cell) and readings(cell) for cell in cells)  # not any number
+    # Any five digits would pass for a spreadsheet's date, and the times of one service day have two dates.
+    return all(not re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", cell) and is_whole_day(cell) for cell in cells)
 
 
 def _labels(table: Table, heading: str, with_month: bool) -> dict[str, DayLabel]:

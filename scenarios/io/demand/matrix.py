@@ -126,10 +126,17 @@ def _numbers(table: Table, place: Callable[[int], str]) -> list[float]:
     return [values[cell] for cell in table[""]]
 
 
+def _labels(cells: list[str]) -> list[str]:
+    """Nothing if they are the stations once more, whose codes may be words such as `TO`."""
+    different = [cell for cell in dict.fromkeys(cells) if cell]
+    return [] if len(different) > max(3, len(cells) // 2) else different
+
+
 def _rows_are_origins(sheet: Sheet, top: int, left: int, header: list[str], request: Request) -> bool:
     head = [[unescaped(trimmed(cell)) for cell in record] + [""] * (left + 1) for record in sheet.head()]
     above = [record for record in head[:top] if any(record)]
-    beside_rows = [*filter(is_total, header[1:]), header[0], *(cell for row in head[top:] for cell in row[:left])]
-    over_columns = [cell for record in above[-1:] for cell in record[left + 1 : left + len(header)]]
+    beside_rows = [*filter(is_total, header[1:]), header[0]]
+    beside_rows += [cell for column in range(left) for cell in _labels([record[column] for record in head[top:]])]
+    over_columns = [cell for record in above[-1:] for cell in _labels(record[left + 1 : left + len(header)])]
     titles = [cell for record in above for cell in record] + [record[left] for record in above[-1:]]
     return rows_are_origins(list(filter(None, beside_rows)), over_columns, titles, sheet.name, request)

@@ -49,6 +49,8 @@ def axis_role(label: str, *, rows: bool) -> bool | None:
     roles = [_IS_ORIGIN[word] for word in words if word in _IS_ORIGIN]
     if not roles or not all(word in _IS_ORIGIN or word in _IS_ROWS or _FILLER.fullmatch(word) for word in words):
         return None
+    if len(words) == 1 and len(words[0]) == 1:  # `O/D` is a label, but `D` may be a station
+        return None
     sides = [_IS_ROWS[word] for word in words if word in _IS_ROWS]
     if len(sides) == len(roles):
         return roles[0] == sides[0]

@@ -14,7 +14,7 @@ _PARTS = re.compile(
     r"(ticket|fare|class|purpose|product|payment|card|media|segment|concession|passenger|rider|customer|traveller|age|"
     r"gender|gate|door|car|carriage|coach|line|route|train|operator|via)s?(type|class|category|group|name|id)?"
 )
-_SAYS_NOTHING = re.compile(r"(object|row|record)?(id)?|index|unnamed[0-9]*|notes?|remarks?|comments?")
+SAYS_NOTHING = re.compile(r"(object|row|record)?(id)?|index|unnamed[0-9]*|notes?|remarks?|comments?")
 
 
 def check_repeats(
@@ -24,7 +24,7 @@ def check_repeats(
 
     `what` describes a row. Repeats that no column explains are refused with `remedy`, or without one are added up.
     """
-    causes = [each for each in table.unused if not _SAYS_NOTHING.fullmatch(folded(each))]
+    causes = [each for each in table.unused if not SAYS_NOTHING.fullmatch(folded(each))]
     parts = []
     if repeats := _repeats(keys):
         causes = [each for each in causes if any(table[each][one] != table[each][other] for one, other in repeats)]

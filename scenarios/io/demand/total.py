@@ -7,6 +7,7 @@ from pathlib import Path
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.demand.counts import COUNT_WORDS, Request
 from railhorizon.scenarios.io.demand.days import on_one_day
+from railhorizon.scenarios.io.demand.repeats import SAYS_NOTHING
 from railhorizon.scenarios.io.tables import Table, read_table
 from railhorizon.scenarios.io.tables.numbers import number_parser
 from railhorizon.scenarios.io.tables.sheet import Sheet, folded, trimmed
@@ -35,11 +36,15 @@ def read_total(sheet: Sheet, stations: Container[str], request: Request) -> tupl
     alone = len(words) <= 2 and not any(_NUMBER.fullmatch(each) or each in stations for each in words)
     if alone and _NUMBER.fullmatch(last) and len(rows[-1]) <= 2:
         return _total(last, sheet.name), ""
-    if not any(len(row) == 2 and any(folded(cell) in _HEADINGS for cell in row) for row in rows[:5]):
+    if not any(len(row) <= 3 and any(folded(cell) in _HEADINGS for cell in row) for row in rows[:5]):
         return None
     table = read_table(sheet, ["total"], ["date"], aliases={"total": _HEADINGS}, keep_unused=True)
     table, _, day = on_one_day(table, request)
-    return (_total(table["total"][0], table.place(0)), day) if len(table) == 1 and not table.unused else None
+    if len(table) != 1 or not all(SAYS_NOTHING.fullmatch(folded(each)) for each in table.unused):
+        return None
+    if table.unused:
+        request.report(table.unused_account())
+    return _total(table["total"][0], table.place(0)), day
 
 
 def _total(text: str, place: str) -> float:

@@ -19,8 +19,10 @@ JOURNEYS = {"AB 07:55": 40, "AC 07:55": 30, "AD 07:55": 30, "BC 08:05": 10, "BD 
         "trip_id,stop_id,stop_sequence,record_use,boardings,alightings,service_date / A8,A,1,0,100,0,20240515 / "
         "A8,B,2,0,20,40,20240515 / A8,C,3,0,0,40,20240515 / A8,D,4,1,,,20240515 / A8,A,1,0,999,0,20240516",
         "Trip;Stop;Class;Ons;Offs / A8;A;1;10;0 / A8;A;2;90;0 / A8;platform-b;2;20;40 / A8;C;2;0;40",
+        "train,stop,ons,offs,utc / A8,A,100,0,2024-05-15 23:55 / A8,B,20,40,2024-05-16 00:05 / "
+        "A8,C,0,40,2024-05-16 00:15",
     ],
-    ids=["plain", "gtfs-ride", "by class"],
+    ids=["plain", "gtfs-ride", "by class", "past midnight"],
 )
 def test_counts_become_journeys(content):
     journeys, notes = read(content, aliases={"platform-b": "B"})

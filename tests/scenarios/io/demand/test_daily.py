@@ -87,6 +87,7 @@ def test_a_total_is_shared_by_service_and_running_time():
         5e4,
         "50000",
         "passengers / 50000",
+        "# Exported today / # Source: gates / passengers,Remarks / 50000,checked",
         "Journeys a day;50.000",
         'Weekday /  / total,"50,000"',
         "day_type,riders / Sunday,9 / Weekday,50000",
@@ -120,6 +121,7 @@ def test_a_large_railway_keeps_its_busiest_pairs(monkeypatch):
     ("given", "message"),
     [
         *((each, "expected a total of 1 to 100,000,000 journeys") for each in (0, -5, 1e12, math.nan, True)),
+        ("passengers / about 50000", "row 2: expected a total"),
         ("A,C,100", "expected a header"),
         ("station,passengers / A,100", "no column 'origin'"),
         ([1, 2], "expected a file or a data frame"),

@@ -77,6 +77,7 @@ def test_a_day_is_spread_by_its_profile(content):
         ("", "From \\ To", True),
         ("", "To \u2192 / From \u2193", True),
         (",To,", "", True),
+        (",O,P", "", True),
         ("Destination,,", "Origin", True),
         ("From January to March,,", "To", False),
         ("Origin-Destination matrix,,", "Exit Station Two-Letter Code", False),
