@@ -5,9 +5,9 @@ from typing import Any
 
 from railhorizon.cli.options import add_columns_option, headings
 
-_FOR_BOTH = "fleet", "max_carriages", "demand", "demand_names", "demand_profile", "demand_sheet"
+_FOR_BOTH = "fleet", "max_carriages", "turns", "demand", "demand_names", "demand_profile", "demand_sheet"
 _ONLY_FOR = {
-    "gtfs": ("no_shapes", "splitting", "routes", "without_routes", "route_types", "agencies"),
+    "gtfs": ("no_shapes", "splitting", "routes", "with_routes", "without_routes", "route_types", "agencies"),
     "records": ("stations", "timezone", "columns"),
 }
 
@@ -19,6 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="DIR", help="the railway folder to write")
     parser.add_argument("--fleet", metavar="CSV", help="unit types; without it, one type is assumed")
     parser.add_argument("--max-carriages", type=int, metavar="N", help="the longest train (default 12)")
+    parser.add_argument("--turns", choices=["first-in", "last-in"], help="which waiting train leaves a terminal first")
     demand = parser.add_argument_group("passengers")
     for flag, value, purpose in (
         ("--demand", "FILE", "journeys by period, a daily matrix, boardings by train and stop, or the day's total"),
@@ -40,6 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     for flag, kind, purpose in (
         ("--routes", _names, "only these routes, whatever their route_type"),
+        ("--with-routes", _names, "these routes too, such as trains that are coded as buses"),
         ("--without-routes", _names, "not these routes"),
         ("--route-types", _types, "only these values of route_type, such as 2,109"),
         ("--agencies", _names, "only these agencies"),

@@ -6,9 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.gtfs.assembly import assembled, fleet_of, service_date
-from railhorizon.scenarios.gtfs.demand import DemandSource, TableSource, with_demand
+from railhorizon.scenarios.gtfs.demand import DemandSource, TableSource, expect_demand, with_demand
 from railhorizon.scenarios.gtfs.distances import with_distances
 from railhorizon.scenarios.gtfs.feed import open_feed
 from railhorizon.scenarios.gtfs.forks import with_portions
@@ -41,19 +40,20 @@ def import_gtfs(
     agencies: Sequence[str] = (),
     shapes: bool = True,
     splitting: bool = False,
+    demand_sheet: str | None = None,
     with_routes: Sequence[str] = (),
     turns: TurningRule = "first-in",
     progress: Progress = unwatched,
 ) -> ImportedRailway:
     """One service day of a GTFS zip or folder as a railway, with what was assumed and left out.
 
-    `fleet` is a table of unit types. `demand` is a table of journeys, or a matrix that `demand_profile` spreads over
-    the day; `demand_names` translates its station codes. Rail routes are imported, unless `routes`, `with_routes`,
+    `fleet` is a table of unit types. `demand` is a table of journeys or boardings, a daily matrix or the day's total;
+    `demand_profile` spreads the last two over the day, `demand_names` translates station codes, and `demand_sheet`
+    names a workbook's sheet. Rail routes are imported, unless `routes`, `with_routes`,
     `without_routes`, `route_types` or `agencies` say otherwise; they take ids or names, with `*` for any text. With
     `splitting`, trains split and combine where the feed says so. `turns` is the rule for the turns that it lacks.
     """
-    if demand is None and (demand_names is not None or demand_profile is not None):
-        raise InputError("--demand-names and --demand-profile describe a demand file; give that with --demand")
+    expect_demand(demand, demand_names, demand_profile, demand_sheet)
     day, notes, fleet_notes = service_date(date), Notes(), Notes()
     unit_types, longest = fleet_of(fleet, max_carriages, fleet_notes)
     choice = RouteFilter(_listed(routes), _listed(without_routes), route_types, _listed(agencies), _listed(with_routes))
@@ -75,7 +75,7 @@ def import_gtfs(
         trains, linked, running.stations, running.lines, (unit_types, longest), notes, fleet_notes, turns
     )
     progress(0.9, "reading the demand")
-    railway = with_demand(railway, demand, demand_names, demand_profile, running.aliases, day, notes)
+    railway = with_demand(railway, demand, demand_names, demand_profile, running.aliases, day, notes, demand_sheet)
     left_out = pd.DataFrame(
         sorted(notes.left_out, key=lambda row: row[0] != "service"), columns=["kind", "id", "reason"], dtype=str
     )

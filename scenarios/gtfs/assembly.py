@@ -3,9 +3,9 @@
 import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from railhorizon.scenarios.errors import InputError
+from railhorizon.scenarios.gtfs.demand import TableSource, as_note
 from railhorizon.scenarios.gtfs.geometry import points_of
 from railhorizon.scenarios.gtfs.modes import with_separate_modes
 from railhorizon.scenarios.gtfs.notes import Notes, counted, some
@@ -14,6 +14,7 @@ from railhorizon.scenarios.gtfs.trains import FeedTrain, FeedTurn, not_yet_linke
 from railhorizon.scenarios.gtfs.turning import TurningRule, turns
 from railhorizon.scenarios.io.railway_folder import read_unit_types
 from railhorizon.scenarios.io.tables.dates import parse_date
+from railhorizon.scenarios.io.tables.reading import source_name
 from railhorizon.scenarios.railway import Line, Railway, Station, UnitType
 from railhorizon.scenarios.railway.assumed_capacity import capacity_account, with_assumed_capacity
 
@@ -31,7 +32,7 @@ def assembled(
     fleet: tuple[Mapping[str, UnitType], int],
     notes: Notes,
     fleet_notes: Notes,
-    rule: TurningRule = "first-in",
+    rule: TurningRule,
 ) -> Railway:
     """`linked` has the turns that are known, and `fleet` is as `fleet_of` gives it."""
     unit_types, longest = fleet
@@ -57,7 +58,7 @@ def service_date(date: datetime.date | str) -> datetime.date:
         raise InputError(f"--date: {error}") from error
 
 
-def fleet_of(path: Path | str | None, longest: int | None, notes: Notes) -> tuple[Mapping[str, UnitType], int]:
+def fleet_of(path: TableSource | None, longest: int | None, notes: Notes) -> tuple[Mapping[str, UnitType], int]:
     """The unit types, and the most carriages in a train."""
     if longest is not None and not 1 <= longest <= LONGEST:
         raise InputError(f"--max-carriages: expected 1 to {LONGEST}, got {longest}")
@@ -69,14 +70,14 @@ def fleet_of(path: Path | str | None, longest: int | None, notes: Notes) -> tupl
             "seats, as many units as the plan needs and no spares, so a disruption may cancel many trips."
         )
     else:
-        unit_types = read_unit_types(path)
+        unit_types = read_unit_types(path, lambda told: notes.assume(as_note(told, path)))
         notes.read.append(f"The fleet has {counted(len(unit_types), 'unit type')}: {some(unit_types)}.")
     if longest is None:
         longest = max(ASSUMED_LONGEST, *(unit.carriages for unit in unit_types.values()))
         notes.assume(f"Every train may have {longest} carriages (--max-carriages).")
     too_long = [unit.id for unit in unit_types.values() if unit.carriages > longest]
-    if len(too_long) == len(unit_types):
-        raise InputError(f"{path}: every unit type is longer than --max-carriages {longest}")
+    if path is not None and len(too_long) == len(unit_types):
+        raise InputError(f"{source_name(path, 'fleet')}: every unit type is longer than --max-carriages {longest}")
     if too_long:
         notes.assume(f"Unit types longer than --max-carriages {longest} cannot run: {some(too_long)}.")
     return unit_types, longest

@@ -19,6 +19,7 @@ from railhorizon.scenarios.gtfs.notes import Notes, counted, some
 from railhorizon.scenarios.gtfs.passed_stations import with_passed_stations
 from railhorizon.scenarios.gtfs.result import ImportedRailway
 from railhorizon.scenarios.gtfs.trains import FeedCall, FeedTrain, FeedTurn
+from railhorizon.scenarios.gtfs.turning import TurningRule
 from railhorizon.scenarios.io import limits
 from railhorizon.scenarios.io.railway_folder import checks
 from railhorizon.scenarios.io.railway_folder.layouts import STATIONS
@@ -53,13 +54,14 @@ def import_records(
     demand_names: TableSource | None = None,
     demand_profile: TableSource | None = None,
     demand_sheet: str | None = None,
+    turns: TurningRule = "first-in",
     progress: Progress = unwatched,
 ) -> ImportedRailway:
     """The timetable of one day of a table of operating records, with running times learnt from all its days.
 
     `stations` is a table with any of the columns of stations.csv. `columns` gives the table's own heading for each of
-    ours, and `timezone` the zone of the railway, for times that are given in another. `demand` and its companions
-    are as for `import_gtfs`, and replace the table's own boardings.
+    ours, and `timezone` the zone of the railway, for times that are given in another. `turns`, `demand` and its
+    companions are as for `import_gtfs`; `demand` replaces the table's own boardings.
     """
     expect_demand(demand, demand_names, demand_profile, demand_sheet)
     day, fleet_notes = None if date is None else service_date(date), Notes()
@@ -82,7 +84,7 @@ def import_records(
     trains = with_passed_stations(with_distances(trains, {}, points, notes), points, notes)
     lines = {train.line: Line(train.line) for train in trains}
     linked = _turns_of_units(trains, calls, notes)
-    railway = assembled(trains, linked, places, lines, (unit_types, longest), notes, fleet_notes)
+    railway = assembled(trains, linked, places, lines, (unit_types, longest), notes, fleet_notes, turns)
     stated = {name: replace(station, **given.get(name, {})) for name, station in railway.stations.items()}
     railway = replace(railway, stations=stated)
     if demand is None:
@@ -96,7 +98,9 @@ def import_records(
     if railway.lateness:
         notes.assumed.remove(RECOVERY_ACCOUNT)
     left_out = pd.DataFrame(notes.left_out, columns=["kind", "id", "reason"], dtype=str)
-    return ImportedRailway(railway, Path(source_name(table, "records")).name, day, tuple(notes.assumed), left_out)
+    return ImportedRailway(
+        railway, Path(source_name(table, "records")).name, day, tuple(notes.assumed), left_out, tuple(notes.read)
+    )
 
 
 def _account_for(records: OperatingRecords, table: TableSource, rows: int, notes: Notes) -> None:
@@ -148,7 +152,9 @@ def _trains(calls: pd.DataFrame, notes: Notes) -> list[FeedTrain]:
             f"{counted(len(mended), 'train')}: {some(mended)}."
         )
     lines = calls[calls["line"] != ""].groupby("train")["line"].first()
-    trains = (FeedTrain(name, str(lines.get(name, "")), "", "", "", tuple(own)) for name, own in made.items())
+    trains = (
+        FeedTrain(name, str(lines.get(name, "")), "", "", "", tuple(own), number=name) for name, own in made.items()
+    )
     return sorted(trains, key=lambda train: (train.departure, train.id))
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from railhorizon.cli.main import main
 from railhorizon.scenarios.io.railway_folder import read_railway
-from support.feeds import DATE, LINE, OUT_AND_BACK, feed, files, zipped
+from support.feeds import DATE, LINE, OUT_AND_BACK, column, feed, files, imported, zipped
 
 FLEET = "unit_type,family,carriages,seats,count\nshort,X,3,200,\nlong,X,6,400,5\n"
 
@@ -72,3 +72,14 @@ def test_a_strangers_folder_is_not_overwritten(run, tmp_path):
     (tmp_path / "railway/trips.csv").write_text("mine")
     assert run() == 2
     assert (tmp_path / "railway/trips.csv").read_text() == "mine"
+
+
+def test_the_account_says_what_was_read_assumed_and_left_out(tmp_path):
+    tables = feed()
+    tables["routes"].append({"route_id": "bus", "route_short_name": "12", "route_type": 3})
+    column(tables["trips"], "route_id", "bus")
+    read, assumed, left_out = str(imported(tmp_path, tables, demand=100)).split("\n\n")[1:]
+    assert "2 services on 2 routes" in read
+    assert "one total, 100 journeys" in read
+    assert "No fleet was given" in assumed
+    assert "--with-routes NAME keeps one): 12" in left_out

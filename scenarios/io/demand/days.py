@@ -27,7 +27,17 @@ def on_one_day(table: Table, request: Request, at_night: Flags | None = None) ->
 
     `at_night` marks the rows that lie in the small hours of their date. Columns of days no longer count as unused.
     """
-    night = np.zeros(len(table), dtype=np.bool_) if at_night is None else at_night
+    try:
+        return _on_one_day(table, request, np.zeros(len(table), dtype=np.bool_) if at_night is None else at_night)
+    except InputError as error:
+        if not request.stored or any(table["date"]) or at_night is None:
+            raise
+        # A folder that opened before must still open.
+        request.report(f"{error.faults[0]}. Until then, ALL ITS DAYS ARE ADDED UP")
+        return table, np.ones(len(table), dtype=np.bool_), ""
+
+
+def _on_one_day(table: Table, request: Request, night: Flags) -> tuple[Table, Flags, str]:
     kept, names = np.ones(len(table), dtype=np.bool_), []
     headings = [each for each in ("date", *table.unused) if _may_tell_days(table, each)]
     if dated := next((each for each in headings if _holds_dates(table, each)), None):

@@ -151,3 +151,11 @@ def test_the_date_picks_the_sheet(content, options, sheet, count):
 def test_an_unclear_workbook_says_how_to_choose(content, options, message):
     with pytest.raises(InputError, match=message):
         read(content, names=NAMES, **options)
+
+
+def test_a_stored_folder_with_several_days_opens_with_a_warning():
+    table = "origin,destination,hour,passengers,service_date / A,C,8,100,2024-05-15 / A,C,8,50,2024-05-16"
+    journeys, notes = read(table, date=None, stored=True)
+    assert journeys == {"AC 08:00": 150}
+    assert "service_date: has counts from 2024-05-15 to 2024-05-16" in notes
+    assert "ADDED UP" in notes
