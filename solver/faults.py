@@ -44,7 +44,8 @@ def shunting_faults(railway: Railway, timetable: Timetable, circulation: Circula
     for link in links(timetable):
         if link.arriving and link.departing and not link.hands_over:
             before, after = circulation[link.arriving.id], circulation[link.departing.id]
-            if not moves(ShuntingRule.at(railway.stations[link.station]), link, before, after):
+            unchanged = before == after[:: -1 if link.reverses else 1]
+            if not unchanged and not moves(ShuntingRule.at(railway.stations[link.station]), link, before, after):
                 why = f"the shunting rules of {link.station} forbid" if link.shunting else "it takes shunting to make"
                 yield f"trip {link.departing.id}: {why} {spelt(after)} from {spelt(before)} of trip {link.arriving.id}"
 

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -24,19 +25,26 @@ def write_csv(frame: pd.DataFrame, path: Path | str) -> None:
 
 def csv_text(frame: pd.DataFrame) -> str:
     """The columns, without the index: flags as 1 and 0, missing values empty, numbers unrounded."""
-    columns = [
-        ["" if missing else _cell(value) for value, missing in zip(cells.tolist(), cells.isna().tolist(), strict=True)]
-        for _, cells in frame.items()
-    ]
+    columns = [_cells(cells) for _, cells in frame.items()]
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     writer.writerow(escaped(str(name)) for name in frame.columns)
     writer.writerows(zip(*columns, strict=True))
     return text.getvalue()
 
 
+def _cells(column: "pd.Series[Any]") -> list[str]:
+    """Most columns repeat a few values, so each is written out once."""
+    values = column.astype(object).where(column.notna(), None).tolist()
+    try:
+        texts = {value: "" if value is None else _cell(value) for value in set(values)}
+    except TypeError:  # a cell holds a list
+        return ["" if value is None else _cell(value) for value in values]
+    return list(map(texts.__getitem__, values))
+
+
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return str(value).removesuffix(".0")
+        return str(value + 0.0).removesuffix(".0")  # no -0
     if isinstance(value, int):
         return str(int(value))
     return escaped(str(value).replace("\r\n", "\n").replace("\r", "\n"))  # csv leaves a lone return unquoted

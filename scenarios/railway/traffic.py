@@ -35,14 +35,20 @@ class TrafficRules:
     def planned_times(self, trip: Trip) -> list[int]:
         """When the plan has it at each of its stations. An added trip is its own plan."""
         planned = self.railway.timetable.trips.get(trip.part_of or trip.id, trip)
+        if not planned.via:
+            return [planned.departure, planned.arrival]
         times, count = self.times(planned), len(trip.via) + 2
         return times[:count] if planned.stations[:count] == trip.stations else times[-count:]
 
     def shortest_runs(self, trip: Trip) -> list[int]:
         """The least time over each of its sections. They share its running-time supplement."""
-        planned, times = trip.arrival - trip.departure, self.times(trip)
-        if self.recovery and trip.min_seconds is not None and trip.min_seconds < planned:
-            times = [round((time - trip.departure) * trip.min_seconds / planned) for time in times]
+        planned = trip.arrival - trip.departure
+        least = min(trip.min_seconds, planned) if self.recovery and trip.min_seconds is not None else planned
+        if not trip.via:
+            return [least]
+        times = self.times(trip)
+        if least < planned:
+            times = [round((time - trip.departure) * least / planned) for time in times]
         return [later - earlier for earlier, later in pairwise(times)]
 
     def shortest_stop(self, planned: Timetable, link: Transition) -> int:
@@ -51,7 +57,7 @@ class TrafficRules:
         turning = self.railway.stations[departing.origin].turn_seconds
         if not link.reverses:
             turning = max(turning, SHORTEST_DWELL)
-        if link not in (planned.after.get(link.arriving), planned.before.get(link.departing)):
+        if link is not planned.after.get(link.arriving) and not planned.has(link):
             return turning
         least = (
             turning if link.reverses or (arriving.train != departing.train and not link.position) else SHORTEST_DWELL
@@ -125,8 +131,9 @@ def stand_after(timetable: Timetable, trip: str, runs: Callable[[str], object]) 
     """Empty if the train needs no track when it arrives. The parts of a split or combined train share one."""
     if not (onward := timetable.after.get(trip)) or not runs(trip):
         return ()
-    links = timetable.forks[onward].transitions if onward.fork == "split" else (onward,)
-    return tuple(each.departing for each in links if runs(each.departing))
+    if onward.fork != "split":
+        return (onward.departing,) if runs(onward.departing) else ()
+    return tuple(each.departing for each in timetable.forks[onward].transitions if runs(each.departing))
 
 
 def stands(timetable: Timetable, runs: Callable[[str], object]) -> dict[str, dict[Stand, tuple[int, int]]]:

@@ -26,5 +26,5 @@ class Moment(simpy.Event):
     def __init__(self, env: simpy.Environment, due: int, phase: Phase, rank: int = 0, not_before: int = 0) -> None:
         super().__init__(env)
         self._ok, self._value = True, None
-        priority = (phase * NEVER + due) * NEVER + rank
-        env.schedule(self, EventPriority(priority), max(due, not_before, env.now) - env.now)
+        delay = max(due, not_before) - env.now
+        env.schedule(self, EventPriority((phase * NEVER + due) * NEVER + rank), delay if delay > 0 else 0)

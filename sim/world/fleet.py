@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from railhorizon.scenarios.railway import NEVER, Composition, Fork, Railway, Trip
+from railhorizon.scenarios.railway import NEVER, Composition, Fork, Railway, Transition, Trip
 from railhorizon.scenarios.schema.events import Defect
 from railhorizon.sim.world.named_places import joining_by_name
 from railhorizon.sim.world.orders import Orders
@@ -51,6 +51,8 @@ class Units:
 
     def formed(self, trip: Trip, orders: Orders, now: int) -> Formation | None:
         """The train that the orders ask for; None if its units are not there."""
+        if (before := orders.timetable.before.get(trip.id)) and self._goes_on_whole(before, orders):
+            return Formation(self.consists[before.arriving][:: -1 if before.reverses else 1])
         link = link_into(orders.timetable, trip)
         if link.fork and link.fork.whole:
             return Formation(self._from_fork(link.fork, trip, orders))
@@ -96,6 +98,16 @@ class Units:
     def taken_from(self, trip: str) -> set[str]:
         """The units of a trip that have since left on another."""
         return {name for name in self.consists[trip] if self.last_trip[name].id != trip}
+
+    def _goes_on_whole(self, link: Transition, orders: Orders) -> bool:
+        """The usual case, which needs no search for a shunting move."""
+        if link.position or orders.named:
+            return False
+        return not link.shunting or (
+            self.ran[link.arriving][:: -1 if link.reverses else 1] == orders.circulation.get(link.departing)
+            and link.arriving not in orders.leaving
+            and not self.taken_from(link.arriving)
+        )
 
     def _from_fork(self, fork: Fork, trip: Trip, orders: Orders) -> Consist:
         if not fork.splits:

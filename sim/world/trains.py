@@ -37,6 +37,7 @@ class Trains:
         self.made: dict[str, list[Transition]] = {}  # the transitions into those trips
         self._call_control = call_control
         self.losses = TimeLosses(env, log, losses, call_control)
+        self._loses_time = bool(self.losses)
         self._processes: list[simpy.Process] = []
 
     def follow(self, orders: Orders) -> None:
@@ -90,26 +91,33 @@ class Trains:
 
     def _depart(self, trip: Trip, at_once: bool) -> Process:
         links = self._links_into(trip)
-        while not all(self._has_arrived(self.orders.planned.trips[each.arriving]) for each in links):
-            yield self._next_arrival(trip.origin)
-        able = due = max([trip.departure, *map(self._ready_after, links)])
-        if (trip.id, False) in self.losses and self._runs(trip.id):
+        due = trip.departure
+        for link in links:
+            while not self._has_arrived(self.orders.planned.trips[link.arriving]):
+                yield self._next_arrival(trip.origin)
+            due = max(due, self._ready_after(link))
+        able = due
+        if self._loses_time and (trip.id, False) in self.losses and self._runs(trip.id):
             able = yield from self.losses.over((trip.id, False), due, self._is_to_run)
         ready, rank = max(able, self._held_until(trip)), self._ranks[trip.id]
-        if ready > max(able, self._now):
+        if ready > able and ready > self._now:
             yield from self._wait_while_held(trip, able)
         if not at_once:
             yield Moment(self._env, ready, Phase.DEPARTURE, rank)
         if (train := self._formed(trip)) is None:
             yield from self._wait_for_units(trip, ready)
             train = self._formed(trip) or self._improvise(trip)
-        way, slot = (trip.origin, trip.stations[1]), self._rules.slot(trip)
+        way, slot = (trip.origin, trip.via[0] if trip.via else trip.destination), self._rules.slot(trip)
         if train.consist and not self._exits.is_clear(way, slot):
             yield from self._exits.wait_until_clear(trip, way, slot, ready, rank)
             train = self._formed(trip) or self._improvise(trip)
         self._units.depart(trip, train)
         self.times[trip.id], self.made[trip.id] = [], links
-        if train.consist:
+        if (
+            train.consist
+            and links
+            and (links[0].position or self.orders.planned.trips[links[0].arriving].train != trip.train)
+        ):
             self._note_stock(trip, links, due)
         self._leave(trip, way, slot, trip.departure, "departure")
 
@@ -120,15 +128,15 @@ class Trains:
         if others and due > trip.departure:
             self._log.note(LogEntry(trip.departure, "wait", *where, due - trip.departure, INCOMING_TRAIN))
         for link in others:
-            if link not in (planned.after.get(link.arriving), planned.before.get(trip.id)):
+            if not planned.has(link):
                 self._log.note(
                     LogEntry(self._now, "turn", *where, cause=f"units of {planned.trips[link.arriving].train}")
                 )
 
     def _travel(self, trip: Trip) -> Process:
         """Up to the entrance of its destination."""
-        times, rank = self.times[trip.id], self._ranks[trip.id]
-        planned, runs = self._rules.times(trip), self._rules.shortest_runs(trip)
+        times = self.times[trip.id]
+        planned, runs = self._rules.times(trip) if trip.via else (), self._rules.shortest_runs(trip)
         for place in range(len(times), len(planned) - 1):
             reached = max(planned[place], times[-1] + runs[place - 1])
             yield Moment(self._env, reached, Phase.ARRIVAL, self._arrival_ranks[trip.id])
@@ -137,11 +145,11 @@ class Trains:
                 self._record(trip, way[0], planned[place], "passing")
                 continue
             yield from self._tracks.enter(trip, way[0], (trip.id,))
-            yield Moment(self._env, reached, Phase.DEPARTURE, rank)
-            yield from self._exits.wait_until_clear(trip, way, NO_SLOT, reached, rank)
+            yield Moment(self._env, reached, Phase.DEPARTURE, self._ranks[trip.id])
+            yield from self._exits.wait_until_clear(trip, way, NO_SLOT, reached, self._ranks[trip.id])
             self._leave(trip, way, NO_SLOT, planned[place], "passing")
         reached = max(trip.arrival, times[-1] + runs[-1])
-        if (trip.id, True) in self.losses and self._runs(trip.id):
+        if self._loses_time and (trip.id, True) in self.losses and self._runs(trip.id):
             reached = yield from self.losses.over((trip.id, True), reached, self._is_to_run)
         reached = max(reached, self.orders.arrive_not_before.get(trip.id, 0))
         yield Moment(self._env, reached, Phase.ARRIVAL, self._arrival_ranks[trip.id])
@@ -161,10 +169,11 @@ class Trains:
     def _record(self, trip: Trip, station: str, planned: int, event: str) -> None:
         now = self._now
         self.times[trip.id].append(now)
-        self._log.stops_waiting(now, trip.id)
+        if trip.id in self._log.waiting:
+            self._log.stops_waiting(now, trip.id)
         if self._runs(trip.id):
             self._log.note(LogEntry(now, event, trip.train, trip.id, station, now - planned))
-            if self.losses and event != "passing":
+            if self._loses_time and event != "passing":
                 self.losses.note(trip, running=event == "arrival")
         elif event == "departure" and not trip.empty:
             self._log.note(LogEntry(now, "cancellation", trip.train, trip.id, station, cause="no units"))
@@ -218,13 +227,16 @@ class Trains:
     def _stand_after(self, trip: Trip) -> Stand:
         if trip.destination not in self._rules.tracks:
             return ()
-        return tuple(name for name in stand_after(self.orders.timetable, trip.id, self._runs) if name not in self.times)
+        return tuple(
+            [name for name in stand_after(self.orders.timetable, trip.id, self._runs) if name not in self.times]
+        )
 
     def _formed(self, trip: Trip) -> Formation | None:
         return self._units.formed(trip, self.orders, self._now)
 
     def _runs(self, trip: str) -> bool:
-        return bool(self._units.ran.get(trip, self.orders.circulation.get(trip, True)))
+        ran = self._units.ran
+        return bool(ran[trip] if trip in ran else self.orders.circulation.get(trip, True))
 
     def _is_to_run(self, trip: str) -> bool:
         return trip in self.orders.timetable.trips and self._runs(trip)

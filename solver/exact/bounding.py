@@ -10,6 +10,7 @@ from railhorizon.scenarios.arrays import Flags, Floats, Ints
 from railhorizon.scenarios.railway import Circulation
 from railhorizon.solver.constraints.cancellations import minimum_cancellations
 from railhorizon.solver.deadline import Deadline
+from railhorizon.solver.exact.ascent import ascents
 from railhorizon.solver.exact.relaxation import Relaxation, relax
 from railhorizon.solver.model.composition_model import CompositionModel, SideConstraints
 from railhorizon.solver.problem import Gain, Solution, Stop
@@ -58,22 +59,26 @@ class BoundedSearch(ABC):
         return Solution(circulation, self.cost, bound, self.stop, self.penalties, tuple(self.gains))
 
     def _solve_root(
-        self, model: CompositionModel, start: Ints, share: float
+        self, model: CompositionModel, start: Ints, share: float, first: Relaxation | None = None
     ) -> tuple[Relaxation, list[SideConstraints]]:
-        """The relaxation, and the cuts that it needed. Each solve may take this `share` of the time that is left."""
+        """The relaxation, and the cuts that it needed. Each solve may take this `share` of the time that is left.
+
+        `first` is an estimate to start from.
+        """
         network, unpriced = model.network, Relaxation.at(model, np.zeros(len(model.lower)))
         measured = max(unpriced.bound - network.cancellation_cost(unpriced.paths), 0)
         precision = max(PRECISION * self.gap, 1e-7) * measured + ROUNDING
 
         def relaxed(model: CompositionModel, start: Ints, first: Relaxation) -> Relaxation:
             enough = self._enough_bound - self.unavoidable
-            may_ascend = first is unpriced and not network.problem.planning
-            found = relax(model, start, first, precision, self.deadline.share(share), enough, may_ascend=may_ascend)
+            found = relax(model, start, first, precision, self.deadline.share(share), enough)
             self.bound = max(self.bound, found.bound + self.unavoidable)
             logger.debug("{:.2f} s: relaxation {:.1f}", self.deadline.elapsed, found.bound)
             return found
 
-        root = relaxed(model, start, unpriced)
+        if first is None and unpriced.bound + self.unavoidable < self._enough_bound:
+            first = next(ascents(model, start, unpriced, self.deadline.share(share)), None)
+        root = relaxed(model, start, first or unpriced)
         cancelled = float(network.cancelled(root.arcs) @ root.shares)
         if self.met or not (cut := minimum_cancellations(model, cancelled, root.duals)):
             return root, []

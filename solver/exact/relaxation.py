@@ -6,7 +6,6 @@ import numpy as np
 
 from railhorizon.scenarios.arrays import Flags, Floats, Ints
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.exact.ascent import ascend
 from railhorizon.solver.exact.master import ArcMaster, Mix
 from railhorizon.solver.model.composition_model import CompositionModel
 from railhorizon.solver.model.graph import Schedule
@@ -14,9 +13,8 @@ from railhorizon.solver.model.graph import Schedule
 # The master's duals swing wildly. So each stays in a box around the best so far, which widens where it binds, and
 # paths are priced at several points between the two.
 SMOOTHING = (0.9, 0.5, 0.0)
-FIRST_WIDTH, WIDENING, MOST_WIDTH = 500.0, 2.0, 1e15
+FIRST_WIDTH, NARROW_WIDTH, WIDENING, MOST_WIDTH = 500.0, 50.0, 2.0, 1e15
 NEAR = 100.0  # arcs with a smaller reduced cost at given duals start in the master
-TRIAL_ITERATIONS, STUBBORN_SHARE = 1.5, 0.02  # still this far off after so many simplex steps for each link: ascend
 TOLERANCE = 1e-6
 
 
@@ -40,18 +38,12 @@ def relax(
     precision: float,
     deadline: Deadline,
     enough: float = np.inf,
-    *,
-    may_ascend: bool = False,
 ) -> Relaxation:
     """Stops within `precision` of the optimum, or at a bound that is `enough`. `start` holds whole paths."""
     generation = _Generation(model, start, first)
-    while generation.best.bound < enough and not deadline.passed and generation.improve(precision, deadline):
-        if may_ascend and generation.stubborn:
-            may_ascend, earlier = False, generation.best
-            rough, arcs = ascend(model, start, deadline)
-            generation = _Generation(model, np.append(start, arcs), Relaxation.at(model, rough))
-            if generation.best.bound < earlier.bound:
-                generation = _Generation(model, np.append(start, earlier.arcs), Relaxation.at(model, earlier.duals))
+    while generation.best.bound < enough and not deadline.passed:
+        if not generation.improve(precision, deadline):
+            break
     return generation.best
 
 
@@ -59,18 +51,12 @@ class _Generation:
     def __init__(self, model: CompositionModel, start: Ints, first: Relaxation) -> None:
         self._model, self._master = model, ArcMaster(model)
         self.best, duals, paths = first, first.duals, first.paths
-        self._width = FIRST_WIDTH + np.abs(duals) / 10
-        self._left = np.inf  # between the master's optimum and the best bound
-        self._master.add_arcs(np.append(paths, start))
+        self._width = NARROW_WIDTH + np.abs(duals) / 20 if duals.any() else np.full(len(duals), FIRST_WIDTH)
+        self._master.add_arcs(np.concatenate((paths, start, first.arcs)))
         if duals.any():
             near = np.flatnonzero(model.reduced_costs(duals) <= NEAR)
             self._master.add_arcs(near if len(near) < 3 * len(paths) else paths)
             self._master.watch(np.flatnonzero(np.abs(duals[: model.cells]) > TOLERANCE))
-
-    @property
-    def stubborn(self) -> bool:
-        trial = TRIAL_ITERATIONS * max(len(self.best.paths), 2000)
-        return self._master.simplex.iterations > trial and self._left > STUBBORN_SHARE * self.best.bound
 
     def improve(self, precision: float, deadline: Deadline) -> bool:
         """One round. False when there is nothing more to gain."""
@@ -90,10 +76,10 @@ class _Generation:
             if bound > self.best.bound:
                 self.best = self.best._replace(bound=bound, duals=trial, paths=paths)
         self._width[boxed] *= WIDENING if new else WIDENING**3
-        self._left = float(mix.cost + np.maximum(-mix.surplus * low, -mix.surplus * high).sum() - self.best.bound)
+        left = float(mix.cost + np.maximum(-mix.surplus * low, -mix.surplus * high).sum() - self.best.bound)
         if (short | spare).any():
             return bool(self._width.max() < MOST_WIDTH and (new or boxed.any()))
-        return bool(new) and self._left > precision
+        return bool(new) and left > precision
 
 
 def _worst_cells(model: CompositionModel, mix: Mix, watched: Flags) -> Ints:

@@ -8,7 +8,9 @@ from loguru import logger
 
 from railhorizon.scenarios.arrays import Flags
 from railhorizon.solver.backends import Goal, solve_integer
+from railhorizon.solver.exact.ascent import ascents, is_steep
 from railhorizon.solver.exact.bounding import ROUNDING, BoundedSearch
+from railhorizon.solver.exact.promising_arcs import promising_arcs
 from railhorizon.solver.exact.reduced import reduce
 from railhorizon.solver.exact.relaxation import Relaxation
 from railhorizon.solver.greedy import greedy
@@ -19,6 +21,14 @@ from railhorizon.solver.problem import Gain, Solution
 
 FIRST_ARCS, WIDENING = 0.3, 3.0  # for each link: arcs beyond the relaxation's own
 FEWEST_ARCS = 200
+FEW_ARCS, STEEP_ARCS = (
+    (0.1,),
+    (0.6, 0.3),
+)  # near an estimate, in each attempt: as a rule, and where units are very scarce
+STEEP_NODES, ROUNDINGS, NOISE = 20, 4, 0.15
+SELDOM = 0.05  # an arc with less than this share in an estimate is noise
+# Where units are very scarce, the relaxation lies up to some percent under the optimum. To prove it takes minutes.
+ESTIMATE_ERROR, USUAL_INTEGRALITY_GAP, LARGEST_INTEGRALITY_GAP = 0.003, 0.02, 0.08
 # Unless the optimum is asked for, a stubborn gap is reported rather than chased for hours.
 MOST_ROUNDS, MOST_NODES, MOST_ARCS = 8, 200, 6000  # arcs beyond the relaxation's own, or one for each link if more
 
@@ -33,13 +43,15 @@ class Search(BoundedSearch):
     most_rounds: int = MOST_ROUNDS
 
     def run(self) -> "Search":
-        relaxation, cuts = self._solve_root(self.model, self.best.schedule, share=0.7)
-        if cuts:
-            self.model = self.model.with_constraints(*cuts)
-        if not self.met:
-            self._round(relaxation)
-        if not self.met:
-            self._widen(relaxation)
+        estimate, steep = self._from_estimates()
+        if not self.met and not (steep and self._is_an_integrality_gap):
+            relaxation, cuts = self._solve_root(self.model, self.best.schedule, share=0.7, first=estimate)
+            if cuts:
+                self.model = self.model.with_constraints(*cuts)
+            if not self.met:
+                self._round(relaxation)
+            if not self.met and not (steep and self._is_within(LARGEST_INTEGRALITY_GAP)):
+                self._widen(relaxation)
         self.bound = float(min(self.bound, self.best.cost))
         return self
 
@@ -59,16 +71,56 @@ class Search(BoundedSearch):
     def solution(self) -> Solution:
         return self._solution(self.model.network.circulation(self.best.schedule))
 
-    def _round(self, relaxation: Relaxation) -> None:
+    def _from_estimates(self) -> tuple[Relaxation, bool]:
+        """Searches near each estimate of the relaxation. Gives the last, and whether units are very scarce."""
+        model, steep = self.model, False
+        estimate = unpriced = Relaxation.at(model, np.zeros(len(model.lower)))
+        self.bound = max(self.bound, unpriced.bound)
+        for estimate in () if self.met else ascents(model, self.best.schedule, unpriced, self.deadline.share(0.5)):
+            self.bound, steep = max(self.bound, estimate.bound), is_steep(model, unpriced, estimate)
+            logger.debug("{:.2f} s: estimate {:.1f}", self.deadline.elapsed, estimate.bound)
+            for attempt, arcs_per_link in enumerate(STEEP_ARCS if steep else FEW_ARCS):
+                if not self.met and not (attempt and self._is_within(USUAL_INTEGRALITY_GAP)):
+                    self._search_near(estimate, arcs_per_link, np.random.default_rng(attempt) if steep else None)
+            if self.met:
+                break
+        return estimate, steep
+
+    def _search_near(self, estimate: Relaxation, arcs_per_link: float, noise: np.random.Generator | None) -> None:
+        """With `noise`, SCIP also recombines roundings at values that are a little off."""
+        steep = noise is not None
+        extra = self.model.reduced_costs(estimate.duals)
+        chosen = promising_arcs(self.model, estimate, extra, int((1 + arcs_per_link) * len(estimate.paths)))
+        chosen[estimate.arcs[estimate.shares > SELDOM]] = True
+        for _ in range(ROUNDINGS if steep else 0):
+            chosen[self._round(estimate, noise)] = True
+        beyond = estimate.bound + extra[~chosen].min(initial=np.inf)
+        self.bound = max(self.bound, min(beyond, self._solve_on(chosen, estimate, steep=steep)))
+
+    @property
+    def _is_an_integrality_gap(self) -> bool:
+        """Too large for better duals to close, and too small to come of poor ones."""
+        return self._is_within(LARGEST_INTEGRALITY_GAP) and not self._is_within(self.gap + ESTIMATE_ERROR)
+
+    def _is_within(self, gap: float) -> bool:
+        """Never if the optimum is asked for."""
+        return self.gap > 0 and self.cost - self.bound <= gap * (self.cost - self.penalties) < np.inf
+
+    def _round(self, relaxation: Relaxation, noise: np.random.Generator | None = None) -> Schedule:
         """Follows the relaxation as far as the units allow: a cost for SCIP to beat, and a fallback."""
         network = self.model.network
         if self.completed:
-            self._offer("rounding", self.completed(relaxation.paths))
-            return
-        cost, unit_values = self.model.priced(relaxation.duals)
-        preferred = cost.copy()
-        preferred[relaxation.arcs] -= relaxation.shares**2 * network.ledger.balance_weight
-        self._offer("rounding", self.model.answer(greedy(network, preferred, unit_values)))
+            rounded = self.completed(relaxation.paths)
+        else:
+            cost, unit_values = self.model.priced(relaxation.duals)
+            if noise:
+                factors = noise.lognormal(0, NOISE, (len(network.ledger.stations), unit_values.shape[1]))
+                unit_values = unit_values * factors[network.ledger.slot_station]
+            preferred = cost.copy()
+            preferred[relaxation.arcs] -= relaxation.shares**2 * network.ledger.balance_weight
+            rounded = self.model.answer(greedy(network, preferred, unit_values))
+        self._offer("rounding", rounded)
+        return rounded.schedule
 
     def _widen(self, relaxation: Relaxation) -> None:
         extra = self.model.reduced_costs(relaxation.duals)
@@ -79,12 +131,12 @@ class Search(BoundedSearch):
             chosen, complete = self._cheapest_arcs(extra, relaxation, rank, self.rounding * 1e3)
             beyond = relaxation.bound + extra[~chosen].min(initial=np.inf)
             last = complete or (self.gap > 0 and count * WIDENING > max(MOST_ARCS, len(self.best.schedule)))
-            self.bound = max(self.bound, min(beyond, self._solve_on(chosen, relaxation, last)))
+            self.bound = max(self.bound, min(beyond, self._solve_on(chosen, relaxation, last=last)))
             if last:
                 break
             count, rounds = count * WIDENING, rounds + 1
 
-    def _solve_on(self, chosen: Flags, relaxation: Relaxation, last: bool) -> float:
+    def _solve_on(self, chosen: Flags, relaxation: Relaxation, *, last: bool = False, steep: bool = False) -> float:
         """Improves the best schedule on these arcs, and gives a bound on those that use no other."""
         network = self.model.network
         chosen[self.best.schedule] = chosen[relaxation.paths] = True
@@ -93,9 +145,8 @@ class Search(BoundedSearch):
         weight = network.problem.weights.get("cancelled_trips", 0.0)
         cancellations = weight * float(np.ceil(network.cancelled(relaxation.arcs) @ relaxation.shares - 0.01))
         allowed = self.gap * max(self.bound - cancellations, 0)
-        goal = Goal(
-            self.best.cost, self.bound + allowed, 0.5 * allowed, MOST_NODES if self.gap else -1, last and self.gap > 0
-        )
+        slack, nodes = (2 * allowed, STEEP_NODES) if steep else (0.5 * allowed, MOST_NODES if self.gap else -1)
+        goal = Goal(self.best.cost, self.bound + allowed, slack, nodes, last and self.gap > 0)
         outcome = solve_integer(reduced.program, goal, self.deadline)
         if outcome.values is not None:
             self._offer("scip", self.model.answer(reduced.schedule(outcome.values), reduced.extras(outcome.values)))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Annotated, Any, Literal
 
 import pandas as pd
@@ -231,8 +232,9 @@ class TableLayout:
         records = list(records)
         columns = {}
         for column in self.columns:
-            cells = (getattr(record, column.field or column.name) for record in records)
-            written = [None if cell is None else column.kind.written(cell) for cell in cells]
+            cells = list(map(attrgetter(column.field or column.name), records))
+            once = {cell: None if cell is None else column.kind.written(cell) for cell in set(cells)}
+            written = list(map(once.__getitem__, cells))
             columns[column.name] = pd.Series(written, dtype=None if column.kind.dtype == "str" else column.kind.dtype)
         return pd.DataFrame(columns)
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from functools import partial
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 
 import pandas as pd
@@ -210,8 +211,9 @@ def _body(
     while batch := list(islice(kept, 500)):
         rows.extend([row for row, _ in batch])
         limits.check_limit(len(rows), max_rows, "rows", sheet.name)
+        records = [record for _, record in batch]
         for column, position in positions.items():
-            columns[column] += [cleaned[record[position]] for _, record in batch]
+            columns[column] += map(cleaned.__getitem__, map(itemgetter(position), records))
     return Table(sheet.name, columns, rows, sheet.decimal_mark)
 
 
