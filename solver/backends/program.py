@@ -48,6 +48,7 @@ class Goal(NamedTuple):
     slack: float = 0.0  # or at one that is proven to be this close to the program's optimum
     nodes: int = -1  # or after so many nodes of the search tree; unlike seconds, they repeat exactly
     insist: bool = False  # if those nodes leave much to gain, try again with more cuts and heuristics
+    hasty: bool = False  # a good solution is wanted, and no proof
 
 
 class Incumbent(NamedTuple):

@@ -22,6 +22,9 @@ def _solve(program: LinearProgram, goal: Goal, deadline: Deadline, *, thorough: 
     if deadline.passed:
         return Incumbent(None, -np.inf), goal.below
     _tune(scip, thorough)
+    if goal.hasty:
+        scip.setParams({"branching/relpscost/maxreliable": 0, "branching/relpscost/minreliable": 0})
+        scip.setParam("separating/maxroundsroot", 2)
     scip.setParam("limits/absgap", goal.slack)
     scip.setParam("limits/totalnodes", goal.nodes)
     scip.setParam("limits/time", min(max(deadline.left, 0.0), 1e20))

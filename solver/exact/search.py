@@ -21,14 +21,11 @@ from railhorizon.solver.problem import Gain, Solution
 
 FIRST_ARCS, WIDENING = 0.3, 3.0  # for each link: arcs beyond the relaxation's own
 FEWEST_ARCS = 200
-FEW_ARCS, STEEP_ARCS = (
-    (0.1,),
-    (0.6, 0.3),
-)  # near an estimate, in each attempt: as a rule, and where units are very scarce
-STEEP_NODES, ROUNDINGS, NOISE = 20, 4, 0.15
+FEW_ARCS, STEEP_ARCS = 0.1, 0.6  # near an estimate: as a rule, and where units are very scarce
+STEEP_NODES, ROUNDINGS, NOISE = 100, 4, 0.15
 SELDOM = 0.05  # an arc with less than this share in an estimate is noise
 # Where units are very scarce, the relaxation lies up to some percent under the optimum. To prove it takes minutes.
-ESTIMATE_ERROR, USUAL_INTEGRALITY_GAP, LARGEST_INTEGRALITY_GAP = 0.003, 0.02, 0.08
+ESTIMATE_ERROR, LARGEST_INTEGRALITY_GAP = 0.003, 0.08
 # Unless the optimum is asked for, a stubborn gap is reported rather than chased for hours.
 MOST_ROUNDS, MOST_NODES, MOST_ARCS = 8, 200, 6000  # arcs beyond the relaxation's own, or one for each link if more
 
@@ -79,16 +76,15 @@ class Search(BoundedSearch):
         for estimate in () if self.met else ascents(model, self.best.schedule, unpriced, self.deadline.share(0.5)):
             self.bound, steep = max(self.bound, estimate.bound), is_steep(model, unpriced, estimate)
             logger.debug("{:.2f} s: estimate {:.1f}", self.deadline.elapsed, estimate.bound)
-            for attempt, arcs_per_link in enumerate(STEEP_ARCS if steep else FEW_ARCS):
-                if not self.met and not (attempt and self._is_within(USUAL_INTEGRALITY_GAP)):
-                    self._search_near(estimate, arcs_per_link, np.random.default_rng(attempt) if steep else None)
+            if not self.met:
+                self._search_near(estimate, steep)
             if self.met:
                 break
         return estimate, steep
 
-    def _search_near(self, estimate: Relaxation, arcs_per_link: float, noise: np.random.Generator | None) -> None:
-        """With `noise`, SCIP also recombines roundings at values that are a little off."""
-        steep = noise is not None
+    def _search_near(self, estimate: Relaxation, steep: bool) -> None:
+        """Where units are very scarce, SCIP also recombines some roundings at values that are a little off."""
+        arcs_per_link, noise = STEEP_ARCS if steep else FEW_ARCS, np.random.default_rng(0)
         extra = self.model.reduced_costs(estimate.duals)
         chosen = promising_arcs(self.model, estimate, extra, int((1 + arcs_per_link) * len(estimate.paths)))
         chosen[estimate.arcs[estimate.shares > SELDOM]] = True
@@ -146,7 +142,7 @@ class Search(BoundedSearch):
         cancellations = weight * float(np.ceil(network.cancelled(relaxation.arcs) @ relaxation.shares - 0.01))
         allowed = self.gap * max(self.bound - cancellations, 0)
         slack, nodes = (2 * allowed, STEEP_NODES) if steep else (0.5 * allowed, MOST_NODES if self.gap else -1)
-        goal = Goal(self.best.cost, self.bound + allowed, slack, nodes, last and self.gap > 0)
+        goal = Goal(self.best.cost, self.bound + allowed, slack, nodes, last and self.gap > 0, hasty=steep)
         outcome = solve_integer(reduced.program, goal, self.deadline)
         if outcome.values is not None:
             self._offer("scip", self.model.answer(reduced.schedule(outcome.values), reduced.extras(outcome.values)))
