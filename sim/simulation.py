@@ -4,7 +4,6 @@ import datetime
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -231,8 +230,8 @@ class Simulation:
             self._defects.hear(self._news[self._heard].defects)
             self._heard += 1
         known = self._news[self._heard - 1]
-        if self._losses:  # then the trains are never quite where control expected, which is news in itself
-            known = replace(known)
+        if self._losses:
+            controller.doubt_its_timetable()
         surprises = self._defects.strike(now, controller.timetable) + self._reports
         reason, self._reports = "; ".join(reasons + surprises) or "period", []
         first, last = self._news[0].time, last_arrival(self._railway.timetable)

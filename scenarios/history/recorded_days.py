@@ -17,7 +17,7 @@ from railhorizon.scenarios.history.places import Places
 from railhorizon.scenarios.history.record import PastDay, Verdict
 from railhorizon.scenarios.history.skipped_stops import SkippedStop, closures
 from railhorizon.scenarios.railway import MINUTE, Railway, Trip, format_time
-from railhorizon.scenarios.railway.traffic import traffic_rules
+from railhorizon.scenarios.railway.traffic import PUNCTUAL, traffic_rules
 from railhorizon.scenarios.records.recorded_day import ARRIVAL, DEPARTURE, NO_CALL, RecordedDay, train_runs
 from railhorizon.scenarios.records.service_times import LONGEST_DELAY
 from railhorizon.scenarios.records.standstills import Standstill, standstills
@@ -25,7 +25,6 @@ from railhorizon.scenarios.records.table import OperatingRecords
 from railhorizon.scenarios.records.time_losses import Separation, separated
 
 LISTED = 3 * MINUTE  # a smaller loss has no row of its own in the log
-PUNCTUAL = 5 * MINUTE
 ESTIMATED = "Records do not say what control expected: estimates of a standstill come from the model of durations."
 AS_PLANNED = "A train without any record or actual time runs as planned; only one that is marked so is cancelled."
 

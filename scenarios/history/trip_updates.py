@@ -13,7 +13,7 @@ from railhorizon.scenarios.railway import DAY, HOUR
 SCHEDULED, UNSCHEDULED, CANCELED, REPLACEMENT, DELETED = 0, 2, 3, 5, 7  # a trip's schedule_relationship
 PLANNED_TRIP = SCHEDULED, UNSCHEDULED, CANCELED, REPLACEMENT, DELETED  # the others add a trip
 SKIPPED, NO_DATA = 1, 2  # a stop's
-LONGEST_DELAY = 12 * HOUR  # from here on, a time is nearer to the same train of another day
+NEARER_ANOTHER_DAY = 12 * HOUR  # from here on, a time is nearer to the same train of another day
 
 
 @dataclass
@@ -140,7 +140,7 @@ class UpdateReader:
     def _late(self, event: Message, planned: int, call: PlannedCall, report: TrainReport) -> int | None:
         """A time wins over a delay, if it is possible."""
         if event.time:
-            if abs(late := in_seconds(event.time) - self.origin - planned) < LONGEST_DELAY:
+            if abs(late := in_seconds(event.time) - self.origin - planned) < NEARER_ANOTHER_DAY:
                 if event.time != in_seconds(event.time):
                     self.matcher.assumed.add("Times that are too large for seconds are read as milliseconds or finer.")
                 return late
@@ -151,7 +151,7 @@ class UpdateReader:
     def _delay(message: Message, station: str, report: TrainReport) -> int | None:
         if not message.HasField("delay"):
             return None
-        if abs(message.delay) < LONGEST_DELAY:
+        if abs(message.delay) < NEARER_ANOTHER_DAY:
             return int(message.delay)
         report.faults.append((station, "an impossible delay, of 12 hours or more"))
         return None

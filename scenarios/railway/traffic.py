@@ -13,6 +13,7 @@ from railhorizon.scenarios.railway.railway import Railway
 from railhorizon.scenarios.railway.timetable import Timetable, Transition, Trip
 
 SHORTEST_DWELL = 1 * MINUTE
+PUNCTUAL = 5 * MINUTE  # an arrival that is less late is on time
 NO_SLOT = -NEVER  # in place of a planned departure, for a train that was not to leave from there
 
 Stand = tuple[str, ...]  # the use of one track, named by the trips that leave from it

@@ -30,6 +30,7 @@ class Control(Settings):
     inertia_minutes: float = Field(0, ge=0, le=60_000)
     gap: float = Field(0.001, ge=0, lt=1)
     time_limit: float | None = Field(None, gt=0)  # seconds for each decision
+    subgradient: bool = True  # of exact: on a large railway, such steps estimate the duals before the simplex method
     fill: Fill = "cancellations"  # which empty duties the dispatcher gives a unit first
     neighbourhoods: tuple[NeighbourhoodName, ...] | None = None  # of heuristic and vns; None: the solver's own
     neighbourhood_gap: float = Field(0.01, ge=0, lt=1)  # for the parts that they solve exactly

@@ -44,6 +44,7 @@ class Controller:
         self._forecast = Forecast(railway, settings.passengers)
         self._known: Announcement | None = None
         self._settled = False  # the last decision holds for the rest of the day, unless there is news
+        self._doubts = False
         self._now, self._reason = 0, ""
         self.timetable = railway.timetable
         self.circulation: Circulation = railway.plan.circulation
@@ -51,9 +52,16 @@ class Controller:
         self.intentions: list[Intention] = []
         self.deliberations: list[Deliberation] = []
 
+    def doubt_its_timetable(self) -> None:
+        """Where trains lose time unannounced, they are never quite where control expected. That is news in itself."""
+        self._doubts = True
+
+    def _is_news(self, known: Announcement) -> bool:
+        return self._doubts or known is not self._known
+
     def keeps_its_orders(self, now: int, reason: str, known: Announcement) -> bool:
         """Whether the last decision holds, because it reached the end of the day and there is no news."""
-        if kept := self._settled and known is self._known:
+        if kept := self._settled and not self._is_news(known):
             last = self.decisions[-1]
             solution = replace(last.solution, gains=())
             self.decisions.append(Decision(now, reason, last.window_end, solution, 0.0, kept=True))
@@ -71,7 +79,7 @@ class Controller:
         state = TimetableState(self._railway, replace(news, time=now), self.timetable, self.circulation, dispatching)
         state = reopened(state) if dispatching.actions else state
         self._situation = situation = Situation(state, self.settings, self._forecast, self._foresight)
-        if self._dispatcher is None or news is self._known or self._orders_hold(situation, news):
+        if self._dispatcher is None or not self._is_news(news) or self._orders_hold(situation, news):
             return None
         deliberation = situation.decided(self._dispatcher(situation), reason) if situation.trains else None
         actions = {**state.dispatching.actions, **(deliberation.chosen if deliberation else {})}
@@ -101,9 +109,9 @@ class Controller:
         railway, dispatching, known = self._railway, self.settings.dispatching, replace(news, time=now)
         current, self.circulation = self.timetable, {**self.circulation, **self._units.ran}
         timetable = current
-        if news is not self._known or not dispatching.publishes_times:
+        if self._is_news(news) or not dispatching.publishes_times:
             timetable = adjust(railway, known, current, self.circulation, dispatching)
-        self._now, self._reason, self._known = now, reason, news
+        self._now, self._reason, self._known, self._doubts = now, reason, news, False
         timetable = fleet_state(railway, timetable, self._units, now).timetable
         present = Outlook(((known, timetable),))
         point = DecisionPoint(

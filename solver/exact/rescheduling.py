@@ -1,10 +1,12 @@
 """The exact solver, from a problem to its solution."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from railhorizon.scenarios.errors import NoPlan
+from railhorizon.scenarios.schema.control import Control
 from railhorizon.solver.building import build_network
 from railhorizon.solver.constraints.constrained_model import ConstrainedModel, all_yards
 from railhorizon.solver.constraints.flexible_turning import TurningModel
@@ -22,10 +24,10 @@ FIRST_SHARE = 0.4  # of the time, for the search with the turnings as they are
 
 
 def solve_exactly(problem: Problem, limits: Limits) -> Solution:
-    deadline, gap = Deadline(limits.control.time_limit), limits.control.gap
+    control, deadline = limits.control, Deadline(limits.control.time_limit)
     network, others = build_network(problem), alternatives(problem)
     first_deadline = deadline.share(FIRST_SHARE) if others else deadline
-    search = _within_yards(CompositionModel.of(network), first_schedule(network), Stabling(), gap, first_deadline)
+    search = _within_yards(CompositionModel.of(network), first_schedule(network), Stabling(), control, first_deadline)
     if search.cost == np.inf:
         raise NoPlan(UNJOINABLE)
     if not others:
@@ -33,13 +35,13 @@ def solve_exactly(problem: Problem, limits: Limits) -> Solution:
     # The best schedule with the turnings as they are is the one to beat.
     flexible, earlier = TurningModel(problem, others), search.gains
     start = flexible.opened.schedule_of(network.circulation(search.best.schedule))
-    search = _within_yards(flexible.model, start, flexible.stabling, gap, deadline)
+    search = _within_yards(flexible.model, start, flexible.stabling, control, deadline)
     gains = (*earlier, *(each._replace(step="turning") for each in search.gains))
     return replace(search.solution, gains=gains, turnings=flexible.chosen(search.best.extras))
 
 
 def _within_yards(
-    loose: CompositionModel, start: Schedule, stabling: Stabling, gap: float, deadline: Deadline
+    loose: CompositionModel, start: Schedule, stabling: Stabling, control: Control, deadline: Deadline
 ) -> Search:
     """A yard gets its rows only once a best schedule has overfilled it."""
     unwatched, constrained = all_yards(loose, stabling), ConstrainedModel(loose, [])
@@ -49,11 +51,12 @@ def _within_yards(
         network = loose.network
         return constrained.answer(greedy(network, keeping_to(network, network.circulation(paths))))
 
-    search = Search(constrained.model, constrained.answer(start), gap=gap, deadline=deadline).run()
+    searching = partial(Search, gap=control.gap, deadline=deadline, subgradient=control.subgradient)
+    search = searching(constrained.model, constrained.answer(start)).run()
     while full := [yard for yard in unwatched if yard.overflows(search.best.schedule, search.best.extras)]:
         unwatched = [yard for yard in unwatched if yard not in full]
         constrained = ConstrainedModel(loose, [*constrained.yards, *full])
         best = min(constrained.answer(start), constrained.answer(*search.best[:2]), key=lambda answer: answer.cost)
-        search = Search(constrained.model, best, following, gap=gap, deadline=deadline, bound=search.bound).run()
+        search = searching(constrained.model, best, following, bound=search.bound).run()
         search.best = constrained.answer(*search.best[:2])  # SCIP may stop with more overflow than the schedule has
     return search

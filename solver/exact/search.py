@@ -38,6 +38,7 @@ class Search(BoundedSearch):
     best: Answer
     completed: Callable[[Schedule], Answer] | None = None  # gives any schedule the extras that it needs
     most_rounds: int = MOST_ROUNDS
+    subgradient: bool = True
 
     def run(self) -> "Search":
         estimate, steep = self._from_estimates()
@@ -73,14 +74,17 @@ class Search(BoundedSearch):
         model, steep = self.model, False
         estimate = unpriced = Relaxation.at(model, np.zeros(len(model.lower)))
         self.bound = max(self.bound, unpriced.bound)
-        for estimate in () if self.met else ascents(model, self.best.schedule, unpriced, self.deadline.share(0.5)):
+        if self.met or not self.subgradient:
+            return estimate, steep
+        for estimate in ascents(model, self.best.schedule, unpriced, self.deadline.share(0.5)):
             self.bound, steep = max(self.bound, estimate.bound), is_steep(model, unpriced, estimate)
             logger.debug("{:.2f} s: estimate {:.1f}", self.deadline.elapsed, estimate.bound)
             if not self.met:
                 self._search_near(estimate, steep)
             if self.met:
                 break
-        return estimate, steep
+        # The steps are too coarse for the dual of a unit whose lack cancels a train.
+        return estimate, steep and self.penalties == model.network.cancellation_cost(unpriced.paths)
 
     def _search_near(self, estimate: Relaxation, steep: bool) -> None:
         """Where units are very scarce, SCIP also recombines some roundings at values that are a little off."""

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from railhorizon.scenarios.railway import MINUTE, Timetable, Trip
+from railhorizon.scenarios.railway.traffic import PUNCTUAL
 
-PUNCTUAL = 5 * MINUTE  # an arrival that is less late is on time
 _ROUNDING = 1e-3  # seconds; the parts of a trip need not add up exactly
 
 

@@ -7,6 +7,7 @@ from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import clock
 from railhorizon.analysis.report.tables.wording import counted, duration, listed, percent, their
 from railhorizon.scenarios.railway import MINUTE
+from railhorizon.scenarios.railway.traffic import PUNCTUAL
 from railhorizon.scenarios.schema.events import (
     Blockage,
     Cancellation,
@@ -18,7 +19,6 @@ from railhorizon.scenarios.schema.events import (
     Outage,
     Reduction,
 )
-from railhorizon.solver.objective.service import PUNCTUAL
 
 MAX_DESCRIBED = 3  # sentences about events; of more events, the last sentence counts the rest
 MAX_CAUSE = 60  # characters
