@@ -30,7 +30,8 @@ lint: $(VENV)/.installed
 	MYPYPATH=build/typing $(BIN)/mypy -p railhorizon
 
 bench: $(VENV)/.installed
-	$(BIN)/python benchmarks/speed.py $(if $(QUICK),--quick) $(if $(RAILWAY),"$(RAILWAY)") $(if $(SMALL),--small "$(SMALL)")
+	$(BIN)/python benchmarks/speed.py $(if $(QUICK),--quick) $(if $(RAILWAY),"$(RAILWAY)") $(if $(SMALL),--small "$(SMALL)") \
+		$(if $(MIXED),--mixed "$(MIXED)") $(if $(REFERENCE),--reference "$(REFERENCE)")
 
 clean:
 	rm -rf $(VENV) build out *.egg-info

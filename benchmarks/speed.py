@@ -1,14 +1,17 @@
-"""The speed table of the manual. Run it on an idle machine: times are wall-clock, and targets are ratios.
+"""The speed table of the manual. Run it on an idle machine. Decisions are timed by the clock, commands in CPU seconds.
 
 By default it runs on the bundled example and five of its lines. A railway folder is disrupted by the files in its
-`scenarios/`, or else by a blockage of its busiest section.
+`scenarios/`, or else by a blockage of its busiest section. With `--reference`, a checkout of another release does the
+same work in the same run, which gives R.
 """
 
-import subprocess
+import json
+import shutil
 import sys
 from argparse import ArgumentParser
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -18,6 +21,7 @@ from tempfile import TemporaryDirectory
 
 from enlarging import enlarged
 from flows import compare_flows
+from processes import COMMAND, Run, measured, release
 from solvers import BLOCKAGES, first_problem
 from textbook import run_baseline
 
@@ -32,9 +36,9 @@ from railhorizon.scenarios import (
 )
 from railhorizon.scenarios.railway import HOUR, MINUTE, format_time
 from railhorizon.sim import example, example_scenario, plan, reschedule
+from support.random_days import random_scenario
 
 REGIONAL_LINES = (500, 600, 2000, 2800, 11700)
-COMMAND = [sys.executable, "-c", "import sys; from railhorizon.cli.main import main; sys.exit(main())"]
 Row = tuple[str, str, str, bool | None]  # the work, what was measured, the target, and whether it is met
 
 
@@ -55,24 +59,9 @@ def blockage(section: tuple[str, ...], start: int, length: int) -> Scenario:
     return Scenario(blockage=[{"between": section, "start": format_time(start), "end": format_time(start + length)}])
 
 
-def process(words: list[str]) -> tuple[float, float]:
-    """The seconds and the peak megabytes of a command."""
-    # A child's peak starts from its parent's size, so a small process starts and measures it.
-    measuring = (
-        "import resource, subprocess, sys, time; started = time.perf_counter(); "
-        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
-        "print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    seconds, peak = subprocess.check_output([sys.executable, "-c", measuring, *words], text=True).split()
-    return float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def simulated(railway: Railway, scenario: Scenario) -> tuple[float, float]:
-    with TemporaryDirectory() as work:
-        folder, file, out = (str(Path(work, name)) for name in ("railway", "scenario.toml", "result"))
-        write_railway(railway, folder)
-        write_scenario(scenario, file)
-        return process([*COMMAND, "simulate", folder, file, "--out", out, "--no-report", "--quiet"])
+def stored(railway: Railway, folder: Path) -> Path:
+    write_railway(railway, folder)
+    return folder
 
 
 @dataclass
@@ -81,6 +70,25 @@ class Bench:
     small: Case
     quick: bool
     limit: float
+    work: Path
+    reference: dict[str, str] | None  # the environment of the other release
+    mixed: Path | None
+
+    @cached_property
+    def folder(self) -> Path:
+        return stored(self.large.railway, self.work / "large")
+
+    def run(self, command: str, scenario: Scenario | Path, *options: str, folder: Path | None = None) -> Run:
+        return measured(self._words(command, scenario, folder or self.folder, *options))
+
+    def run_reference(self, command: str, scenario: Scenario) -> Run:
+        return measured(self._words(command, scenario, self.folder), self.reference)
+
+    def _words(self, command: str, scenario: Scenario | Path, folder: Path, *options: str) -> list:
+        if isinstance(scenario, Scenario):
+            write_scenario(scenario, scenario := self.work / "scenario.toml")
+        quietly = "--no-report", "--quiet", "--json"
+        return [*COMMAND, command, folder, scenario, "--out", self.work / command, *quietly, *options]
 
     @cached_property
     def baselines(self) -> list:
@@ -93,8 +101,13 @@ class Bench:
         return min(each.seconds for each in self.baselines)
 
     @cached_property
-    def day(self) -> tuple[float, float]:
-        return simulated(self.large.railway, self.large.scenarios[0])
+    def day(self) -> Run:
+        return self.run("simulate", self.large.scenarios[0])
+
+    @cached_property
+    def sections(self) -> list[tuple[str, ...]]:
+        trips = self.large.railway.timetable.trips.values()
+        return sorted({tuple(sorted(each)) for trip in trips for each in trip.sections})
 
     def baseline(self) -> Iterator[Row]:
         for each in self.baselines:
@@ -107,74 +120,109 @@ class Bench:
             )
 
     def decisions(self) -> Iterator[Row]:
-        for name, case, share in (("large", self.large, 4), ("small", self.small, 30)):
+        for name, case, share in (("large", self.large, 10), ("small", self.small, 30)):
             summaries = [reschedule(case.railway, each).summary for each in case.scenarios]
             seconds, gap = fmean(each["solve_seconds"] for each in summaries), max(each["gap"] for each in summaries)
-            measured = f"{seconds:.2f} s = T / {self.unit / seconds:.0f}, gap at most {gap:.3%}"
+            figures = f"{seconds:.2f} s = T / {self.unit / seconds:.0f}, gap at most {gap:.3%}"
             yield (
                 f"`reschedule`, {name} railway",
-                measured,
+                figures,
                 f"T / {share}",
                 seconds <= self.unit / share and gap <= 0.001,
             )
 
+    def mornings(self) -> Iterator[Row]:
+        draw, ours, theirs = Random(1), [], []
+        for _ in range(3 if self.quick else 10):
+            section, start = draw.choice(self.sections), draw.randrange(330, 391) * MINUTE
+            scenario = blockage(section, start, draw.randrange(60, 241) * MINUTE)
+            ours.append(reschedule(self.large.railway, scenario).summary)
+            if self.reference:
+                theirs.append(json.loads(self.run_reference("reschedule", scenario).output))
+        seconds, gaps = fmean(each["solve_seconds"] for each in ours), [each["gap"] for each in ours]
+        work = f"{len(ours)} blockages from 05:30 to 06:30"
+        if theirs:
+            before = fmean(each["solve_seconds"] for each in theirs)
+            saved = 1 - fmean(one["objective"] / other["objective"] for one, other in zip(ours, theirs, strict=True))
+            yield work, f"{seconds:.1f} s = R / {before / seconds:.1f}", "R / 3", seconds <= before / 3
+            worst = max(each["gap"] for each in theirs)
+            yield "Their objective", f"{saved:.1%} under R's, whose gap is at most {worst:.1%}", "", None
+        else:
+            yield work, f"{seconds:.1f} s = {seconds / self.unit:.2f} T", "", None
+        yield "Their gaps", f"median {median(gaps):.2%}, at most {max(gaps):.2%}", "0.3 %", max(gaps) <= 0.003
+
     def simulation(self) -> Iterator[Row]:
-        seconds, megabytes = self.day
-        yield (
-            "`simulate`, large, as a process",
-            f"{seconds:.1f} s = {seconds / self.unit:.2f} T",
-            "2 T",
-            seconds <= 2 * self.unit,
-        )
-        yield "Its memory", f"{megabytes:,.0f} MB", "1 GB", megabytes < 1000
+        scenario = self.large.scenarios[0]
+        before = min(self.run_reference("simulate", scenario).seconds for _ in range(2)) if self.reference else None
+        for rule, target in ("turn", 0.75), ("best", 3):
+            run = min(self.run("simulate", scenario, "--set", f"control.dispatching={rule}") for _ in range(2))
+            work, figures = f"`simulate`, large, as a process, under `{rule}`", f"{run.seconds:.1f} s"
+            if before:
+                yield work, f"{figures} = {run.seconds / before:.2f} R", f"{target} R", run.seconds <= target * before
+            else:
+                yield work, f"{figures} = {run.seconds / self.unit:.2f} T", "", None
+
+    def random_days(self) -> Iterator[Row]:
+        options = {"control.dispatch_options": Scenario().control.dispatch_options}
+        days = (random_scenario(self.large.railway, seed, settings=options) for seed in range(3 if self.quick else 20))
+        runs = [self.run("simulate", each) for each in days]
+        slowest, megabytes = max(runs).seconds, max(each.megabytes for each in runs)
+        figures = f"median {median(each.seconds for each in runs):.0f} s, at most {slowest:.0f} s"
+        figures += f" = {slowest / self.unit:.0f} T and {megabytes:,.0f} MB"
+        yield f"{len(runs)} random days", figures, "30 T, 1 GB", slowest <= 30 * self.unit and megabytes < 1000
+
+    def mixed_fleet(self) -> Iterator[Row]:
+        if self.mixed:
+            run = measured([*COMMAND, "plan", self.mixed, "--out", self.work / "mixed", "--quiet", "--json"])
+            gap = json.loads(run.output)["gap"]
+            figures = f"{run.seconds:.0f} s = {run.seconds / self.unit:.1f} T, gap {gap:.2%}"
+            yield "`plan`, mixed fleet", figures, "30 T, 1 %", run.seconds <= 30 * self.unit and gap <= 0.01
 
     def flows(self) -> Iterator[Row]:
         if self.large.railway.demand is not None:
             flows = compare_flows(self.large.railway, self.large.scenarios[0], 150 if self.quick else 300)
             loads = "equal" if flows.equal else "differ"
-            measured = f"{flows.scan_seconds:.2f} s, {flows.ratio:,.0f} times as fast, loads {loads}"
+            figures = f"{flows.scan_seconds:.2f} s, {flows.ratio:,.0f} times as fast, loads {loads}"
             yield (
                 "Passenger flows against networkx (sampled)",
-                measured,
-                "200 times",
-                flows.ratio >= 200 and flows.equal,
+                figures,
+                "400 times",
+                flows.ratio >= 400 and flows.equal,
             )
 
     def planning(self) -> Iterator[Row]:
         summary = plan(self.large.railway, read_scenario(None, {"control.gap": 0.002})).summary
         seconds, gap = summary["solve_seconds"], summary["gap"]
-        measured = f"{seconds:.1f} s = {seconds / self.unit:.2f} T, gap {gap:.2%}"
-        yield "`plan`, large, to 0.2 %", measured, "3 T", seconds <= 3 * self.unit and gap <= 0.002
+        figures = f"{seconds:.1f} s = {seconds / self.unit:.2f} T, gap {gap:.2%}"
+        yield "`plan`, large, to 0.2 %", figures, "3 T", seconds <= 3 * self.unit and gap <= 0.002
 
     def scale(self) -> Iterator[Row]:
         copies = 3 if self.quick else 10
-        seconds, megabytes = simulated(enlarged(self.large.railway, copies), self.large.scenarios[0])
-        time, memory = seconds / self.day[0], megabytes / self.day[1]
-        measured = f"{time:.1f} times the time, {memory:.1f} times the memory"
-        target = f"{1.5 * copies:g} and {1.2 * copies:g} times"
+        folder = stored(enlarged(self.large.railway, copies), self.work / "enlarged")
+        run = self.run("simulate", self.large.scenarios[0], folder=folder)
+        time, memory = run.seconds / self.day.seconds, run.megabytes / self.day.megabytes
+        figures = f"{time:.1f} times the time, {memory:.1f} times the memory"
+        target = f"{copies} times"
         yield (
             f"`simulate`, {copies} times the large railway",
-            measured,
+            figures,
             target,
-            time <= 1.5 * copies and memory <= 1.2 * copies,
+            max(time, memory) <= copies,
         )
 
-    def spread(self) -> Iterator[Row]:
-        railway, draw, seconds, gaps = self.large.railway, Random(1), [], []
-        sections = sorted({tuple(sorted(each)) for trip in railway.timetable.trips.values() for each in trip.sections})
-        for _ in range(10 if self.quick else 50):
-            start, length = draw.randrange(6 * 60, 22 * 60) * MINUTE, draw.randrange(30, 240) * MINUTE
-            summary = reschedule(railway, blockage(draw.choice(sections), start, length)).summary
-            seconds.append(summary["solve_seconds"])
-            gaps.append(summary["gap"])
-        ratio = max(seconds) / median(seconds)
-        measured = f"{max(seconds):.1f} s, {ratio:.1f} times the median of {median(seconds):.2f} s"
-        measured += f", gap at most {max(gaps):.2%}"
-        yield f"The slowest of {len(seconds)} blockages from 06:00 to 22:00", measured, "5 times", ratio <= 5
+    def long_study(self) -> Iterator[Row]:
+        folder, runs = stored(self.small.railway, self.work / "small"), []
+        for days in (2, 20) if self.quick else (10, 100):
+            (file := self.work / "study.toml").write_text(f"[sample]\ndays = {days}\n", encoding="utf-8")
+            shutil.rmtree(self.work / "study", ignore_errors=True)  # or it would resume
+            runs.append(self.run("study", file, "--workers", "1", folder=folder))
+        time, memory = runs[1].seconds / runs[0].seconds, runs[1].megabytes / runs[0].megabytes
+        figures = f"{time:.1f} times the time, {memory:.2f} times the memory"
+        yield f"`study`, small, {days} days against a tenth", figures, "10 and 1.5 times", time <= 10 and memory <= 1.5
 
     def starting(self) -> Iterator[Row]:
         own, pandas = (
-            min(process(each)[0] for _ in range(3))
+            min(measured(each).seconds for _ in range(3))
             for each in ([*COMMAND, "--help"], [sys.executable, "-c", "import pandas"])
         )
         yield "`railhorizon --help`", f"{own:.2f} s", f"`import pandas`, {pandas:.2f} s", own < pandas
@@ -184,17 +232,22 @@ class Bench:
             ours = reschedule(self.large.railway, self.large.scenarios[0]).summary["solve_seconds"]
             theirs = run_baseline(first_problem(self.large.railway, self.large.scenarios[0]), "HiGHS", self.limit)
             more = "" if theirs.finished else "more than "
-            measured = f"{more}{theirs.seconds:.0f} s, {more}{theirs.seconds / ours:.0f} times ours"
-            yield "Textbook model on HiGHS, large railway", measured, "", None
+            figures = f"{more}{theirs.seconds:.0f} s, {more}{theirs.seconds / ours:.0f} times ours"
+            yield "Textbook model on HiGHS, large railway", figures, "", None
 
 
-WORK = ("baseline", "decisions", "simulation", "flows", "planning", "scale", "spread", "starting", "large_baseline")
+WORK = (
+    *("baseline", "decisions", "mornings", "simulation", "random_days", "flows", "planning", "mixed_fleet"),
+    *("scale", "long_study", "starting", "large_baseline"),
+)
 
 
 def main() -> int:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("railway", nargs="?", type=Path, help="a planned railway folder")
     parser.add_argument("--small", type=Path, help="the railway on which T is measured; by default the same")
+    parser.add_argument("--reference", type=Path, help="a checkout of the release whose time is R")
+    parser.add_argument("--mixed", type=Path, help="a railway with a mixed fleet, to be planned")
     parser.add_argument("--quick", action="store_true", help="smaller samples, and no baseline on the large railway")
     parser.add_argument("--limit", type=float, default=120, help="seconds for each baseline")
     parser.add_argument("--only", nargs="+", choices=WORK, default=WORK)
@@ -204,14 +257,21 @@ def main() -> int:
     else:
         large = Case(example(), [example_scenario(name) for name in BLOCKAGES])
         small = Case(example(REGIONAL_LINES), [example_scenario("utrecht-amersfoort")])
-    bench = Bench(large, Case.read(arguments.small) if arguments.small else small, arguments.quick, arguments.limit)
-    reschedule(bench.small.railway, bench.small.scenarios[0])  # compiles, or loads the compiled code
-    print(f"{len(large.railway.timetable.trips):,} and {len(bench.small.railway.timetable.trips):,} trips\n")
+    small = Case.read(arguments.small) if arguments.small else small
+    with TemporaryDirectory() as work, release(arguments.reference) if arguments.reference else nullcontext() as other:
+        report(
+            Bench(large, small, arguments.quick, arguments.limit, Path(work), other, arguments.mixed), arguments.only
+        )
+    return 0
+
+
+def report(bench: Bench, work: list[str]) -> None:
+    reschedule(bench.large.railway, bench.large.scenarios[0])  # compiles, or loads the compiled code
+    print(f"{len(bench.large.railway.timetable.trips):,} and {len(bench.small.railway.timetable.trips):,} trips\n")
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")
-    for name in arguments.only:
+    for name in work:
         for *cells, met in getattr(bench, name)():
             print(f"| {' | '.join(cells)} | {'' if met is None else 'yes' if met else 'no'} |", flush=True)
-    return 0
 
 
 if __name__ == "__main__":
