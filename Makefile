@@ -3,6 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 ROOMS := scenarios solver sim analysis cli
 
+# Tests start hundreds of commands, and each would otherwise compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo diagram first-screen test lint bench clean
 
 demo: $(VENV)/.installed

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from pkgutil import resolve_name
+from typing import cast
 
 import numpy as np
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.railway import NEVER, Circulation, format_time
-from railhorizon.solver.branch_and_price.duties import with_duties
-from railhorizon.solver.branch_and_price.rescheduling import solve_by_paths
 from railhorizon.solver.building import build_network, without_trains
 from railhorizon.solver.capabilities import CUSTOM, expect_supported
 from railhorizon.solver.constraints.constrained_model import ConstrainedModel, all_yards
@@ -16,11 +16,8 @@ from railhorizon.solver.constraints.splitting import Forks
 from railhorizon.solver.constraints.turning_options import expect_allowed
 from railhorizon.solver.constraints.yard_capacity import Stabling
 from railhorizon.solver.deadline import Deadline
-from railhorizon.solver.delay_management import leave_unchanged
-from railhorizon.solver.delay_management.rescheduling import solve_against_delays
-from railhorizon.solver.exact.rescheduling import solve_exactly
+from railhorizon.solver.exact import rescheduling  # noqa: F401 - the default loads before any decision is timed
 from railhorizon.solver.faults import spelt
-from railhorizon.solver.heuristics.methods import solve_heuristically
 from railhorizon.solver.model.composition_model import CompositionModel
 from railhorizon.solver.model.shortest_paths import avoiding
 from railhorizon.solver.problem import Limits, Problem, Solution, Solver
@@ -29,28 +26,35 @@ CustomSolver = Callable[[Problem, Limits], Solution | Circulation]
 
 FIRST_SHARE = 0.5  # of the time limit, for the schedule that ignores the named units
 
-SOLVERS: dict[str, Solver] = {
-    "exact": solve_exactly,
-    "dispatcher": solve_heuristically,
-    "heuristic": solve_heuristically,
-    "vns": solve_heuristically,
-    "path": solve_by_paths,
-    "unchanged": leave_unchanged,
+SOLVERS = {  # each one's module and function; a day that needs one does not wait for the others to load
+    "exact": "exact.rescheduling:solve_exactly",
+    "dispatcher": "heuristics.methods:solve_heuristically",
+    "heuristic": "heuristics.methods:solve_heuristically",
+    "vns": "heuristics.methods:solve_heuristically",
+    "path": "branch_and_price.rescheduling:solve_by_paths",
+    "unchanged": "delay_management.unchanged:leave_unchanged",
 }
+AGAINST_DELAYS = "delay_management.rescheduling:solve_against_delays"
+
+
+def _loaded(place: str) -> Solver:
+    return cast(Solver, resolve_name(f"railhorizon.solver.{place}"))
 
 
 def solve(problem: Problem, limits: Limits | None = None) -> Solution:
     """Solves with the method that `limits.control.solver` names."""
     limits = limits or Limits()
-    control, deadline = limits.control, Deadline(limits.control.time_limit)
+    control = limits.control
     expect_supported(problem, control.solver)
     if idle := without_trains(problem):
         return idle
-    method = SOLVERS[control.solver]
-    if problem.waiting and method is not leave_unchanged and _has_a_late_trip(problem):
-        method = solve_against_delays
+    delayed = problem.waiting and control.solver != "unchanged" and _has_a_late_trip(problem)
+    method = _loaded(AGAINST_DELAYS if delayed else SOLVERS[control.solver])
     if not problem.fleet:
         return method(problem, limits)
+    from railhorizon.solver.branch_and_price.duties import with_duties
+
+    deadline = Deadline(control.time_limit)
     sooner = control.model_copy(update={"time_limit": control.time_limit and FIRST_SHARE * control.time_limit})
     return with_duties(problem, method(problem, replace(limits, control=sooner)), limits, deadline)
 

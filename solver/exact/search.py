@@ -26,6 +26,7 @@ STEEP_NODES, ROUNDINGS, NOISE = 100, 4, 0.15
 SELDOM = 0.05  # an arc with less than this share in an estimate is noise
 # Where units are very scarce, the relaxation lies up to some percent under the optimum. To prove it takes minutes.
 ESTIMATE_ERROR, LARGEST_INTEGRALITY_GAP = 0.003, 0.08
+MANY_ARCS = 250_000  # with fewer, the attempt is quick enough
 # Unless the optimum is asked for, a stubborn gap is reported rather than chased for hours.
 MOST_ROUNDS, MOST_NODES, MOST_ARCS = 8, 200, 6000  # arcs beyond the relaxation's own, or one for each link if more
 
@@ -41,14 +42,14 @@ class Search(BoundedSearch):
     subgradient: bool = True
 
     def run(self) -> "Search":
-        estimate, steep = self._from_estimates()
-        if not self.met and not (steep and self._is_an_integrality_gap):
+        estimate, hard = self._from_estimates()
+        if not self.met and not (hard and self._is_an_integrality_gap):
             relaxation, cuts = self._solve_root(self.model, self.best.schedule, share=0.7, first=estimate)
             if cuts:
                 self.model = self.model.with_constraints(*cuts)
             if not self.met:
                 self._round(relaxation)
-            if not self.met and not (steep and self._is_within(LARGEST_INTEGRALITY_GAP)):
+            if not self.met and not (hard and self._is_within(LARGEST_INTEGRALITY_GAP)):
                 self._widen(relaxation)
         self.bound = float(min(self.bound, self.best.cost))
         return self
@@ -70,7 +71,7 @@ class Search(BoundedSearch):
         return self._solution(self.model.network.circulation(self.best.schedule))
 
     def _from_estimates(self) -> tuple[Relaxation, bool]:
-        """Searches near each estimate of the relaxation. Gives the last, and whether units are very scarce."""
+        """Searches near each estimate of the relaxation. Gives the last, and whether a proof is out of reach."""
         model, steep = self.model, False
         estimate = unpriced = Relaxation.at(model, np.zeros(len(model.lower)))
         self.bound = max(self.bound, unpriced.bound)
@@ -84,7 +85,8 @@ class Search(BoundedSearch):
             if self.met:
                 break
         # The steps are too coarse for the dual of a unit whose lack cancels a train.
-        return estimate, steep and self.penalties == model.network.cancellation_cost(unpriced.paths)
+        cancels = self.penalties > model.network.cancellation_cost(unpriced.paths)
+        return estimate, steep and not cancels and len(model.network.graph.cost) > MANY_ARCS
 
     def _search_near(self, estimate: Relaxation, steep: bool) -> None:
         """Where units are very scarce, SCIP also recombines some roundings at values that are a little off."""
