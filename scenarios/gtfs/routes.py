@@ -130,6 +130,6 @@ def read_routes(feed: Feed) -> dict[str, FeedRoute]:
 
 
 def route_type(cell: str) -> int:
-    if not re.fullmatch("[0-9]{1,4}", cell):
+    if not re.fullmatch("[0-9]{1,4}", number := cell.removesuffix(".0")):
         raise ValueError(f"expected a whole number, such as 2 for rail, got {cell[:40]!r}")
-    return int(cell)
+    return int(number)

@@ -77,7 +77,7 @@ def test_a_bus_is_known_by_its_name(tmp_path, short, long, is_bus):
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell"), [("trip_route_type", 3), ("trip_short_name", "Bus 4711"), ("trip_headsign", "SEV Cedar")]
+    ("heading", "cell"), [("trip_route_type", 3.0), ("trip_short_name", "Bus 4711"), ("trip_headsign", "SEV Cedar")]
 )
 def test_a_bus_among_a_routes_trains(tmp_path, heading, cell):
     tables = feed()
