@@ -49,10 +49,10 @@ def ascents(model: CompositionModel, start: Ints, unpriced: Relaxation, deadline
     if model.network.problem.planning or len(unpriced.paths) < FEWEST_LINKS:
         return
     ascent = _Ascent(model, start)
-    best = max(unpriced, ascent.climb(SHORT_CLIMB, deadline), key=lambda each: each.bound)
-    if not is_steep(model, unpriced, best) and _is_settled(model, best):
-        yield best
-    best = max(best, ascent.climb(LONG_CLIMB, deadline), key=lambda each: each.bound)
+    rough = ascent.climb(SHORT_CLIMB, deadline)
+    if not is_steep(model, unpriced, rough) and _is_settled(model, rough):
+        yield rough
+    best = max(unpriced, rough, ascent.climb(LONG_CLIMB, deadline), key=lambda each: each.bound)
     if best is not unpriced:
         yield best
 
@@ -67,7 +67,7 @@ def _is_settled(model: CompositionModel, estimate: Relaxation) -> bool:
     surplus = model.levels(estimate.shares @ model.changes(estimate.arcs)) - model.lower[: model.cells]
     unsettled = np.abs(estimate.duals[: model.cells] * surplus).reshape(model.network.ledger.floor.shape)
     unsettled[model.network.ledger.last_slot] = 0
-    return bool(0 < unsettled.sum() <= STEEP * (estimate.bound - model.network.cancellation_cost(estimate.paths)))
+    return bool(unsettled.sum() <= STEEP * (estimate.bound - model.network.cancellation_cost(estimate.paths)))
 
 
 class _Ascent:
