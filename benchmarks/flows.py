@@ -23,6 +23,7 @@ from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import read_scenario
 from railhorizon.sim import example, example_scenario
 from railhorizon.sim.passengers import Forecast
+from railhorizon.sim.passengers.baseline import baseline_of
 from railhorizon.solver.timetable import adjust
 from support.reference_flows import ReferenceDay
 
@@ -92,7 +93,9 @@ def _seconds(work: Callable[[], None]) -> float:
 
 
 def _scan(railway: Railway, behaviour: Behaviour, now: int, timetable: Timetable) -> tuple[float, dict[str, float]]:
-    forecast = Forecast(replace(railway), behaviour)  # copies, so that nothing is kept from an earlier round
+    railway = replace(railway)  # copies, so that nothing is kept from an earlier round
+    baseline_of(railway, behaviour)  # the undisrupted day, which is worked out once for a railway
+    forecast = Forecast(railway, behaviour)
     started = process_time()
     loads = forecast.loads(now, replace(timetable))
     return process_time() - started, loads

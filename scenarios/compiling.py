@@ -18,7 +18,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from loguru import logger
+from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -27,14 +30,17 @@ Kernel = Any  # numba's dispatcher, which has no annotations
 
 def compiled(function: Function) -> Function:
     """Compiles on first use, keeps the code on disk for later runs, and lets other threads run meanwhile."""
-    kernel = numba.njit(nogil=True)(function)
-    kernel._cache = _KernelCache(function, kernel)  # where `cache=True` puts numba's own
-    return cast(Function, kernel)
+    return _kernel(function, counts_references=True)
+
+
+def borrowing_kernel(function: Function) -> Function:
+    """Like `compiled`, for a kernel that only fills in the arrays that it is given. It compiles and runs faster."""
+    return _kernel(function, counts_references=False)
 
 
 def compiled_step(function: Function) -> Function:
-    """For a function that only compiled code calls. Without an entry from Python, it compiles much faster."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=True)(function))
+    """For a function that only compiled code calls. It gets no machine code of its own, so it compiles much faster."""
+    return _step(function, _nrt=True)
 
 
 def borrowing_step(function: Function) -> Function:
@@ -42,10 +48,83 @@ def borrowing_step(function: Function) -> Function:
 
     With dozens of arrays in named tuples, that counting takes far longer than a small step's own work.
     """
-    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(function))
+    return _step(function, _nrt=False)
+
+
+def inlined_step(function: Function) -> Function:
+    """A borrowing step that is copied into its callers. For a hot one whose arguments are many to hand over."""
+    return _step(function, _nrt=False, forceinline=True)
+
+
+def _kernel(function: Function, counts_references: bool) -> Function:
+    kernel = numba.njit(nogil=True, no_cfunc_wrapper=True, _nrt=counts_references)(function)
+    if is_jitted(kernel):  # not under NUMBA_DISABLE_JIT
+        try:
+            kernel._cache = _KernelCache(function, kernel)  # where `cache=True` puts numba's own
+        except RuntimeError:  # none of the folders that numba tries can be written
+            kernel._cache = _NoCache(function)
+        _ignore_literals(kernel)
+    return cast(Function, kernel)
+
+
+def _step(function: Function, **options: bool) -> Function:
+    step = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, pipeline_class=_StepCompiler, **options)(function)
+    if is_jitted(step):
+        _ignore_literals(step)
+        step.add_overload = lambda result: step.overloads.update({tuple(result.signature.args): result})  # no entry
+    return cast(Function, step)
+
+
+def _ignore_literals(kernel: Kernel) -> None:
+    """numba would compile it once more for each constant that a caller passes."""
+    template = kernel.get_call_template
+    kernel.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+
+
+class _StepLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """numba optimises and assembles a function with all that it calls, at every level. Here only the kernel does."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _StepCompiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, func: Callable[..., object]) -> object:
+        def entry(*_: object) -> None:
+            raise TypeError(f"{func.__name__} is a step, which only compiled code can call")
+
+        state = self.state
+        state.flags.no_compile = True
+        state.library = _StepLibrary(state.targetctx.codegen(), func.__qualname__)
+        result = super().compile_extra(func)
+        result.target_context.insert_user_function(entry, result.fndesc, [result.library])
+        return result._replace(entry_point=entry)
+
+
+@cache
+def _announce(module: str, kept: bool) -> None:
+    """Once for each module, whose name says what its loops are for."""
+    what = module.rpartition(".")[2].replace("_", " ")
+    if kept:
+        logger.info("Compiling for a first run: {}", what)
+    else:
+        logger.info("Compiling for this run: {} (set NUMBA_CACHE_DIR to a writable folder to keep it)", what)
+
+
+class _NoCache(NullCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., object]) -> None:
+        self._module = function.__module__
+
+    def load_overload(self, sig: object, target_context: object) -> None:
+        _announce(self._module, kept=False)
 
 
 class _KernelCache(FunctionCache):  # type: ignore[misc]
+    """A file that cannot be read or written, as on a full disk, only means compiling again."""
+
     def __init__(self, function: Callable[..., object], kernel: Kernel) -> None:
         super().__init__(function)
         self._kernel = kernel
@@ -53,12 +132,17 @@ class _KernelCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, sig: object, target_context: object) -> object:
         self._choose_file(sig)
-        return super().load_overload(sig, target_context)
+        with suppress(OSError):
+            if (found := super().load_overload(sig, target_context)) is not None:
+                return found
+        _announce(self._kernel.py_func.__module__, kept=True)
+        return None
 
     def save_overload(self, sig: object, data: object) -> None:
         self._choose_file(sig)
-        super().save_overload(sig, data)
         current = f"{self._prefix}-{_stamp(self._kernel)}"
+        with suppress(OSError):
+            super().save_overload(sig, data)
         for file in Path(self.cache_path).glob(f"{self._prefix}-*.nb[ic]"):
             if not file.name.startswith(current):
                 with suppress(OSError):

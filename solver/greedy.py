@@ -3,7 +3,7 @@
 import numpy as np
 
 from railhorizon.scenarios.arrays import Floats, Ints
-from railhorizon.scenarios.compiling import compiled
+from railhorizon.scenarios.compiling import borrowing_kernel, borrowing_step
 from railhorizon.scenarios.railway import Circulation
 from railhorizon.solver.constraints.splitting import Forks
 from railhorizon.solver.model.graph import Graph, Network, Schedule
@@ -48,10 +48,13 @@ def _greedy(network: Network, cost: Floats, unit_values: Floats | None) -> Sched
     values = free if unit_values is None else unit_values
     to_go, _ = costs_to_go(graph, cost, values)
     order = np.argsort(moments, kind="stable")
-    return _follow(graph, cost, values, to_go, order, network.link_chain, last_slot, idle, network.surplus(idle))
+    schedule, (moves, types) = idle.copy(), graph.units.shape
+    scratch = np.zeros(2 * moves), np.zeros(types), np.zeros(types)
+    _follow(graph, cost, values, to_go, order, network.link_chain, last_slot, schedule, network.surplus(idle), scratch)
+    return schedule
 
 
-@compiled
+@borrowing_kernel
 def _follow(
     graph: Graph,
     cost: Floats,
@@ -60,18 +63,20 @@ def _follow(
     order: Ints,
     link_chain: Ints,
     last_slot: Ints,
-    idle: Schedule,
+    schedule: Schedule,
     surplus: Floats,
-) -> Schedule:
-    schedule = idle.copy()
+    scratch: tuple[Floats, Floats, Floats],
+) -> None:
+    """Replaces the arcs of an idle `schedule`, one by one."""
     none, types = graph.units.shape
-    values, owed, spare = np.zeros(2 * none), np.zeros(types), np.zeros(types)
+    values, owed, spare = scratch
     for link in order:
-        if graph.link_start[link + 1] - graph.link_start[link] == 1 and graph.move[idle[link]] == 0:
+        idle = schedule[link]
+        if graph.link_start[link + 1] - graph.link_start[link] == 1 and graph.move[idle] == 0:
             continue
         starts = link == graph.chain_start[link_chain[link]]
-        node = graph.tail[idle[link]] if starts else graph.head[schedule[link - 1]]
-        book_move(graph, link, graph.move[idle[link]], -1, last_slot[link], surplus)
+        node = graph.tail[idle] if starts else graph.head[schedule[link - 1]]
+        book_move(graph, link, graph.move[idle], -1, last_slot[link], surplus)
         for kind in range(types):
             owed[kind] = -_lowest(surplus, graph.release_slot[link], last_slot[link], kind)
             spare[kind] = _lowest(surplus, graph.couple_slot[link], last_slot[link], kind)
@@ -88,10 +93,9 @@ def _follow(
                 if rank < best:
                     best, schedule[link] = rank, arc
         book_move(graph, link, graph.move[schedule[link]], 1, last_slot[link], surplus)
-    return schedule
 
 
-@compiled
+@borrowing_step
 def _lowest(surplus: Floats, first: int, end: int, kind: int) -> float:
     lowest = np.inf
     for slot in range(first, end):
@@ -99,7 +103,7 @@ def _lowest(surplus: Floats, first: int, end: int, kind: int) -> float:
     return lowest
 
 
-@compiled
+@borrowing_step
 def book_move(graph: Graph, link: int, move: int, times: int, last_slot: int, surplus: Floats) -> None:
     """Adds what a move does to its station's inventory, or with `times` -1 takes that back."""
     if move != 0:

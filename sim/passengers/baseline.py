@@ -53,7 +53,7 @@ class Baseline:
         for known in (self._latest, self.network):
             if known.holds(timetable):
                 return known
-        self._latest = network = ServiceNetwork(timetable, self.layout)
+        self._latest = network = ServiceNetwork(timetable, self.layout, self.network)
         return network
 
     def routes(self, network: ServiceNetwork, public: Public, cancelled: frozenset[str], now: int) -> Routes:
@@ -64,7 +64,7 @@ class Baseline:
             same = scan.network is network and not network.to_come(scan.cancelled ^ cancelled, now)
             if same and scan.start <= now and np.array_equal(scan.searched, public.searched):
                 return scan.routes
-        routes = find_routes(network, public.searched, cancelled, self.rules, now)
+        routes = find_routes(network, public.searched, cancelled, self.rules, now, public.planned)
         self._scans = (_Scan(network, public.searched, cancelled, now, routes), *self._scans[:1])
         return routes
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from railhorizon.scenarios.arrays import Flags, Records
 from railhorizon.sim.passengers.network_loading import ENTRY, load_trips
-from railhorizon.sim.passengers.origins import ENTRANCE, Door, admit_everywhere
-from railhorizon.sim.passengers.parcels import PARCEL, linked, ran_out
+from railhorizon.sim.passengers.origins import ENTRANCE, Door
+from railhorizon.sim.passengers.parcels import PARCEL, in_use, unlinked
 from railhorizon.sim.passengers.rerouting import Picture, choose_again
 from railhorizon.sim.passengers.route_choice import ChoiceRules, Routes
 
@@ -50,7 +50,7 @@ class Flow:
         """A later moment, if nothing is announced meanwhile."""
         if time <= self.time:
             return self
-        size = 2 * len(self.parcels) + 8 * int(self.public.searched.sum()) + 64
+        size = 4 * len(self.parcels) + 12 * int(self.public.searched.sum()) + 64
         while (later := self._run(time, size)) is None:
             size *= 4
         return later
@@ -59,16 +59,12 @@ class Flow:
         """None if `size` parcels were too few."""
         network, routes = self.picture.network, self.picture.routes
         stations = np.arange(len(routes.columns))
-        lists, ledger = linked(self.parcels, len(network.slots), len(stations), size), self.ledger.copy()
-        door = self._door()
+        lists, ledger = unlinked(self.parcels, len(network.slots), len(stations), size), self.ledger.copy()
+        next_slots = network.slot_at(stations, np.full_like(stations, time))
         span = network.departed(self.time), time, network.transfer_seconds
-        load_trips(lists, routes, door, self.trains, ledger, self.rules, span)
-        admit_everywhere(
-            lists, routes, door, ledger, self.rules, network.slot_at(stations, np.full_like(stations, time)), time
-        )
-        if ran_out(lists.parcels):
-            return None
-        return replace(self, time=time, parcels=lists.parcels[lists.parcels["passengers"] > 0], ledger=ledger)
+        load_trips(lists, routes, self._door(), self.trains, ledger, self.rules, span, next_slots)
+        parcels = in_use(lists.parcels)
+        return None if parcels is None else replace(self, time=time, parcels=parcels, ledger=ledger)
 
     def _door(self) -> Door:
         streams, searched, planned = self.public

@@ -9,7 +9,7 @@ from railhorizon.scenarios.railway import Timetable, Trip
 from railhorizon.sim.passengers.baseline import Baseline
 from railhorizon.sim.passengers.flow import Flow, Public
 from railhorizon.sim.passengers.network import ServiceNetwork
-from railhorizon.sim.passengers.offer import ROUNDING, UNLIMITED, Offers, cancelled
+from railhorizon.sim.passengers.offer import ROUNDING, Offers, cancelled, offered
 from railhorizon.sim.passengers.reconciling import TRAIN
 from railhorizon.sim.passengers.rerouting import Picture
 
@@ -36,15 +36,15 @@ class PassengerInformation:
         return Flow.at_dawn(Picture(network, public.planned, trains["number"].copy()), trains, public, rules)
 
     def tell(self, flow: Flow, timetable: Timetable, trains: Offers, public: Public) -> Flow:
-        picture, offered, without_units = flow.picture, flow.trains.copy(), cancelled(trains)
+        picture, running, without_units = flow.picture, flow.trains.copy(), cancelled(trains)
         if public is not flow.public or not picture.shows(timetable, without_units, flow.time):
             network = self.baseline.network_of(timetable)
             self._note_cuts(picture.network, network, flow.time)
-            offered = self._without_limits(network)
+            running = self._without_limits(network)
             routes = self.baseline.routes(network, public, without_units, flow.time)
-            picture = Picture(network, routes, offered["number"].copy(), without_units)
-        offered["room"] = [trains.get(trip, UNLIMITED).room for trip in picture.network.ids] if trains else np.inf
-        return flow.told(picture, offered, public)
+            picture = Picture(network, routes, running["number"].copy(), without_units)
+        running["room"] = offered(trains, picture.network.ids, "room") if trains else np.inf
+        return flow.told(picture, running, public)
 
     def loads(self, flow: Flow, column: str) -> Floats:
         """A column of loads for the trips of the flow's timetable. One that has not changed is exactly its forecast."""
@@ -55,8 +55,8 @@ class PassengerInformation:
 
     def _note_cuts(self, before: ServiceNetwork, after: ServiceNetwork, now: int) -> None:
         """A trip that is cut short on its way keeps its number, and so the passengers that it has."""
-        gone = before.departed(now)
-        for part in after.trips[: after.departed(now)]:
+        gone, left = before.departed(now), after.departed(now)
+        for part in (after.trips[at] for at in after.changed if at < left):
             if part.part_of and before.index.get(part.part_of, gone) < gone:
                 number = self._numbers[part.part_of]
                 if (announced := self._numbers.get(part.id, number)) != number:  # the part was once meant to run
@@ -64,16 +64,18 @@ class PassengerInformation:
                 self._numbers[part.id], self.trips[number] = number, part
 
     def _without_limits(self, network: ServiceNetwork) -> Records:
-        baseline = self.baseline
-        for trip in network.trips:
+        baseline, numbers = self.baseline, network.planned.copy()
+        for at in network.changed:
+            trip = network.trips[at]
             if trip.id not in self._numbers:
                 self._numbers[trip.id] = len(self.trips)
                 self.trips.append(trip)
-        trains = np.zeros(len(network), TRAIN)
-        trains["number"] = numbers = np.array([self._numbers[trip] for trip in network.ids], np.int64)
-        trains["room"], trains["weight"] = np.inf, baseline.scale
+            numbers[at] = self._numbers[trip.id]
         planned = numbers < len(baseline.network)
-        trains[planned] = baseline.trains[numbers[planned]]
+        trains = np.zeros(len(network), TRAIN)
+        trains["number"], trains["room"], trains["weight"] = numbers, np.inf, baseline.scale
+        for name in ("flow", "weight"):
+            trains[name][planned] = baseline.trains[name][numbers[planned]]
         trains["forecast"][planned] = self._forecast[numbers[planned]]
         if not baseline.has_demand:  # with demand, an added trip's passengers are those who choose it
             trains["forecast"][~planned] = [network.trips[at].passengers or 0.0 for at in np.flatnonzero(~planned)]

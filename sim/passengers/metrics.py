@@ -13,7 +13,7 @@ from railhorizon.sim.passengers.flow import Flow
 from railhorizon.sim.passengers.information import PassengerInformation
 from railhorizon.sim.passengers.network import NONE
 from railhorizon.sim.passengers.network_loading import LONGEST_LATENESS
-from railhorizon.sim.passengers.offer import ROUNDING, UNLIMITED, Offers
+from railhorizon.sim.passengers.offer import ROUNDING, Offers, offered
 from railhorizon.sim.passengers.parcels import KINDS, PLACES, UNPLANNED
 from railhorizon.sim.passengers.standing import longest_stands
 from railhorizon.sim.passengers.streams import passengers_in
@@ -88,7 +88,7 @@ def figures_of(
     `stranded_anyway` is None if this is the day without events.
     """
     network = flow.picture.network
-    seats, room, first_seats = np.array([offers[trip] for trip in network.ids], float).reshape(-1, 3).T
+    seats, room, first_seats = (offered(offers, network.ids, what) for what in ("seats", "room", "first_seats"))
     first_class = np.array([trip.first_passengers for trip in network.trips]) * (room > 0)
     loads = np.minimum(information.loads(flow, "load"), room)
     newly, stranded_anyway = _newly_stranded(flow, stranded_anyway)
@@ -111,10 +111,10 @@ def losses_since(flow: Flow, information: PassengerInformation, offers: Offers, 
     network, ledger, planned = flow.picture.network, flow.ledger, information.baseline.network
     counted = np.ones(len(ledger), bool)
     counted[: len(planned)] = planned.slots["arrival"][: len(planned)] >= since
-    parcels = flow.parcels[flow.parcels["kind"] & UNPLANNED == 0]
+    parcels = flow.parcels.compress(flow.parcels["kind"] & UNPLANNED == 0)
     late = ledger["late"][counted].sum() + parcels["late"].clip(0, LONGEST_LATENESS * parcels["passengers"]).sum()
-    seats = np.array([offers.get(trip, UNLIMITED).seats for trip in network.ids], float)
-    _, through = _turnover(network.slots[: len(network)], ledger[flow.picture.numbers], information.loads(flow, "load"))
+    seats = offered(offers, network.ids, "seats")
+    _, through = _turnover(network.slots[: len(network)], ledger.take(flow.picture.numbers), information.loads(flow, "load"))
     return {
         "held_standing_hours": float(
             _held_standing(flow, information, through, seats)[counted[flow.picture.numbers]].sum()
@@ -139,11 +139,11 @@ def _held_standing(flow: Flow, information: PassengerInformation, through: Float
     """For each trip, the hours that those aboard stood while the stop before it was longer than planned."""
     network, plan = flow.picture.network, information.baseline.network.timetable.trips
     slots, held = network.slots, np.zeros(len(network))
-    as_planned = [
-        plan.get(trip.part_of or trip.id) or information.trips[number]
-        for trip, number in zip(network.trips, flow.picture.numbers.tolist(), strict=True)
-    ]
-    departure, arrival = np.array([(trip.departure, trip.arrival) for trip in as_planned]).reshape(-1, 2).T
+    departure, arrival = slots["departure"].copy(), slots["arrival"].copy()  # as planned
+    for at in network.changed:
+        trip = network.trips[at]
+        planned = plan.get(trip.part_of or trip.id) or information.trips[flow.picture.numbers[at]]
+        departure[at], arrival[at] = planned.departure, planned.arrival
     previous = np.flatnonzero(slots["onward"] != NONE)
     trips = slots["onward"][previous]
     planned_stop = np.maximum(departure[trips] - arrival[previous], 0)

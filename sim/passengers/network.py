@@ -1,8 +1,11 @@
 """A timetable as the arrays that the scans read."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping
+from functools import cached_property
+from itertools import repeat
 from math import ceil
-from operator import attrgetter
+from operator import attrgetter, is_
 from typing import NamedTuple
 
 import numpy as np
@@ -41,16 +44,36 @@ class NetworkSettings(NamedTuple):
 class ServiceNetwork:
     """The trips of one timetable, numbered in running order, and how they connect."""
 
-    def __init__(self, timetable: Timetable, layout: NetworkSettings) -> None:
+    def __init__(self, timetable: Timetable, layout: NetworkSettings, plan: "ServiceNetwork | None" = None) -> None:
+        """Most trips of a disrupted day are still those of the `plan`, and are not read again."""
         self.timetable = timetable
-        self.trips = _in_order(timetable)
-        self.ids = [trip.id for trip in self.trips]
-        self.index = {name: index for index, name in enumerate(self.ids)}
         self.transfer_seconds = ceil(layout.transfer_minutes * MINUTE)
-        self.slots = self._slots(layout)
-        self._by_station = np.argsort(self.slots["origin"], kind="stable")
+        trips = list(timetable.trips.values())
+        read = _read(trips, layout, plan)
+        instant = read.slots["arrival"] == read.slots["departure"]
+        hops = _moment(read.trains[instant], read.slots["departure"][instant])
+        if len(np.unique(hops)) < len(hops):  # only its transitions order a train's hops that take no time
+            trips = list(timetable.running_order)
+            read = _read(trips, layout, plan)
+        # Ties between trains do not depend on the transitions, which are nothing to a passenger.
+        order = np.lexsort((read.trains, read.slots["arrival"], read.slots["departure"]))
+        self.trips = list(map(trips.__getitem__, order.tolist()))
+        self.ids: list[str] = list(map(attrgetter("id"), self.trips))
+        self.trains, self.train_names = read.trains[order], read.train_names
+        self.planned = np.arange(len(trips)) if plan is None else read.planned[order]  # NONE for a changed trip
+        self.changed: list[int] = np.flatnonzero(self.planned == NONE).tolist()
+        self.slots = np.zeros(len(trips) + len(layout.stations), SLOT)
+        read.slots.take(order, out=self.slots[: len(trips)], mode="clip")
+        night = self.slots[len(trips) :]
+        night["origin"] = night["destination"] = np.arange(len(night))
+        night["departure"] = night["arrival"] = NEVER
+        self._by_station = _stable_order(self.slots["origin"])
         self._moments = _moment(self.slots["origin"], self.slots["departure"])[self._by_station]
         self._connect()
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return dict(zip(self.ids, range(len(self)), strict=True))
 
     def __len__(self) -> int:
         return len(self.trips)
@@ -75,28 +98,25 @@ class ServiceNetwork:
         """Every trip before this one has arrived before `now`."""
         return int(np.searchsorted(np.maximum.accumulate(self.slots["arrival"][: len(self)]), now))
 
-    def _slots(self, layout: NetworkSettings) -> Records:
-        stations, trips = layout.stations, self.trips
-        slots = np.zeros(len(trips) + len(stations), SLOT)
-        day, night = slots[: len(trips)], slots[len(trips) :]
-        day["origin"] = [stations[trip.origin] for trip in trips]
-        day["departure"] = [trip.departure for trip in trips]
-        day["destination"] = [stations[trip.destination] for trip in trips]
-        day["arrival"] = [trip.arrival for trip in trips]
-        day["boarding"] = [trip.boarding and not trip.empty for trip in trips]
-        day["alighting"] = [trip.alighting for trip in trips]
-        day["sprinter"] = [trip.line in layout.sprinter_lines for trip in trips]
-        night["origin"] = night["destination"] = np.arange(len(stations))
-        night["departure"] = night["arrival"] = NEVER
-        return slots
+    def as_planned_from(self, planned: Records) -> int:
+        """The first trip from which on all slots, and how they connect, are the last of these `planned` slots."""
+        count = min(len(self.slots), len(planned))
+        ours, theirs = self.slots[len(self.slots) - count :], planned[len(planned) - count :]
+        differs, shift = np.zeros(count, np.bool_), len(self.slots) - len(planned)
+        for name in SLOT.names or ():
+            same = theirs[name]
+            if name in ("following", "onward", "transfer"):
+                differs |= (ours[name] == NONE) != (same == NONE)
+                same = np.where(same == NONE, NONE, same + shift)
+            differs |= ours[name] != same
+        return min(len(self), len(self.slots) - count + int(np.flatnonzero(differs).max(initial=NONE)) + 1)
 
     def _connect(self) -> None:
         slots = self.slots
         slots["following"][self._by_station[:-1]] = self._by_station[1:]
         slots["following"][len(self) :] = NONE
         slots["transfer"] = self.slot_at(slots["destination"], slots["arrival"] + self.transfer_seconds)
-        trains = np.unique([trip.train for trip in self.trips], return_inverse=True)[1]
-        by_train = np.argsort(trains, kind="stable")
+        trains, by_train = self.trains, _stable_order(self.trains)
         one, other = by_train[:-1], by_train[1:]
         goes_on = (trains[one] == trains[other]) & (slots["destination"][one] == slots["origin"][other])
         goes_on &= slots["arrival"][one] <= slots["departure"][other]
@@ -104,14 +124,42 @@ class ServiceNetwork:
         slots["onward"][one[goes_on]] = other[goes_on]
 
 
-def _in_order(timetable: Timetable) -> list[Trip]:
-    """By time. Ties between trains do not depend on the transitions, which are nothing to a passenger."""
-    trips = sorted(timetable.trips.values(), key=attrgetter("train"))
-    instant = [(trip.train, trip.departure) for trip in trips if trip.arrival == trip.departure]
-    if len(set(instant)) < len(instant):  # only its transitions order a train's hops that take no time
-        trips = sorted(timetable.running_order, key=attrgetter("train"))
-    times = np.array([[trip.arrival for trip in trips], [trip.departure for trip in trips]], np.int64)
-    return [trips[at] for at in np.lexsort(times).tolist()]
+class _Read(NamedTuple):
+    """By trip, in the order given."""
+
+    slots: Records  # not yet connected
+    planned: Ints
+    trains: Ints  # places in `train_names`
+    train_names: list[str]  # sorted
+
+
+def _read(trips: list[Trip], layout: NetworkSettings, plan: ServiceNetwork | None) -> _Read:
+    planned, slots = np.full(len(trips), NONE), np.zeros(len(trips), SLOT)
+    trains, names = np.zeros(len(trips), np.int64), []
+    if plan:
+        places = list(map(plan.index.get, map(attrgetter("id"), trips), repeat(0)))
+        same = np.fromiter(map(is_, trips, map(plan.trips.__getitem__, places)), np.bool_, len(trips))
+        planned = np.where(same, np.array(places, np.int64), NONE)
+        slots, trains, names = plan.slots.take(planned), plan.trains[planned], plan.train_names
+    changed = np.flatnonzero(planned == NONE)
+    fresh, stations = [trips[at] for at in changed.tolist()], layout.stations
+    slots["origin"][changed] = [stations[trip.origin] for trip in fresh]
+    slots["departure"][changed] = [trip.departure for trip in fresh]
+    slots["destination"][changed] = [stations[trip.destination] for trip in fresh]
+    slots["arrival"][changed] = [trip.arrival for trip in fresh]
+    slots["boarding"][changed] = [trip.boarding and not trip.empty for trip in fresh]
+    slots["alighting"][changed] = [trip.alighting for trip in fresh]
+    slots["sprinter"][changed] = [trip.line in layout.sprinter_lines for trip in fresh]
+    if added := sorted({trip.train for trip in fresh}.difference(names)):
+        trains += np.searchsorted([bisect_left(names, name) for name in added], trains, side="right")
+        names = sorted(names + added)
+    trains[changed] = [bisect_left(names, trip.train) for trip in fresh]
+    return _Read(slots, planned, trains, names)
+
+
+def _stable_order(numbers: Ints) -> Ints:
+    """numpy sorts narrow integers in linear time."""
+    return np.argsort(numbers.astype(np.min_scalar_type(numbers.max(initial=0))), kind="stable")
 
 
 def _moment(stations: Ints, times: Ints) -> Ints:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from railhorizon.scenarios.arrays import Records
-from railhorizon.scenarios.compiling import compiled
+from railhorizon.scenarios.arrays import Ints, Records
+from railhorizon.scenarios.compiling import borrowing_kernel, borrowing_step
 from railhorizon.scenarios.railway import HOUR
 from railhorizon.sim.passengers.network import NONE
 from railhorizon.sim.passengers.offer import ROUNDING
@@ -21,10 +21,10 @@ from railhorizon.sim.passengers.parcels import (
     WAITING,
     Lists,
     give_up,
+    link,
     merge,
     pop,
     push,
-    ran_out,
     release,
     split,
 )
@@ -39,7 +39,7 @@ ENTRY = np.dtype(
 LONGEST_LATENESS = 4 * HOUR  # that counts for one passenger
 
 
-@compiled
+@borrowing_kernel
 def load_trips(
     lists: Lists,
     routes: Routes,
@@ -48,13 +48,18 @@ def load_trips(
     ledger: Records,
     rules: ChoiceRules,
     span: tuple[int, int, int],
+    next_slots: Ints,
 ) -> None:
-    """Runs the trips from `first` on that leave before `until`. The `ledger` is by trip number."""
+    """Runs the trips from `first` on that leave before `until`. The `ledger` is by trip number.
+
+    Those who have come by then to wait for a later trip are put before their station's entry of `next_slots`.
+    """
     first, until, transfer_seconds = span
     slots = routes.slots
+    link(lists.parcels, lists.heads)
     for trip in range(len(trains)):
         slot, entry = slots[trip], ledger[trains[trip]["number"]]
-        if slot["departure"] >= until or ran_out(lists.parcels):
+        if slot["departure"] >= until or lists.parcels[END]["kind"]:
             break
         if trip >= first:
             admit(lists, routes, door, ledger, rules, trip, slot["departure"])
@@ -63,9 +68,11 @@ def load_trips(
             _fill(lists, routes, trip, trains[trip], entry, rules)
         if slot["arrival"] < until:
             _arrive(lists, routes, trip, entry, transfer_seconds)
+    for station in range(len(next_slots)):
+        admit(lists, routes, door, ledger, rules, next_slots[station], until)
 
 
-@compiled
+@borrowing_step
 def _choose(lists: Lists, routes: Routes, trip: int) -> None:
     """Those on the platform who want this trip step up to it (RIDING, for now); the others wait for the next."""
     parcels, heads, _ = lists
@@ -74,7 +81,7 @@ def _choose(lists: Lists, routes: Routes, trip: int) -> None:
     while heads[trip * PLACES + WAITING] != END:
         index = pop(parcels, heads, trip * PLACES + WAITING)
         kind = parcels[index]["kind"]
-        cell = cells[cell_at(row, columns[kind // KINDS])]
+        cell = cell_at(cells, row, columns[kind // KINDS])
         going, waiting = split(parcels, index, cell["second_board"] if kind & SECOND else cell["board"])
         if going != END:
             parcels[going]["kind"] &= ~SECOND
@@ -85,7 +92,7 @@ def _choose(lists: Lists, routes: Routes, trip: int) -> None:
             push(parcels, heads, waiting, slot["following"] * PLACES + WAITING)
 
 
-@compiled
+@borrowing_step
 def _count(parcels: Records, index: int) -> tuple[float, float]:
     """The passengers in a list: the demand's and the crowds'."""
     demand = crowds = 0.0
@@ -99,7 +106,7 @@ def _count(parcels: Records, index: int) -> tuple[float, float]:
     return demand, crowds
 
 
-@compiled
+@borrowing_step
 def _fill(lists: Lists, routes: Routes, trip: int, train: np.void, entry: np.void, rules: ChoiceRules) -> None:
     """Those aboard keep their place, unless the train has become too short; the others share the room that is left."""
     parcels, heads, seen = lists
@@ -129,7 +136,7 @@ def _fill(lists: Lists, routes: Routes, trip: int, train: np.void, entry: np.voi
     merge(parcels, heads, seen, riding, rules.lateness_resolution)
 
 
-@compiled
+@borrowing_step
 def _turn_away(
     lists: Lists, routes: Routes, trip: int, off: int, share: float, number: int, entry: np.void, rules: ChoiceRules
 ) -> None:
@@ -146,14 +153,14 @@ def _turn_away(
         if behind != END:
             parcel = parcels[behind]
             column = columns[slot["origin"], parcel["kind"] // KINDS]
-            missed, later = cells[cell_at(rows[trip], column)], cells[cell_at(rows[slot["following"]], column)]
+            missed, later = cell_at(cells, rows[trip], column), cell_at(cells, rows[slot["following"]], column)
             parcel["late"] += parcel["passengers"] * (np.float64(later["best_eta"]) - missed["ride_eta"])
             parcel["since"], parcel["lost"] = slot["departure"], number if later["best"] == NO_WAY else NONE
             entry["left"] += give_up(parcel, later["best"] - missed["ride"], rules.leave_fraction)
             push(parcels, heads, behind, slot["following"] * PLACES + WAITING)
 
 
-@compiled
+@borrowing_step
 def _arrive(lists: Lists, routes: Routes, trip: int, entry: np.void, transfer_seconds: int) -> None:
     """Those on the trip have arrived, stay aboard or change. At its last stop a train puts everybody off."""
     parcels, heads, _ = lists
@@ -163,7 +170,7 @@ def _arrive(lists: Lists, routes: Routes, trip: int, entry: np.void, transfer_se
         index = pop(parcels, heads, trip * PLACES + RIDING)
         parcel = parcels[index]
         to = parcel["kind"] // KINDS
-        cell = cells[cell_at(row, columns[to])]
+        cell = cell_at(cells, row, columns[to])
         stay = 0.0 if slot["onward"] == NONE else cell["stay"] if slot["alighting"] else 1.0
         if to == slot["destination"] and stay == 0:
             entry["arrived"] += parcel["passengers"]
@@ -180,6 +187,6 @@ def _arrive(lists: Lists, routes: Routes, trip: int, entry: np.void, transfer_se
         if changing != END:
             parcels[changing]["since"] = slot["arrival"] + transfer_seconds
             if cell["ride"] == NO_WAY:  # put off where they had not meant to be; there may be a way on from here
-                onward = cells[cell_at(routes.rows[slot["transfer"]], routes.columns[slot["destination"], to])]
+                onward = cell_at(cells, routes.rows[slot["transfer"]], routes.columns[slot["destination"], to])
                 parcels[changing]["late"] += parcels[changing]["passengers"] * onward["best_eta"]
             push(parcels, heads, changing, slot["transfer"] * PLACES + WAITING)

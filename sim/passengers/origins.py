@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.scenarios.arrays import Ints, Records
-from railhorizon.scenarios.compiling import compiled
+from railhorizon.scenarios.arrays import Records
+from railhorizon.scenarios.compiling import borrowing_step, inlined_step
 from railhorizon.sim.passengers.network import NONE
 from railhorizon.sim.passengers.parcels import (
     END,
@@ -33,7 +33,7 @@ class Door(NamedTuple):
     planned: Routes
 
 
-@compiled
+@borrowing_step
 def admit(lists: Lists, routes: Routes, door: Door, ledger: Records, rules: ChoiceRules, slot: int, until: int) -> None:
     """Puts those who have come by `until` on the platform before `slot`: a group for each planned departure."""
     entrance, planned_slots = door.entrances[routes.slots[slot]["origin"]], door.planned.slots
@@ -47,27 +47,19 @@ def admit(lists: Lists, routes: Routes, door: Door, ledger: Records, rules: Choi
         entrance["time"] = end
 
 
-@compiled
-def admit_everywhere(
-    lists: Lists, routes: Routes, door: Door, ledger: Records, rules: ChoiceRules, slots: Ints, until: int
-) -> None:
-    for slot in slots:
-        admit(lists, routes, door, ledger, rules, slot, until)
-
-
-@compiled
+@borrowing_step
 def _second_share(cell: np.void, ready: int, rules: ChoiceRules) -> float:
     """The share that takes the second-best way, of a group that is ready to leave at this time."""
     near = cell["second"] - cell["best"] <= rules.alternative_tolerance * (cell["best"] - ready) + 1e-6
     return rules.alternative_fraction if near and cell["second"] < NO_WAY else 0.0
 
 
-@compiled
+@borrowing_step
 def _eta(cell: np.void, second_share: float) -> float:
     return float((1 - second_share) * cell["best_eta"] + second_share * cell["second_eta"])
 
 
-@compiled
+@inlined_step
 def _admit_groups(
     lists: Lists, routes: Routes, door: Door, ledger: Records, rules: ChoiceRules, slot: int, end: int
 ) -> None:
@@ -89,7 +81,7 @@ def _admit_groups(
         if index == END:
             continue
         column = columns[stream["kind"] // KINDS]
-        cell, planned = cells[cell_at(row, column)], planned_cells[cell_at(planned_row, column)]
+        cell, planned = cell_at(cells, row, column), cell_at(planned_cells, planned_row, column)
         share = _second_share(cell, ready, rules)
         parcel = parcels[index]
         parcel["passengers"], parcel["kind"] = stream["rate"] * seconds, stream["kind"]

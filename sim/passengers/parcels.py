@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railhorizon.scenarios.arrays import Ints, Records
-from railhorizon.scenarios.compiling import compiled
+from railhorizon.scenarios.compiling import borrowing_kernel, borrowing_step, inlined_step
 from railhorizon.scenarios.railway import HOUR
 
 # Where a parcel is, beside its slot. Its list is slot * PLACES + place.
@@ -33,7 +33,9 @@ PARCEL = np.dtype(
         ("twin", "i4"),  # while merging: the next parcel of the same kind
     ]
 )
-END = 0  # parcel 0 ends every list. Its `next` starts the free ones, and its `kind` is set when they have run out.
+# Parcel 0 ends every list. Its `next` starts the released ones, its `list` is the first that was never used, and its
+# `kind` is set when they have run out.
+END = 0
 
 
 class Lists(NamedTuple):
@@ -42,61 +44,64 @@ class Lists(NamedTuple):
     seen: Ints  # by kind; all END outside `merge`
 
 
-def linked(table: Records, slots: int, stations: int, size: int) -> Lists:
-    """The parcels of `table`, each in its list, with free ones up to `size`."""
-    parcels = np.zeros(size, PARCEL)
-    parcels[1 : len(table) + 1] = table
-    lists = Lists(parcels, np.zeros(slots * PLACES, np.int64), np.zeros(stations * KINDS, np.int64))
-    _link(parcels, lists.heads, len(table))
-    return lists
+def unlinked(table: Records, slots: int, stations: int, size: int) -> Lists:
+    """The parcels of `table`, for `link` to put in their lists, with free ones up to `size`."""
+    parcels = np.empty(size, PARCEL)
+    parcels[END] = 0
+    parcels[END]["list"] = len(table) + 1
+    parcels[1 : len(table) + 1].view(np.uint8)[:] = table.view(np.uint8)  # far faster than field by field
+    return Lists(parcels, np.zeros(slots * PLACES, np.int64), np.zeros(stations * KINDS, np.int64))
 
 
-@compiled
-def _link(parcels: Records, heads: Ints, used: int) -> None:
-    for index in range(1, used + 1):
+def in_use(parcels: Records) -> Records | None:
+    """Those that hold somebody, or None if the parcels ran out."""
+    used = parcels[1 : parcels[END]["list"]]
+    return None if parcels[END]["kind"] else used.compress(used["passengers"] > 0)
+
+
+@borrowing_step
+def link(parcels: Records, heads: Ints) -> None:
+    for index in range(1, parcels[END]["list"]):
         push(parcels, heads, index, parcels[index]["list"])
-    for index in range(len(parcels) - 1, used, -1):
-        release(parcels, index)
 
 
-@compiled
+@inlined_step
 def push(parcels: Records, heads: Ints, index: int, onto: int) -> None:
     parcel = parcels[index]
     parcel["list"], parcel["next"] = onto, heads[onto]
     heads[onto] = index
 
 
-@compiled
+@inlined_step
 def pop(parcels: Records, heads: Ints, off: int) -> int:
     index: int = heads[off]
     heads[off] = parcels[index]["next"]
     return index
 
 
-@compiled
+@inlined_step
 def release(parcels: Records, index: int) -> None:
     parcels[index]["passengers"] = 0.0
     parcels[index]["next"] = parcels[END]["next"]
     parcels[END]["next"] = index
 
 
-@compiled
+@inlined_step
 def take(parcels: Records) -> int:
-    """A free parcel, or END if there is none: `ran_out` then asks for the work to be done again with more."""
-    index: int = parcels[END]["next"]
-    if index == END:
-        parcels[END]["kind"] = 1
-        return END
-    parcels[END]["next"] = parcels[index]["next"]
+    """A free parcel, or END if there is none: the work must then be done again with more."""
+    stock = parcels[END]
+    index: int = stock["next"]
+    if index != END:
+        stock["next"] = parcels[index]["next"]
+    elif stock["list"] < len(parcels):
+        index = stock["list"]
+        stock["list"] = index + 1
+    else:
+        stock["kind"] = 1
     return index
 
 
-@compiled
-def ran_out(parcels: Records) -> bool:
-    return bool(parcels[END]["kind"])
-
-
-@compiled
+@inlined_step
 def split(parcels: Records, index: int, share: float) -> tuple[int, int]:
     """The parcel's `share` and its rest; END for a part that holds nobody."""
     if share >= 1:
@@ -112,7 +117,7 @@ def split(parcels: Records, index: int, share: float) -> tuple[int, int]:
     return other, index
 
 
-@compiled
+@inlined_step
 def _alike(one: np.void, other: np.void, resolution: float) -> bool:
     """Those who never had a way are kept apart by the hour of their coming, for the figures."""
     if one["kind"] & UNPLANNED and (one["since"] - 1) // HOUR != (other["since"] - 1) // HOUR:
@@ -123,7 +128,7 @@ def _alike(one: np.void, other: np.void, resolution: float) -> bool:
     return bool(one["patience"] == other["patience"] and one["lost"] == other["lost"])
 
 
-@compiled
+@borrowing_step
 def merge(parcels: Records, heads: Ints, seen: Ints, within: int, resolution: float) -> None:
     """Joins the parcels of a list that will act alike from here on, and are equally late to within `resolution`."""
     index, heads[within] = heads[within], END
@@ -146,7 +151,7 @@ def merge(parcels: Records, heads: Ints, seen: Ints, within: int, resolution: fl
         index = parcels[index]["next"]
 
 
-@compiled
+@inlined_step
 def give_up(parcel: np.void, longer: int, fraction: float) -> float:
     """Tells a parcel that its journey is `longer`. Returns how many leave; the rest will not think of it again."""
     if parcel["patience"] == SETTLED:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from railhorizon.scenarios.arrays import Floats, Records
-from railhorizon.scenarios.compiling import compiled
+from railhorizon.scenarios.compiling import borrowing_step
 from railhorizon.sim.passengers.offer import ROUNDING
 
 NEAR_ZERO = 1.0  # passengers: a smaller flow says nothing about the ratio of forecast to flow
@@ -28,7 +28,7 @@ def unlimited_trains(forecast: Floats, flows: Floats) -> tuple[Records, float]:
     return trains, scale
 
 
-@compiled
+@borrowing_step
 def reconciled(train: np.void, flow: float) -> tuple[float, float]:
     """The load at this flow, and how much of it each passenger of the flow stands for."""
     if train["flow"] >= NEAR_ZERO and flow <= train["flow"]:

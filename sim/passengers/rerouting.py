@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railhorizon.scenarios.arrays import Ints, Records
-from railhorizon.scenarios.compiling import compiled
+from railhorizon.scenarios.compiling import borrowing_kernel
 from railhorizon.scenarios.railway import Timetable
 from railhorizon.sim.passengers.network import NONE, ServiceNetwork
 from railhorizon.sim.passengers.parcels import KINDS, PLACES, RIDING, SECOND, STAYING, WAITING, give_up
@@ -30,9 +30,10 @@ def choose_again(
 ) -> Records:
     """The parcels in their places in the `new` picture. Those who give up are entered in the ledger."""
     place = parcels["list"] % PLACES
-    waiting = _on_platforms(parcels[place == WAITING], old, new, ledger, rules, now)
-    staying = _in_standing_trains(parcels[place == STAYING], old, new, rules, now)
-    return np.concatenate([waiting, staying, _in_moving_trains(parcels[place == RIDING], old, new)])
+    waiting = _on_platforms(parcels.compress(place == WAITING), old, new, ledger, rules, now)
+    staying = _in_standing_trains(parcels.compress(place == STAYING), old, new, rules, now)
+    riding = _in_moving_trains(parcels.compress(place == RIDING), old, new)
+    return np.concatenate([part.view(np.uint8) for part in (waiting, staying, riding)]).view(parcels.dtype)
 
 
 def _on_platforms(
@@ -55,12 +56,14 @@ def _on_platforms(
     return parcels
 
 
-@compiled
+@borrowing_kernel
 def _weigh_news(
     parcels: Records, before: Ints, after: Ints, routes: Routes, numbers: Ints, ledger: Records, rules: ChoiceRules
 ) -> None:
     slots, cells, rows, columns = routes
-    for index in np.flatnonzero(before != after):
+    for index in range(len(parcels)):
+        if before[index] == after[index]:
+            continue
         parcel = parcels[index]
         slot = parcel["list"] // PLACES
         meant = first_choice(slots, cells, rows, slot, columns[slots[slot]["origin"], parcel["kind"] // KINDS])
@@ -76,7 +79,7 @@ def _in_standing_trains(parcels: Records, old: Picture, new: Picture, rules: Cho
     onward = old.network.slots["onward"]
     previous = np.full(len(onward), NONE)
     previous[onward[onward != NONE]] = np.flatnonzero(onward != NONE)
-    came = new.network.slots[_same_trips(previous[trips], old, new)]
+    came = new.network.slots.take(_same_trips(previous[trips], old, new))
     parcels["since"] = came["arrival"] + new.network.transfer_seconds
     platforms = new.network.slot_at(came["destination"], np.maximum(parcels["since"], now))
     goes_on = (came["onward"] != NONE) & (new.network.slots["departure"][came["onward"]] >= now)
@@ -103,10 +106,10 @@ def _in_moving_trains(parcels: Records, old: Picture, new: Picture) -> Records:
 def _same_trips(trips: Ints, old: Picture, new: Picture) -> Ints:
     """Where these trips, which have left, are in the new picture."""
     each, places = np.unique(trips, return_inverse=True)
-    index = new.network.index
-    if any(old.network.ids[trip] not in index for trip in each):  # cut short on its way
-        index = {trip.part_of: at for at, trip in reversed(list(enumerate(new.network.trips)))} | index
+    names, index = [old.network.ids[trip] for trip in each.tolist()], new.network.index
+    if any(name not in index for name in names):  # cut short on its way
+        index = {new.network.trips[at].part_of: at for at in reversed(new.network.changed)} | index
     try:
-        return np.array([index[old.network.ids[trip]] for trip in each], np.int64)[places]
+        return np.array([index[name] for name in names], np.int64)[places]
     except KeyError as missing:
         raise ValueError(f"trip {missing} has left with passengers, but is not in the new timetable") from None

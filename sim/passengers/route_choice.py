@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railhorizon.scenarios.arrays import Flags, Ints, Records
-from railhorizon.scenarios.compiling import compiled
+from railhorizon.scenarios.compiling import borrowing_kernel, borrowing_step, inlined_step
 from railhorizon.scenarios.railway import MINUTE
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers.network import NONE, ServiceNetwork
@@ -32,6 +32,7 @@ CELL = np.dtype(
         ("best_eta", "f4"),
         ("board", "f4"),  # the share of them that takes it
         ("second", "i4"),  # for those of them who are after the second-best way
+        ("second_weight", "f4"),
         ("second_eta", "f4"),
         ("second_board", "f4"),
     ]
@@ -66,42 +67,66 @@ class ChoiceRules(NamedTuple):
         )
 
 
+# One row of cells after another: a scan's own, and then those that it shares with the planned timetable's scan.
+Cells = tuple[Records, Records]
+
+
 class Routes(NamedTuple):
     """A cell for each slot and each destination that is searched from its station. Cell 0 says "no way"."""
 
     slots: Records
-    cells: Records
+    cells: Cells
     rows: Ints  # each slot's first cell, or NONE
     columns: Ints  # by station and destination: the place in a row, or NONE
 
     def at(self, slots: Ints, destinations: Ints) -> Records:
         rows, columns = self.rows[slots], self.columns[self.slots["origin"][slots], destinations]
-        return self.cells[np.where((rows == NONE) | (columns == NONE), 0, rows + columns)]
+        places, (own, shared) = np.where((rows == NONE) | (columns == NONE), 0, rows + columns), self.cells
+        cells, beyond = own.take(places, mode="clip"), np.flatnonzero(places >= len(own))
+        cells.put(beyond, shared.take(places[beyond] - len(own)))
+        return cells
 
 
 def find_routes(
-    network: ServiceNetwork, searched: Flags, cancelled: frozenset[str], rules: ChoiceRules, now: int
+    network: ServiceNetwork,
+    searched: Flags,
+    cancelled: frozenset[str],
+    rules: ChoiceRules,
+    now: int,
+    planned: Routes | None = None,
 ) -> Routes:
-    """Scans the trips that have not arrived by `now`. `searched` is by station and destination."""
+    """Scans the trips that have not arrived by `now`. `searched` is by station and destination.
+
+    Ways lead only forward in time, so after the last trip that differs they are the `planned` ones.
+    """
     first, count = network.first_under_way(now), len(network)
+    runs = np.ones(count, np.bool_)
+    runs[[network.index[trip] for trip in cancelled if trip in network.index]] = False
+    end = count
+    if planned is not None:
+        end = max(first, network.as_planned_from(planned.slots), int(np.flatnonzero(~runs).max(initial=NONE)) + 1)
     widths = searched.sum(axis=1)[network.slots["origin"][first:count]]
     rows = np.full(len(network.slots), NONE)
     rows[first:count] = 1 + np.cumsum(widths) - widths
-    cells = np.empty(1 + widths.sum(), CELL)
-    cells[0] = tuple(NO_WAY if name in ("ride", "best", "second") else 0 for name in CELL.names or ())
-    routes = Routes(network.slots, cells, rows, np.where(searched, np.cumsum(searched, axis=1) - 1, NONE))
-    runs = np.ones(count, np.bool_)
-    runs[[network.index[trip] for trip in cancelled if trip in network.index]] = False
-    _scan(routes, runs, rules, first)
+    own = np.empty(1 + widths[: end - first].sum(), CELL)
+    own[0] = tuple(NO_WAY if name in ("ride", "best", "second") else 0 for name in CELL.names or ())
+    whole = own if planned is None else planned.cells[0]
+    shared = whole[len(whole) - widths[end - first :].sum() :]
+    routes = Routes(network.slots, (own, shared), rows, np.where(searched, np.cumsum(searched, axis=1) - 1, NONE))
+    _scan(routes, runs, rules, first, end)
     return routes
 
 
-@compiled
-def cell_at(row: int, column: int) -> int:
-    return 0 if row == NONE or column == NONE else row + column
+@inlined_step
+def cell_at(cells: Cells, row: int, column: int) -> np.void:
+    own, shared = cells
+    place = 0 if row == NONE or column == NONE else row + column
+    # Unsigned indexes spare a test for negative ones.
+    cell: np.void = own[np.uint64(place)] if place < len(own) else shared[np.uint64(place - len(own))]
+    return cell
 
 
-@compiled
+@inlined_step
 def _either(one: Option, other: Option, scale: float) -> tuple[Option, float]:
     """The choice between two options, and the share that takes the first."""
     if one[0] >= NO_WAY or one[0] - other[0] > _NEGLIGIBLE * scale:
@@ -117,12 +142,12 @@ def _either(one: Option, other: Option, scale: float) -> tuple[Option, float]:
     return (min(one[0], other[0]), min(first + second, _HEAVIEST), other[2] + share * (one[2] - other[2])), share
 
 
-@compiled
+@inlined_step
 def _option(cost: int, weight: float, eta: float) -> Option:
-    return int(min(cost, NO_WAY)), np.float64(weight), np.float64(eta)
+    return cost if cost < NO_WAY else NO_WAY, np.float64(weight), np.float64(eta)
 
 
-@compiled
+@inlined_step
 def _ride(slot: np.void, onward: np.void, transfer: np.void, there: bool, rules: ChoiceRules) -> tuple[Option, float]:
     """What lies ahead of those on a trip, and the share that stays aboard after it."""
     aboard = _option(onward["ride"], onward["ride_weight"], onward["ride_eta"])
@@ -136,27 +161,26 @@ def _ride(slot: np.void, onward: np.void, transfer: np.void, there: bool, rules:
     return _option(ahead[0] + slot["sprinter"] * rules.sprinter_penalty, ahead[1], ahead[2]), stay
 
 
-@compiled
-def _platform(cell: np.void, board: Option, later: np.void, second_weight: float, scale: float) -> float:
-    """Fills in the choice between this departure and the later ones. Returns the weight of the second-best ways."""
+@inlined_step
+def _platform(cell: np.void, board: Option, later: np.void, scale: float) -> None:
+    """Fills in the choice between this departure and the later ones."""
     wait = _option(later["best"], later["best_weight"], later["best_eta"])
     best, cell["board"] = _either(board, wait, scale)
     cell["best"], cell["best_weight"], cell["best_eta"] = best
-    second, share = _option(later["second"], second_weight, later["second_eta"]), 0.0
+    second, share = _option(later["second"], later["second_weight"], later["second_eta"]), 0.0
     if board[0] < wait[0]:
         second = wait
     elif board[0] > wait[0]:
         second, share = _either(board, second, 0.0)
-    cell["second"], cell["second_eta"], cell["second_board"] = second[0], second[2], share
-    return second[1]
+    cell["second"], cell["second_weight"], cell["second_eta"] = second
+    cell["second_board"] = share
 
 
-@compiled
-def _scan(routes: Routes, runs: Flags, rules: ChoiceRules, first: int) -> None:
+@borrowing_kernel
+def _scan(routes: Routes, runs: Flags, rules: ChoiceRules, first: int, end: int) -> None:
     slots, cells, rows, columns = routes
-    second_weights = np.zeros(columns.shape)
     no_way = _option(NO_WAY, 0.0, 0.0)
-    for trip in range(len(runs) - 1, first - 1, -1):
+    for trip in range(end - 1, first - 1, -1):
         slot = slots[trip]
         here, there = slot["origin"], slot["destination"]
         onward_row = NONE if slot["onward"] == NONE else rows[slot["onward"]]
@@ -167,20 +191,20 @@ def _scan(routes: Routes, runs: Flags, rules: ChoiceRules, first: int) -> None:
                 continue
             ride, stay = no_way, 0.0
             if runs[trip]:
-                onward, transfer = cells[cell_at(onward_row, beyond)], cells[cell_at(transfer_row, beyond)]
+                onward, transfer = cell_at(cells, onward_row, beyond), cell_at(cells, transfer_row, beyond)
                 ride, stay = _ride(slot, onward, transfer, there == to, rules)
-            cell, later = cells[row + column], cells[cell_at(later_row, column)]
+            cell, later = cells[0][row + column], cell_at(cells, later_row, column)
             cell["ride"], cell["ride_weight"], cell["ride_eta"] = ride
             cell["stay"] = stay
             board = ride if slot["boarding"] else no_way
-            second_weights[here, to] = _platform(cell, board, later, second_weights[here, to], rules.logit_scale)
+            _platform(cell, board, later, rules.logit_scale)
 
 
-@compiled
-def first_choice(slots: Records, cells: Records, rows: Ints, slot: int, column: int) -> int:
+@borrowing_step
+def first_choice(slots: Records, cells: Cells, rows: Ints, slot: int, column: int) -> int:
     """The first trip that is a best way for those who wait for `slot`, or NONE."""
     while slot != NONE:
-        cell = cells[cell_at(rows[slot], column)]
+        cell = cell_at(cells, rows[slot], column)
         if cell["board"] > 0 and cell["ride"] == cell["best"]:
             return slot
         slot = slots[slot]["following"]

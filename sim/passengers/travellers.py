@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from railhorizon.scenarios.arrays import Floats
 from railhorizon.scenarios.caching import once_for_each
 from railhorizon.scenarios.railway import NEVER, Railway, Timetable
@@ -81,5 +79,4 @@ def _kept(baseline: Baseline) -> dict[tuple[float, float, int], Travelled]:
 
 def _train_factors(network: ServiceNetwork, noise: float, seed: int) -> Floats:
     """Without demand, the noise falls on the forecast: one factor for each train."""
-    trains, train = np.unique([trip.train for trip in network.trips], return_inverse=True)
-    return noise_factors(len(trains), noise, seed)[train]
+    return noise_factors(len(network.train_names), noise, seed)[network.trains]

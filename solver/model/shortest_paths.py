@@ -3,11 +3,12 @@
 import numpy as np
 
 from railhorizon.scenarios.arrays import Flags, Floats, Ints
-from railhorizon.scenarios.compiling import compiled
+from railhorizon.scenarios.compiling import borrowing_kernel, borrowing_step
+from railhorizon.solver.arrays import Indexes
 from railhorizon.solver.model.graph import Graph, Network, Schedule
 
 
-@compiled
+@borrowing_step
 def move_values(graph: Graph, unit_values: Floats, link: int, values: Floats) -> None:
     """Fills in what each move costs at a link. Entry `len(prices) // 2 + move` is that of a move."""
     none = len(values) // 2
@@ -18,7 +19,7 @@ def move_values(graph: Graph, unit_values: Floats, link: int, values: Floats) ->
         values[none - units] = values[none - rest] + unit_values[taken, rear]
 
 
-@compiled
+@borrowing_step
 def _move_value(graph: Graph, unit_values: Floats, link: int, move: int) -> float:
     value, units = 0.0, abs(move)
     while units:
@@ -27,13 +28,16 @@ def _move_value(graph: Graph, unit_values: Floats, link: int, move: int) -> floa
     return -value if move > 0 else value
 
 
-@compiled
 def costs_to_go(graph: Graph, cost: Floats, unit_values: Floats) -> tuple[Floats, Ints]:
     """For each node: the cheapest way to its chain's end, and the arc by which that leaves."""
-    to_go = np.full(graph.node_start[-1], np.inf)
-    way = np.full(graph.node_start[-1], -1)
+    to_go, way = np.full(graph.node_start[-1], np.inf), np.full(graph.node_start[-1], -1)
+    _scan_backward(graph, cost, unit_values, np.zeros(2 * len(graph.rear_type)), to_go, way)
+    return to_go, way
+
+
+@borrowing_kernel
+def _scan_backward(graph: Graph, cost: Floats, unit_values: Floats, values: Floats, to_go: Floats, way: Ints) -> None:
     none = len(graph.rear_type)
-    values = np.zeros(2 * none)
     tail, head, move = graph.tail, graph.head, graph.move
     for chain in range(len(graph.chain_start) - 1):
         to_go[graph.node_start[graph.chain_start[chain + 1] + chain]] = 0.0
@@ -51,33 +55,40 @@ def costs_to_go(graph: Graph, cost: Floats, unit_values: Floats) -> tuple[Floats
                 total = cost[arc] + value + to_go[np.uint32(head[arc])]
                 least, best = (total, np.int64(arc)) if total < least else (least, best)
                 to_go[np.uint32(node)], way[np.uint32(node)] = least, best
-    return to_go, way
 
 
-@compiled
 def cheapest_paths(graph: Graph, cost: Floats, unit_values: Floats) -> tuple[Floats, Schedule]:
     """The cost of each chain's cheapest path, and those paths. A chain without one costs infinity."""
     to_go, way = costs_to_go(graph, cost, unit_values)
-    totals = np.empty(len(graph.chain_start) - 1)
-    schedule = np.full(graph.chain_start[-1], -1)
-    for chain in range(len(totals)):
-        node = graph.node_start[graph.chain_start[chain] + chain]
-        totals[chain] = to_go[node]
-        if totals[chain] < np.inf:
-            for link in range(graph.chain_start[chain], graph.chain_start[chain + 1]):
-                schedule[link] = way[node]
-                node = graph.head[way[node]]
+    sources = graph.node_start[graph.chain_start[:-1] + np.arange(len(graph.chain_start) - 1)]
+    totals, schedule = to_go[sources], np.full(graph.chain_start[-1], -1)
+    _trace(graph.chain_start, graph.head, sources, totals, way, schedule)
     return totals, schedule
 
 
-@compiled
+@borrowing_kernel
+def _trace(chain_start: Ints, head: Indexes, sources: Ints, totals: Floats, way: Ints, schedule: Schedule) -> None:
+    for chain in range(len(totals)):
+        node = sources[chain]
+        if totals[chain] < np.inf:
+            for link in range(chain_start[chain], chain_start[chain + 1]):
+                schedule[link] = way[node]
+                node = head[way[node]]
+
+
 def reduced_costs(graph: Graph, cost: Floats, unit_values: Floats) -> Floats:
     """For each arc: how much more the cheapest path through it costs than its chain's cheapest of all."""
     to_go, _ = costs_to_go(graph, cost, unit_values)
-    so_far = np.full(len(to_go), np.inf)
-    extra = np.empty(len(cost))
+    so_far, extra = np.full(len(to_go), np.inf), np.empty(len(cost))
+    _scan_forward(graph, cost, unit_values, np.zeros(2 * len(graph.rear_type)), to_go, so_far, extra)
+    return extra
+
+
+@borrowing_kernel
+def _scan_forward(
+    graph: Graph, cost: Floats, unit_values: Floats, values: Floats, to_go: Floats, so_far: Floats, extra: Floats
+) -> None:
     none = len(graph.rear_type)
-    values = np.zeros(2 * none)
     for chain in range(len(graph.chain_start) - 1):
         first = graph.node_start[graph.chain_start[chain] + chain]
         so_far[first] = -to_go[first]
@@ -87,7 +98,6 @@ def reduced_costs(graph: Graph, cost: Floats, unit_values: Floats) -> Floats:
                 total = so_far[graph.tail[arc]] + cost[arc] + values[none + graph.move[arc]]
                 so_far[graph.head[arc]] = min(so_far[graph.head[arc]], total)
                 extra[arc] = total + to_go[graph.head[arc]]
-    return extra
 
 
 def avoiding(network: Network, arcs: Flags) -> Schedule:
