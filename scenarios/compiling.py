@@ -20,27 +20,28 @@ import numba
 import numpy as np
 from loguru import logger
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 from numba.extending import is_jitted
+
+from railhorizon.scenarios.borrowing import KernelCompiler, StepCompiler
 
 Function = TypeVar("Function", bound=Callable[..., object])
 Kernel = Any  # numba's dispatcher, which has no annotations
 
 
+
 def compiled(function: Function) -> Function:
     """Compiles on first use, keeps the code on disk for later runs, and lets other threads run meanwhile."""
-    return _kernel(function, counts_references=True)
+    return _kept(_jitted(function, nogil=True, _nrt=True))
 
 
 def borrowing_kernel(function: Function) -> Function:
-    """Like `compiled`, for a kernel that only fills in the arrays that it is given. It compiles and runs faster."""
-    return _kernel(function, counts_references=False)
+    """Like `compiled`, for one that only fills in the arrays that it is given. It compiles much faster."""
+    return _kept(_jitted(function, nogil=True, _nrt=False, forceinline=False, pipeline_class=KernelCompiler))
 
 
 def compiled_step(function: Function) -> Function:
-    """For a function that only compiled code calls. It gets no machine code of its own, so it compiles much faster."""
-    return _step(function, _nrt=True)
+    """For a function that only compiled code calls. Without an entry from Python, it compiles faster."""
+    return _jitted(function, no_cpython_wrapper=True, _nrt=True)
 
 
 def borrowing_step(function: Function) -> Function:
@@ -48,60 +49,29 @@ def borrowing_step(function: Function) -> Function:
 
     With dozens of arrays in named tuples, that counting takes far longer than a small step's own work.
     """
-    return _step(function, _nrt=False)
-
-
-def inlined_step(function: Function) -> Function:
-    """A borrowing step that is copied into its callers. For a hot one whose arguments are many to hand over."""
-    return _step(function, _nrt=False, forceinline=True)
-
-
-def _kernel(function: Function, counts_references: bool) -> Function:
-    kernel = numba.njit(nogil=True, no_cfunc_wrapper=True, _nrt=counts_references)(function)
-    if is_jitted(kernel):  # not under NUMBA_DISABLE_JIT
-        try:
-            kernel._cache = _KernelCache(function, kernel)  # where `cache=True` puts numba's own
-        except RuntimeError:  # none of the folders that numba tries can be written
-            kernel._cache = _NoCache(function)
-        _ignore_literals(kernel)
-    return cast(Function, kernel)
-
-
-def _step(function: Function, **options: bool) -> Function:
-    step = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, pipeline_class=_StepCompiler, **options)(function)
-    if is_jitted(step):
-        _ignore_literals(step)
-        step.add_overload = lambda result: step.overloads.update({tuple(result.signature.args): result})  # no entry
+    step: Kernel = _jitted(function, no_cpython_wrapper=True, _nrt=False, pipeline_class=StepCompiler)
+    if is_jitted(step):  # it has no machine code of its own, so Python gets no entry to it
+        step.add_overload = lambda result: step.overloads.update({tuple(result.signature.args): result})
     return cast(Function, step)
 
 
-def _ignore_literals(kernel: Kernel) -> None:
-    """numba would compile it once more for each constant that a caller passes."""
-    template = kernel.get_call_template
-    kernel.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+def _jitted(function: Function, **options: object) -> Function:
+    kernel = numba.njit(no_cfunc_wrapper=True, **options)(function)
+    if is_jitted(kernel):  # not under NUMBA_DISABLE_JIT
+        # numba would compile it once more for each constant that a caller passes.
+        template = kernel.get_call_template
+        kernel.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return cast(Function, kernel)
 
 
-class _StepLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """numba optimises and assembles a function with all that it calls, at every level. Here only the kernel does."""
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-class _StepCompiler(Compiler):  # type: ignore[misc]
-    def compile_extra(self, func: Callable[..., object]) -> object:
-        def entry(*_: object) -> None:
-            raise TypeError(f"{func.__name__} is a step, which only compiled code can call")
-
-        state = self.state
-        state.flags.no_compile = True
-        state.library = _StepLibrary(state.targetctx.codegen(), func.__qualname__)
-        result = super().compile_extra(func)
-        result.target_context.insert_user_function(entry, result.fndesc, [result.library])
-        return result._replace(entry_point=entry)
+def _kept(function: Function) -> Function:
+    kernel: Kernel = function
+    if is_jitted(kernel):
+        try:
+            kernel._cache = _KernelCache(kernel.py_func, kernel)  # where `cache=True` puts numba's own
+        except RuntimeError:  # none of the folders that numba tries can be written
+            kernel._cache = _NoCache(kernel.py_func)
+    return function
 
 
 @cache

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railhorizon.scenarios.arrays import Records
-from railhorizon.scenarios.compiling import borrowing_step, inlined_step
+from railhorizon.scenarios.compiling import borrowing_step
 from railhorizon.sim.passengers.network import NONE
 from railhorizon.sim.passengers.parcels import (
     END,
@@ -56,10 +56,11 @@ def _second_share(cell: np.void, ready: int, rules: ChoiceRules) -> float:
 
 @borrowing_step
 def _eta(cell: np.void, second_share: float) -> float:
-    return float((1 - second_share) * cell["best_eta"] + second_share * cell["second_eta"])
+    eta: float = (1 - second_share) * cell["best_eta"] + second_share * cell["second_eta"]
+    return eta
 
 
-@inlined_step
+@borrowing_step
 def _admit_groups(
     lists: Lists, routes: Routes, door: Door, ledger: Records, rules: ChoiceRules, slot: int, end: int
 ) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railhorizon.scenarios.arrays import Ints, Records
-from railhorizon.scenarios.compiling import borrowing_kernel, borrowing_step, inlined_step
+from railhorizon.scenarios.compiling import borrowing_step
 from railhorizon.scenarios.railway import HOUR
 
 # Where a parcel is, beside its slot. Its list is slot * PLACES + place.
@@ -29,8 +29,8 @@ PARCEL = np.dtype(
         ("since", "i8"),  # when they are on the platform, transfer time included
         ("lost", "i8"),  # for those without a way: the number of the trip that failed them
         ("list", "i8"),
-        ("next", "i4"),
-        ("twin", "i4"),  # while merging: the next parcel of the same kind
+        ("next", "u4"),
+        ("twin", "u4"),  # while merging: the next parcel of the same kind
     ]
 )
 # Parcel 0 ends every list. Its `next` starts the released ones, its `list` is the first that was never used, and its
@@ -50,7 +50,7 @@ def unlinked(table: Records, slots: int, stations: int, size: int) -> Lists:
     parcels[END] = 0
     parcels[END]["list"] = len(table) + 1
     parcels[1 : len(table) + 1].view(np.uint8)[:] = table.view(np.uint8)  # far faster than field by field
-    return Lists(parcels, np.zeros(slots * PLACES, np.int64), np.zeros(stations * KINDS, np.int64))
+    return Lists(parcels, np.zeros(slots * PLACES, np.uint32), np.zeros(stations * KINDS, np.uint32))
 
 
 def in_use(parcels: Records) -> Records | None:
@@ -65,28 +65,28 @@ def link(parcels: Records, heads: Ints) -> None:
         push(parcels, heads, index, parcels[index]["list"])
 
 
-@inlined_step
+@borrowing_step
 def push(parcels: Records, heads: Ints, index: int, onto: int) -> None:
     parcel = parcels[index]
     parcel["list"], parcel["next"] = onto, heads[onto]
     heads[onto] = index
 
 
-@inlined_step
+@borrowing_step
 def pop(parcels: Records, heads: Ints, off: int) -> int:
     index: int = heads[off]
     heads[off] = parcels[index]["next"]
     return index
 
 
-@inlined_step
+@borrowing_step
 def release(parcels: Records, index: int) -> None:
     parcels[index]["passengers"] = 0.0
     parcels[index]["next"] = parcels[END]["next"]
     parcels[END]["next"] = index
 
 
-@inlined_step
+@borrowing_step
 def take(parcels: Records) -> int:
     """A free parcel, or END if there is none: the work must then be done again with more."""
     stock = parcels[END]
@@ -101,7 +101,7 @@ def take(parcels: Records) -> int:
     return index
 
 
-@inlined_step
+@borrowing_step
 def split(parcels: Records, index: int, share: float) -> tuple[int, int]:
     """The parcel's `share` and its rest; END for a part that holds nobody."""
     if share >= 1:
@@ -117,7 +117,7 @@ def split(parcels: Records, index: int, share: float) -> tuple[int, int]:
     return other, index
 
 
-@inlined_step
+@borrowing_step
 def _alike(one: np.void, other: np.void, resolution: float) -> bool:
     """Those who never had a way are kept apart by the hour of their coming, for the figures."""
     if one["kind"] & UNPLANNED and (one["since"] - 1) // HOUR != (other["since"] - 1) // HOUR:
@@ -125,7 +125,8 @@ def _alike(one: np.void, other: np.void, resolution: float) -> bool:
     apart = abs(one["late"] * other["passengers"] - other["late"] * one["passengers"])
     if apart > resolution * one["passengers"] * other["passengers"] and not one["kind"] & UNPLANNED:
         return False
-    return bool(one["patience"] == other["patience"] and one["lost"] == other["lost"])
+    same: bool = one["patience"] == other["patience"] and one["lost"] == other["lost"]
+    return same
 
 
 @borrowing_step
@@ -151,7 +152,7 @@ def merge(parcels: Records, heads: Ints, seen: Ints, within: int, resolution: fl
         index = parcels[index]["next"]
 
 
-@inlined_step
+@borrowing_step
 def give_up(parcel: np.void, longer: int, fraction: float) -> float:
     """Tells a parcel that its journey is `longer`. Returns how many leave; the rest will not think of it again."""
     if parcel["patience"] == SETTLED:

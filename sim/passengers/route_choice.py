@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railhorizon.scenarios.arrays import Flags, Ints, Records
-from railhorizon.scenarios.compiling import borrowing_kernel, borrowing_step, inlined_step
+from railhorizon.scenarios.compiling import borrowing_kernel, borrowing_step
 from railhorizon.scenarios.railway import MINUTE
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers.network import NONE, ServiceNetwork
@@ -117,7 +117,7 @@ def find_routes(
     return routes
 
 
-@inlined_step
+@borrowing_step
 def cell_at(cells: Cells, row: int, column: int) -> np.void:
     own, shared = cells
     place = 0 if row == NONE or column == NONE else row + column
@@ -126,7 +126,7 @@ def cell_at(cells: Cells, row: int, column: int) -> np.void:
     return cell
 
 
-@inlined_step
+@borrowing_step
 def _either(one: Option, other: Option, scale: float) -> tuple[Option, float]:
     """The choice between two options, and the share that takes the first."""
     if one[0] >= NO_WAY or one[0] - other[0] > _NEGLIGIBLE * scale:
@@ -142,12 +142,12 @@ def _either(one: Option, other: Option, scale: float) -> tuple[Option, float]:
     return (min(one[0], other[0]), min(first + second, _HEAVIEST), other[2] + share * (one[2] - other[2])), share
 
 
-@inlined_step
+@borrowing_step
 def _option(cost: int, weight: float, eta: float) -> Option:
     return cost if cost < NO_WAY else NO_WAY, np.float64(weight), np.float64(eta)
 
 
-@inlined_step
+@borrowing_step
 def _ride(slot: np.void, onward: np.void, transfer: np.void, there: bool, rules: ChoiceRules) -> tuple[Option, float]:
     """What lies ahead of those on a trip, and the share that stays aboard after it."""
     aboard = _option(onward["ride"], onward["ride_weight"], onward["ride_eta"])
@@ -161,7 +161,7 @@ def _ride(slot: np.void, onward: np.void, transfer: np.void, there: bool, rules:
     return _option(ahead[0] + slot["sprinter"] * rules.sprinter_penalty, ahead[1], ahead[2]), stay
 
 
-@inlined_step
+@borrowing_step
 def _platform(cell: np.void, board: Option, later: np.void, scale: float) -> None:
     """Fills in the choice between this departure and the later ones."""
     wait = _option(later["best"], later["best_weight"], later["best_eta"])

@@ -4,20 +4,19 @@ It is an event loop under the rules of the simulated world, with the same order 
 foresees exactly what the trains will do for as long as the announcements hold.
 """
 
-from heapq import heappop
+import numpy as np
 
-from railhorizon.scenarios.arrays import Flags, Ints
-from railhorizon.scenarios.compiling import borrowing_step, compiled, compiled_step
+from railhorizon.scenarios.arrays import Flags, Ints, Records
+from railhorizon.scenarios.compiling import borrowing_kernel, borrowing_step
 from railhorizon.scenarios.railway import NEVER
+from railhorizon.solver.timetable.event_heap import next_event, schedule
 from railhorizon.solver.timetable.queueing import (
     headway_ends,
-    is_first,
     join,
     make_way,
     may_arrive,
     note_departure,
     open_from,
-    schedule,
     stops_on_its_way,
 )
 from railhorizon.solver.timetable.traffic_state import (
@@ -38,7 +37,6 @@ from railhorizon.solver.timetable.traffic_state import (
     RUNS_THROUGH,
     ClosedSections,
     Precedences,
-    TrafficEvent,
     TrafficState,
     TrainPaths,
     TripOrders,
@@ -54,216 +52,208 @@ def propagate(
     A trip that waits in a circle, or behind one, keeps NEVER.
     """
     traffic = initial_state(paths, precedences, orders, facts)
-    _play(paths, closed, precedences, orders, traffic)
-    return traffic.times, traffic.refused
+    _play(traffic, closed)
+    return traffic.points["time"].copy(), traffic.trips["refused"] != 0
 
 
-@compiled
-def _play(
-    paths: TrainPaths, closed: ClosedSections, precedences: Precedences, orders: TripOrders, traffic: TrafficState
-) -> None:
-    events = _resume(paths, precedences, orders, traffic)
-    while events:
-        time, _, since, _, what, trip = heappop(events)
-        point = traffic.point[trip]
+@borrowing_kernel
+def _play(traffic: TrafficState, closed: ClosedSections) -> None:
+    _note_arrivals(traffic)
+    _resume(traffic)
+    points, events = traffic.points, traffic.events
+    while events[0]["trip"]:
+        time, _, since, _, what, trip = next_event(events)
+        train = traffic.trips[trip]
+        here = points[train["point"]]
+        station = traffic.stations[here["station"]]
         if what in (READY, LEAVE):
-            if what == LEAVE or not _queues_behind_another(paths, closed, orders, traffic, trip, time):
-                _try_to_leave(paths, closed, precedences, orders, traffic, events, trip, time)
-        elif point + 1 == paths.first[trip + 1]:
-            if what == ENTER or may_arrive(paths, closed, precedences, traffic, trip, time):
-                _arrive(paths, precedences, traffic, events, trip, time)
-        elif what == REACH and since == time and _way_opens(paths, closed, orders, trip, point, time) == time:
-            _run_on(paths, orders, traffic, events, trip, time)
-        elif what == ENTER or stops_on_its_way(paths, traffic, trip, since):
-            schedule(events, (time, DEPARTING, traffic.ready[trip], paths.rank[trip], READY, trip))
+            if what == LEAVE or not _queues_behind_another(traffic, closed, trip, here["exit"], time):
+                _try_to_leave(traffic, closed, trip, time)
+        elif train["point"] == train["last"]:
+            if what == ENTER or may_arrive(traffic, closed, trip, station, time):
+                _arrive(traffic, train, time)
+        elif what == REACH and since == time and _way_opens(closed, train, here, time) == time:
+            _run_on(points, events, train, trip, time)
+        elif what == ENTER or stops_on_its_way(traffic, trip, station, since):
+            schedule(events, (time, DEPARTING, train["ready"], train["rank"], READY, trip))
 
 
 @borrowing_step
-def _try_to_leave(
-    paths: TrainPaths,
-    closed: ClosedSections,
-    precedences: Precedences,
-    orders: TripOrders,
-    traffic: TrafficState,
-    events: list[TrafficEvent],
-    trip: int,
-    time: int,
-) -> None:
-    point, in_front = traffic.point[trip], is_first(paths, traffic, trip)
-    clear = headway_ends(paths, traffic, trip) if in_front else time
-    if clear <= time and _is_refused(paths, closed, orders, traffic, trip, time):
-        _drop(paths, precedences, orders, traffic, events, trip, time)
-        return
+def _try_to_leave(traffic: TrafficState, closed: ClosedSections, trip: int, time: int) -> None:
+    train, points = traffic.trips[trip], traffic.points
+    here = points[train["point"]]
+    in_front = here["exit"] != NONE and traffic.exits[here["exit"]]["head"] == trip
+    clear = headway_ends(traffic.exits[here["exit"]], train) if in_front else time
     if clear <= time:
-        clear = _way_opens(paths, closed, orders, trip, point, time)
+        if _is_refused(points, closed, train, traffic.now, time):
+            _drop(traffic, trip, time)
+            return
+        clear = _way_opens(closed, train, here, time)
     if clear > time:
-        schedule(events, (clear, DEPARTING, traffic.ready[trip], paths.rank[trip], LEAVE, trip))
+        schedule(traffic.events, (clear, DEPARTING, train["ready"], train["rank"], LEAVE, trip))
         return
-    traffic.times[point] = time
     if in_front:
-        note_departure(paths, traffic, trip, point)
-    make_way(paths, traffic, events, trip, time)
-    _run_on(paths, orders, traffic, events, trip, time)
+        note_departure(traffic.exits[here["exit"]], train, train["point"], time)
+    make_way(traffic, trip, time)
+    _run_on(points, traffic.events, train, trip, time)
 
 
 @borrowing_step
-def _way_opens(paths: TrainPaths, closed: ClosedSections, orders: TripOrders, trip: int, point: int, time: int) -> int:
-    return time if orders.role[trip] == IDLE else open_from(closed, paths.section[point], time)
+def _way_opens(closed: ClosedSections, train: np.void, here: np.void, time: int) -> int:
+    return time if train["role"] == IDLE else open_from(closed, here["section"], time)
 
 
-@compiled_step
-def _resume(
-    paths: TrainPaths, precedences: Precedences, orders: TripOrders, traffic: TrafficState
-) -> list[TrafficEvent]:
-    """Puts every train where the facts say that it is, and gives its next event."""
-    now = orders.now
-    events = [(now, now, now, now, now, now) for _ in range(0)]
-    trips, times = len(paths.slot), traffic.times
-    for trip in range(trips):
-        arrival = times[paths.first[trip + 1] - 1]
-        for each in range(precedences.first[trip], precedences.first[trip + 1]):
-            other = precedences.follower[each]
-            if arrival < NEVER:
-                traffic.pending[other] -= 1
-                traffic.ready[other] = max(traffic.ready[other], _ready_after(paths, precedences, traffic, trip, each))
-            if not precedences.by_yard[each] and _takes_track(orders, trip) and _takes_track(orders, other):
-                if traffic.stand_after[trip] == NONE:
-                    traffic.stand_after[trip] = other
-                if traffic.stand_before[other] == NONE:
-                    traffic.stand_before[other] = traffic.stand_after[trip]
-                    traffic.leavers[traffic.stand_after[trip]] += times[paths.first[other]] == NEVER
-    for trip in range(trips):
-        point, last = paths.first[trip], paths.first[trip + 1] - 1
-        if orders.role[trip] == ABSENT:
+@borrowing_step
+def _note_arrivals(traffic: TrafficState) -> None:
+    """Passes on the arrivals that are facts, and finds the stand between each trip and its followers."""
+    trips, points = traffic.trips, traffic.points
+    for trip in range(len(trips)):
+        train = trips[trip]
+        for each in range(train["first_follower"], train["end_follower"]):
+            follower = traffic.followers[each]
+            other = trips[follower["trip"]]
+            if points[train["last"]]["time"] < NEVER:
+                other["pending"] -= 1
+                _follow(points, train, follower, other)
+            if not follower["by_yard"] and _takes_track(train) and _takes_track(other):
+                if train["stand_after"] == NONE:
+                    train["stand_after"] = follower["trip"]
+                if other["stand_before"] == NONE:
+                    other["stand_before"] = stand = train["stand_after"]
+                    traffic.stands[stand]["leavers"] += points[other["first"]]["time"] == NEVER
+
+
+@borrowing_step
+def _resume(traffic: TrafficState) -> None:
+    """Puts every train where the facts say that it is, and schedules its next event."""
+    now, points = traffic.now, traffic.points
+    for trip in range(len(traffic.trips)):
+        train = traffic.trips[trip]
+        point, last = train["first"], train["last"]
+        if train["role"] == ABSENT:
             continue
-        if times[point] == NEVER:
-            if not traffic.pending[trip]:
-                _expect_departure(paths, traffic, events, trip, now)
+        if points[point]["time"] == NEVER:
+            if not train["pending"]:
+                _expect_departure(traffic.events, train, trip, now)
             continue
         reached = -NEVER
-        while point < last and times[point] < NEVER:
-            gate = paths.exit[point]
-            if gate != NONE and orders.role[trip] != IDLE and times[point] > max(reached, traffic.last_departure[gate]):
-                note_departure(paths, traffic, trip, point)
+        while point < last and points[point]["time"] < NEVER:
+            here = points[point]
+            if here["exit"] != NONE and train["role"] != IDLE:
+                gate = traffic.exits[here["exit"]]
+                if here["time"] > max(reached, gate["last_departure"]):
+                    note_departure(gate, train, point, here["time"])
             point += 1
-            reached = _reaches(paths, orders, traffic, trip, point)
-        traffic.point[trip], stand = point, traffic.stand_after[trip]
-        if times[last] == NEVER:
-            schedule(events, (max(reached, now), ARRIVING, reached, paths.arrival_rank[trip], REACH, trip))
-        elif stand != NONE and traffic.leavers[stand] and traffic.claim[stand] != HELD:
-            traffic.claim[stand] = HELD
-            traffic.occupied[paths.station[last]] += 1
-    return events
+            reached = _reaches(points, train, point)
+        train["point"], end = point, points[last]
+        if end["time"] == NEVER:
+            schedule(traffic.events, (max(reached, now), ARRIVING, reached, train["arrival_rank"], REACH, trip))
+        elif train["stand_after"] != NONE:
+            stand = traffic.stands[train["stand_after"]]
+            if stand["leavers"] and stand["claim"] != HELD:
+                stand["claim"] = HELD
+                traffic.stations[end["station"]]["occupied"] += 1
 
 
 @borrowing_step
-def _takes_track(orders: TripOrders, trip: int) -> bool:
-    return bool(orders.role[trip] == RUNS or orders.role[trip] == RESTORABLE)
+def _takes_track(train: np.void) -> bool:
+    role: int = train["role"]
+    return role in (RUNS, RESTORABLE)
 
 
 @borrowing_step
-def _reaches(paths: TrainPaths, orders: TripOrders, traffic: TrafficState, trip: int, point: int) -> int:
-    time = max(paths.planned[point], traffic.times[point - 1] + paths.shortest_run[point - 1])
-    return int(max(time, orders.arrive_not_before[trip]) if point + 1 == paths.first[trip + 1] else time)
+def _reaches(points: Records, train: np.void, point: int) -> int:
+    before = points[point - 1]
+    time: int = max(points[point]["planned"], before["time"] + before["shortest_run"])
+    if point == train["last"]:
+        time = max(time, train["arrive_not_before"])
+    return time
 
 
 @borrowing_step
-def _ready_after(paths: TrainPaths, precedences: Precedences, traffic: TrafficState, trip: int, each: int) -> int:
-    ready = traffic.times[paths.first[trip + 1] - 1] + precedences.gap[each]
-    return int(max(ready, traffic.times[paths.first[trip]] + 1) if precedences.by_yard[each] else ready)
+def _follow(points: Records, train: np.void, follower: np.void, other: np.void) -> None:
+    """The `other` is not ready until its gap after this arrival."""
+    ready = max(other["ready"], points[train["last"]]["time"] + follower["gap"])
+    other["ready"] = max(ready, points[train["first"]]["time"] + 1) if follower["by_yard"] else ready
 
 
 @borrowing_step
-def _is_refused(
-    paths: TrainPaths, closed: ClosedSections, orders: TripOrders, traffic: TrafficState, trip: int, leaves: int
-) -> bool:
+def _is_refused(points: Records, closed: ClosedSections, train: np.void, now: int, leaves: int) -> bool:
     """Whether a trip that has not left is not to leave now: it is removed, or would wait too long on its way."""
-    role, time, waited = orders.role[trip], leaves, leaves - traffic.ready[trip]
-    if traffic.point[trip] != paths.first[trip] or role == IDLE:
+    role, time, waited, longest = train["role"], leaves, leaves - train["ready"], train["longest_hold"]
+    if train["point"] != train["first"] or role == IDLE:
         return False
-    if role == REMOVED or (role == RESTORABLE and traffic.ready[trip] < orders.now):
+    if role == REMOVED or (role == RESTORABLE and train["ready"] < now):
         return True
-    for point in range(paths.first[trip], paths.first[trip + 1] - 1):
-        opens = open_from(closed, paths.section[point], time)
+    for point in range(train["first"], train["last"]):
+        here = points[point]
+        opens = open_from(closed, here["section"], time)
         waited += opens - time
         for outage in range(len(closed.start)):
-            if closed.hit[outage, paths.section[point]]:
-                start, end, longest = closed.start[outage], closed.end[outage], orders.longest_hold[trip]
+            if closed.hit[outage, here["section"]]:
+                start, end = closed.start[outage], closed.end[outage]
                 if (longest == 0 and start <= leaves < end) or (
                     start < opens and time < min(end, opens) and waited > longest
                 ):
                     return True
-        time = max(paths.planned[point + 1], opens + paths.shortest_run[point])
+        time = max(points[point + 1]["planned"], opens + here["shortest_run"])
     return False
 
 
 @borrowing_step
-def _expect_departure(
-    paths: TrainPaths, traffic: TrafficState, events: list[TrafficEvent], trip: int, time: int
-) -> None:
-    ready = traffic.ready[trip]
-    schedule(events, (max(ready, time), DEPARTING, ready, paths.rank[trip], READY, trip))
+def _expect_departure(events: Records, train: np.void, trip: int, time: int) -> None:
+    schedule(events, (max(train["ready"], time), DEPARTING, train["ready"], train["rank"], READY, trip))
 
 
 @borrowing_step
-def _queues_behind_another(
-    paths: TrainPaths, closed: ClosedSections, orders: TripOrders, traffic: TrafficState, trip: int, time: int
-) -> bool:
+def _queues_behind_another(traffic: TrafficState, closed: ClosedSections, trip: int, gate: int, time: int) -> bool:
     """Joins the queue for its exit."""
-    gate = paths.exit[traffic.point[trip]]
-    if gate == NONE or orders.role[trip] == IDLE or _is_refused(paths, closed, orders, traffic, trip, time):
+    train = traffic.trips[trip]
+    if gate == NONE or train["role"] == IDLE or _is_refused(traffic.points, closed, train, traffic.now, time):
         return False
-    join(traffic.at_exit, gate, trip)
-    return bool(traffic.at_exit.head[gate] != trip)
+    join(traffic.trips, traffic.exits[gate], trip)
+    head: int = traffic.exits[gate]["head"]
+    return head != trip
 
 
 @borrowing_step
-def _run_on(
-    paths: TrainPaths, orders: TripOrders, traffic: TrafficState, events: list[TrafficEvent], trip: int, time: int
-) -> None:
-    traffic.times[traffic.point[trip]] = time
-    traffic.point[trip] += 1
-    reached = _reaches(paths, orders, traffic, trip, traffic.point[trip])
-    schedule(events, (reached, ARRIVING, reached, paths.arrival_rank[trip], REACH, trip))
+def _run_on(points: Records, events: Records, train: np.void, trip: int, time: int) -> None:
+    points[train["point"]]["time"] = time
+    train["point"] += 1
+    reached = _reaches(points, train, train["point"])
+    schedule(events, (reached, ARRIVING, reached, train["arrival_rank"], REACH, trip))
 
 
 @borrowing_step
-def _drop(
-    paths: TrainPaths,
-    precedences: Precedences,
-    orders: TripOrders,
-    traffic: TrafficState,
-    events: list[TrafficEvent],
-    trip: int,
-    time: int,
-) -> None:
+def _drop(traffic: TrafficState, trip: int, time: int) -> None:
     """A refused trip keeps the times that it would have had, and holds nobody up."""
-    first, lapsed = paths.first[trip], orders.role[trip] != RUNS and traffic.ready[trip] < orders.now
-    traffic.refused[trip], traffic.times[first] = (
-        True,
-        traffic.ready[trip] if lapsed or orders.role[trip] == REMOVED else time,
-    )
-    for point in range(first + 1, paths.first[trip + 1]):
-        traffic.times[point] = _reaches(paths, orders, traffic, trip, point)
-    make_way(paths, traffic, events, trip, time)
-    for each in range(precedences.first[trip], precedences.first[trip + 1]):
-        other = precedences.follower[each]
-        traffic.pending[other] -= 1
-        if not traffic.pending[other] and traffic.times[paths.first[other]] == NEVER:
-            _expect_departure(paths, traffic, events, other, orders.now)
+    train, points = traffic.trips[trip], traffic.points
+    lapsed = train["role"] != RUNS and train["ready"] < traffic.now
+    train["refused"] = 1
+    points[train["first"]]["time"] = train["ready"] if lapsed or train["role"] == REMOVED else time
+    for point in range(train["first"] + 1, train["last"] + 1):
+        points[point]["time"] = _reaches(points, train, point)
+    make_way(traffic, trip, time)
+    for each in range(train["first_follower"], train["end_follower"]):
+        number = traffic.followers[each]["trip"]
+        other = traffic.trips[number]
+        other["pending"] -= 1
+        if not other["pending"] and points[other["first"]]["time"] == NEVER:
+            _expect_departure(traffic.events, other, number, traffic.now)
 
 
 @borrowing_step
-def _arrive(
-    paths: TrainPaths, precedences: Precedences, traffic: TrafficState, events: list[TrafficEvent], trip: int, time: int
-) -> None:
-    traffic.times[traffic.point[trip]] = time
-    for each in range(precedences.first[trip], precedences.first[trip + 1]):
-        other = precedences.follower[each]
-        traffic.pending[other] -= 1
-        if traffic.times[paths.first[other]] == NEVER:
-            traffic.ready[other] = max(traffic.ready[other], _ready_after(paths, precedences, traffic, trip, each))
-            if traffic.claim[other] == RUNS_THROUGH:
-                schedule(events, (time, AT_ONCE, traffic.ready[other], paths.rank[other], READY, other))
-            elif not traffic.pending[other]:
-                _expect_departure(paths, traffic, events, other, time)
+def _arrive(traffic: TrafficState, train: np.void, time: int) -> None:
+    points = traffic.points
+    points[train["point"]]["time"] = time
+    for each in range(train["first_follower"], train["end_follower"]):
+        follower = traffic.followers[each]
+        number = follower["trip"]
+        other = traffic.trips[number]
+        other["pending"] -= 1
+        if points[other["first"]]["time"] == NEVER:
+            _follow(points, train, follower, other)
+            if traffic.stands[number]["claim"] == RUNS_THROUGH:
+                schedule(traffic.events, (time, AT_ONCE, other["ready"], other["rank"], READY, number))
+            elif not other["pending"]:
+                _expect_departure(traffic.events, other, number, time)

@@ -1,10 +1,11 @@
 """What trains wait for in the propagation: an open section, the exit with its headway, and a track."""
 
-from heapq import heappush
+import numpy as np
 
-from railhorizon.scenarios.compiling import borrowing_step, compiled_step
-from railhorizon.scenarios.railway import NEVER
+from railhorizon.scenarios.arrays import Records
+from railhorizon.scenarios.compiling import borrowing_step
 from railhorizon.scenarios.railway.traffic import NO_SLOT
+from railhorizon.solver.timetable.event_heap import schedule
 from railhorizon.solver.timetable.traffic_state import (
     AT_ONCE,
     DEPARTING,
@@ -16,17 +17,8 @@ from railhorizon.solver.timetable.traffic_state import (
     UNCLAIMED,
     WANTED,
     ClosedSections,
-    Precedences,
-    Queues,
-    TrafficEvent,
     TrafficState,
-    TrainPaths,
 )
-
-
-@compiled_step
-def schedule(events: list[TrafficEvent], event: TrafficEvent) -> None:
-    heappush(events, event)
 
 
 @borrowing_step
@@ -41,112 +33,105 @@ def open_from(closed: ClosedSections, section: int, time: int) -> int:
 
 
 @borrowing_step
-def headway_ends(paths: TrainPaths, traffic: TrafficState, trip: int) -> int:
-    point = traffic.point[trip]
-    gate = paths.exit[point]
-    if gate == NONE:
-        return -NEVER
-    headway, slot, before = paths.headway[gate], paths.slot[trip], traffic.last_slot[gate]
-    if point == paths.first[trip] and slot != NO_SLOT and before != NO_SLOT:
+def headway_ends(gate: np.void, train: np.void) -> int:
+    headway, slot, before = gate["headway"], train["slot"], gate["last_slot"]
+    if train["point"] == train["first"] and slot != NO_SLOT and before != NO_SLOT:
         headway = min(headway, abs(slot - before))
-    return int(traffic.last_departure[gate] + headway)
+    ends: int = gate["last_departure"] + headway
+    return ends
 
 
 @borrowing_step
-def is_first(paths: TrainPaths, traffic: TrafficState, trip: int) -> bool:
-    gate = paths.exit[traffic.point[trip]]
-    return bool(gate != NONE and traffic.at_exit.head[gate] == trip)
+def note_departure(gate: np.void, train: np.void, point: int, time: int) -> None:
+    gate["last_departure"] = time
+    gate["last_slot"] = train["slot"] if point == train["first"] else NO_SLOT
 
 
 @borrowing_step
-def note_departure(paths: TrainPaths, traffic: TrafficState, trip: int, point: int) -> None:
-    traffic.last_departure[paths.exit[point]] = traffic.times[point]
-    traffic.last_slot[paths.exit[point]] = paths.slot[trip] if point == paths.first[trip] else NO_SLOT
-
-
-@borrowing_step
-def make_way(paths: TrainPaths, traffic: TrafficState, events: list[TrafficEvent], trip: int, time: int) -> None:
+def make_way(traffic: TrafficState, trip: int, time: int) -> None:
     """Hands the exit and the track to the trains that wait for them."""
-    point, stand = traffic.point[trip], traffic.stand_before[trip]
-    following = _advance(traffic.at_exit, paths.exit[point]) if is_first(paths, traffic, trip) else NONE
-    if following != NONE:
-        schedule(events, (time, DEPARTING, traffic.ready[following], paths.rank[following], LEAVE, following))
-    if stand == NONE:
+    trips, stands, events = traffic.trips, traffic.stands, traffic.events
+    train = trips[trip]
+    here, before = traffic.points[train["point"]], train["stand_before"]
+    if here["exit"] != NONE and traffic.exits[here["exit"]]["head"] == trip:
+        traffic.exits[here["exit"]]["head"] = following = train["behind"]
+        if following != NONE:
+            schedule(events, (time, DEPARTING, trips[following]["ready"], trips[following]["rank"], LEAVE, following))
+    if before == NONE:
         return
-    station, traffic.stand_before[trip] = paths.station[point], NONE
-    traffic.leavers[stand] -= 1
-    if traffic.leavers[stand] or traffic.claim[stand] != HELD:
+    station, stand, train["stand_before"] = traffic.stations[here["station"]], stands[before], NONE
+    stand["leavers"] -= 1
+    if stand["leavers"] or stand["claim"] != HELD:
         return
-    traffic.claim[stand] = UNCLAIMED
-    traffic.occupied[station] -= 1
-    entering = traffic.outside.head[station]
-    if entering != NONE and traffic.occupied[station] < paths.tracks[station]:
-        _advance(traffic.outside, station)
-        passing = traffic.point[entering] + 1 < paths.first[entering + 1]
-        stand = traffic.stand_before[entering] if passing else traffic.stand_after[entering]
-        traffic.claim[stand] = HELD
-        traffic.occupied[station] += 1
-        for each in (entering, traffic.partner[stand]):
+    stand["claim"] = UNCLAIMED
+    station["occupied"] -= 1
+    first = station["head"]
+    if first != NONE and station["occupied"] < station["tracks"]:
+        entering = trips[first]
+        station["head"] = entering["behind"]
+        taken = stands[entering["stand_before"] if entering["point"] < entering["last"] else entering["stand_after"]]
+        taken["claim"] = HELD
+        station["occupied"] += 1
+        for each in (first, taken["partner"]):
             if each != NONE:
-                schedule(events, (time, AT_ONCE, time, paths.rank[each], ENTER, each))
+                schedule(events, (time, AT_ONCE, time, trips[each]["rank"], ENTER, each))
 
 
 @borrowing_step
-def _takes_a_track(paths: TrainPaths, traffic: TrafficState, trip: int, stand: int) -> bool:
+def _takes_a_track(trips: Records, trip: int, stand: np.void, station: np.void) -> bool:
     """False if it has to wait outside."""
-    station = paths.station[traffic.point[trip]]
-    if traffic.claim[stand] == WANTED:
-        traffic.partner[stand] = trip
-    elif traffic.claim[stand] == UNCLAIMED and traffic.occupied[station] < paths.tracks[station]:
-        traffic.claim[stand] = HELD
-        traffic.occupied[station] += 1
-    elif traffic.claim[stand] == UNCLAIMED:
-        traffic.claim[stand] = WANTED
-        join(traffic.outside, station, trip)
-    return bool(traffic.claim[stand] == HELD)
+    claim: int = stand["claim"]
+    if claim == WANTED:
+        stand["partner"] = trip
+    elif claim == UNCLAIMED and station["occupied"] < station["tracks"]:
+        stand["claim"] = claim = HELD
+        station["occupied"] += 1
+    elif claim == UNCLAIMED:
+        stand["claim"] = WANTED
+        join(trips, station, trip)
+    return claim == HELD
 
 
 @borrowing_step
-def stops_on_its_way(paths: TrainPaths, traffic: TrafficState, trip: int, reached: int) -> bool:
+def stops_on_its_way(traffic: TrafficState, trip: int, station: np.void, reached: int) -> bool:
     """In front of a closed section, at a station that it was to pass."""
-    stand = len(paths.slot) + trip
-    traffic.ready[trip], traffic.stand_before[trip], traffic.leavers[stand] = reached, stand, 1
-    return _takes_a_track(paths, traffic, trip, stand)
+    train, number = traffic.trips[trip], len(traffic.trips) + trip
+    stand = traffic.stands[number]
+    train["ready"], train["stand_before"], stand["leavers"] = reached, number, 1
+    return _takes_a_track(traffic.trips, trip, stand, station)
 
 
 @borrowing_step
-def may_arrive(
-    paths: TrainPaths, closed: ClosedSections, precedences: Precedences, traffic: TrafficState, trip: int, time: int
-) -> bool:
-    stand, station = traffic.stand_after[trip], paths.station[traffic.point[trip]]
-    if stand == NONE or not traffic.leavers[stand]:
+def may_arrive(traffic: TrafficState, closed: ClosedSections, trip: int, station: np.void, time: int) -> bool:
+    train = traffic.trips[trip]
+    after = train["stand_after"]
+    if after == NONE or not traffic.stands[after]["leavers"]:
         return True
-    if traffic.claim[stand] == UNCLAIMED and traffic.occupied[station] >= paths.tracks[station]:
+    stand = traffic.stands[after]
+    if stand["claim"] == UNCLAIMED and station["occupied"] >= station["tracks"]:
         # A stop of no length takes no track, if the train can really go on in the same second.
-        first, gate = precedences.first[trip], paths.exit[paths.first[stand]]
+        onward = traffic.trips[after]
+        start, clear = traffic.points[onward["first"]], onward["ready"]
+        number = traffic.points[onward["point"]]["exit"]
+        if number != NONE:
+            clear = max(clear, headway_ends(traffic.exits[number], onward))
         if (
-            precedences.gap[first] == 0
-            and traffic.leavers[stand] == traffic.pending[stand] == 1
-            and max(traffic.ready[stand], headway_ends(paths, traffic, stand)) <= time
-            and (gate == NONE or traffic.at_exit.head[gate] == NONE)
-            and open_from(closed, paths.section[paths.first[stand]], time) == time
+            traffic.followers[train["first_follower"]]["gap"] == 0
+            and stand["leavers"] == 1
+            and onward["pending"] == 1
+            and clear <= time
+            and (start["exit"] == NONE or traffic.exits[start["exit"]]["head"] == NONE)
+            and open_from(closed, start["section"], time) == time
         ):
-            traffic.claim[stand] = RUNS_THROUGH
+            stand["claim"] = RUNS_THROUGH
             return True
-    return _takes_a_track(paths, traffic, trip, stand)
+    return _takes_a_track(traffic.trips, trip, stand, station)
 
 
 @borrowing_step
-def join(queues: Queues, queue: int, trip: int) -> None:
-    if queues.head[queue] == NONE:
-        queues.head[queue] = trip
+def join(trips: Records, queue: np.void, trip: int) -> None:
+    if queue["head"] == NONE:
+        queue["head"] = trip
     else:
-        queues.behind[queues.tail[queue]] = trip
-    queues.tail[queue], queues.behind[trip] = trip, NONE
-
-
-@borrowing_step
-def _advance(queues: Queues, queue: int) -> int:
-    """Takes the first trip off, and gives the next."""
-    queues.head[queue] = queues.behind[queues.head[queue]]
-    return int(queues.head[queue])
+        trips[queue["tail"]]["behind"] = trip
+    queue["tail"], trips[trip]["behind"] = trip, NONE

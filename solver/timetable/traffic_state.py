@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhorizon.scenarios.arrays import Flags, Ints
+from railhorizon.scenarios.arrays import Flags, Ints, Records
 from railhorizon.scenarios.railway import NEVER
 from railhorizon.scenarios.railway.traffic import NO_SLOT
 
@@ -60,54 +60,86 @@ class TripOrders(NamedTuple):
     longest_hold: Ints  # a trip that would wait longer is refused; 0 refuses any that leaves while its way is closed
 
 
-class Queues(NamedTuple):
-    """First come, first served. A trip waits in one queue at a time."""
+def _record(*names: str) -> np.dtype[np.void]:
+    return np.dtype([(name, "i8") for name in names])
 
-    head: Ints
-    tail: Ints
-    behind: Ints
+
+# The loop reads a few arrays of records, since compiling takes time for every array that a step is handed.
+TRIP = _record(
+    *("first", "last", "slot", "rank", "arrival_rank", "role", "arrive_not_before", "longest_hold"),
+    *("first_follower", "end_follower", "refused", "ready"),
+    "point",  # the one that it is at, or is running towards
+    "pending",  # the arrivals that it still waits for
+    "stand_before",  # a stand has the number of a trip that leaves from it; one at a passed station comes after those
+    "stand_after",
+    "behind",  # the next in its queue; a trip waits in one queue at a time
+)
+POINT = _record("planned", "shortest_run", "station", "section", "exit", "time")  # `time` is NEVER until it is reached
+FOLLOWER = _record("trip", "gap", "by_yard")
+STAND = _record("claim", "leavers", "partner")  # the other part of a combined train, while both wait for their track
+# The `head` and `tail` of a queue, which is first come, first served.
+STATION = _record("head", "tail", "tracks", "occupied")
+EXIT = _record("head", "tail", "headway", "last_departure", "last_slot")
+EVENT = _record("time", "phase", "since", "rank", "what", "trip")
 
 
 class TrafficState(NamedTuple):
-    times: Ints  # by point; NEVER until it is reached
-    refused: Flags
-    point: Ints  # by trip: the one that it is at, or is running towards
-    ready: Ints
-    pending: Ints  # the arrivals that it still waits for
-    stand_before: (
-        Ints  # a stand has the number of a trip that leaves from it; one at a passed station comes after those
-    )
-    stand_after: Ints
-    claim: Ints  # by stand
-    leavers: Ints
-    partner: Ints  # the other part of a combined train, while both wait for their track
-    occupied: Ints  # by station
-    outside: Queues
-    last_departure: Ints  # by exit
-    last_slot: Ints
-    at_exit: Queues
+    now: int
+    trips: Records
+    points: Records
+    followers: Records
+    stands: Records
+    stations: Records
+    exits: Records
+    events: Records  # a heap from entry 1 on; the `trip` of entry 0 counts them
 
 
 def initial_state(paths: TrainPaths, precedences: Precedences, orders: TripOrders, facts: Ints) -> TrafficState:
-    trips, stations, exits = len(paths.slot), len(paths.tracks), len(paths.headway)
-
-    def filled(size: int, value: int) -> Ints:
-        return np.full(size, value, dtype=np.int64)
-
-    return TrafficState(
-        times=np.where(facts < orders.now, facts, NEVER),
-        refused=np.zeros(trips, dtype=bool),
-        point=paths.first[:-1].copy(),
-        ready=np.maximum(paths.planned[paths.first[:-1]], orders.not_before),
-        pending=np.bincount(precedences.follower, minlength=trips),
-        stand_before=filled(trips, NONE),
-        stand_after=filled(trips, NONE),
-        claim=filled(2 * trips, UNCLAIMED),
-        leavers=filled(2 * trips, 0),
-        partner=filled(2 * trips, NONE),
-        occupied=filled(stations, 0),
-        outside=Queues(filled(stations, NONE), filled(stations, NONE), filled(trips, NONE)),
-        last_departure=filled(exits, -NEVER),
-        last_slot=filled(exits, NO_SLOT),
-        at_exit=Queues(filled(exits, NONE), filled(exits, NONE), filled(trips, NONE)),
+    count, first = len(paths.slot), paths.first[:-1]
+    trips = _table(
+        TRIP,
+        count,
+        first=first,
+        last=paths.first[1:] - 1,
+        slot=paths.slot,
+        rank=paths.rank,
+        arrival_rank=paths.arrival_rank,
+        role=orders.role,
+        arrive_not_before=orders.arrive_not_before,
+        longest_hold=orders.longest_hold,
+        first_follower=precedences.first[:-1],
+        end_follower=precedences.first[1:],
+        ready=np.maximum(paths.planned[first], orders.not_before),
+        point=first,
+        pending=np.bincount(precedences.follower, minlength=count),
+        stand_before=NONE,
+        stand_after=NONE,
     )
+    points = _table(
+        POINT,
+        len(paths.planned),
+        planned=paths.planned,
+        shortest_run=paths.shortest_run,
+        station=paths.station,
+        section=paths.section,
+        exit=paths.exit,
+        time=np.where(facts < orders.now, facts, NEVER),
+    )
+    follower, gap, by_yard = precedences.follower, precedences.gap, precedences.by_yard
+    return TrafficState(
+        int(orders.now),
+        trips,
+        points,
+        _table(FOLLOWER, len(follower), trip=follower, gap=gap, by_yard=by_yard),
+        _table(STAND, 2 * count, claim=UNCLAIMED, partner=NONE),
+        _table(STATION, len(paths.tracks), head=NONE, tracks=paths.tracks),
+        _table(EXIT, len(paths.headway), head=NONE, headway=paths.headway, last_departure=-NEVER, last_slot=NO_SLOT),
+        _table(EVENT, 2 * count + 2),  # ample: a trip has one next event
+    )
+
+
+def _table(record: np.dtype[np.void], size: int, **columns: Ints | Flags | int) -> Records:
+    table = np.zeros(size, record)
+    for name, values in columns.items():
+        table[name] = values
+    return table
