@@ -11,7 +11,7 @@ from railhorizon.sim.passengers.origins import Door, admit
 from railhorizon.sim.passengers.parcels import (
     CROWD,
     END,
-    KINDS,
+    FLAG_BITS,
     PLACES,
     RIDING,
     SECOND,
@@ -20,16 +20,17 @@ from railhorizon.sim.passengers.parcels import (
     UNPLANNED,
     WAITING,
     Lists,
+    emptied,
+    fetch,
     give_up,
     link,
     merge,
-    pop,
     push,
     release,
     split,
 )
 from railhorizon.sim.passengers.reconciling import reconciled
-from railhorizon.sim.passengers.route_choice import NO_WAY, ChoiceRules, Routes, cell_at
+from railhorizon.sim.passengers.route_choice import NO_WAY, ChoiceRules, Routes, cell_at, fetch_row
 
 # What happened on a trip. `flow` and `stayed` count heads; the loads are reconciled with the forecast.
 # Of those who arrive by it, in seconds: `late` and `early` count each side apart, and `net` sets them off.
@@ -56,14 +57,17 @@ def load_trips(
     """
     first, until, transfer_seconds = span
     slots = routes.slots
-    link(lists.parcels, lists.heads)
+    link(lists)
     for trip in range(len(trains)):
         slot, entry = slots[trip], ledger[trains[trip]["number"]]
         if slot["departure"] >= until or lists.parcels[END]["kind"]:
             break
         if trip >= first:
+            fetch(lists, trip * PLACES + WAITING)
+            fetch(lists, trip * PLACES + STAYING)
+            fetch_row(routes, trip + 1)
             admit(lists, routes, door, ledger, rules, trip, slot["departure"])
-            merge(lists.parcels, lists.heads, lists.seen, trip * PLACES + WAITING, rules.lateness_resolution)
+            merge(lists, trip * PLACES + WAITING, rules.lateness_resolution)
             _choose(lists, routes, trip)
             _fill(lists, routes, trip, trains[trip], entry, rules)
         if slot["arrival"] < until:
@@ -75,43 +79,43 @@ def load_trips(
 @borrowing_step
 def _choose(lists: Lists, routes: Routes, trip: int) -> None:
     """Those on the platform who want this trip step up to it (RIDING, for now); the others wait for the next."""
-    parcels, heads, _ = lists
+    parcels = lists.parcels
     slot, cells, row = routes.slots[trip], routes.cells, routes.rows[trip]
     columns = routes.columns[slot["origin"]]
-    while heads[trip * PLACES + WAITING] != END:
-        index = pop(parcels, heads, trip * PLACES + WAITING)
+    following = emptied(lists, trip * PLACES + WAITING)
+    while following != END:
+        index, following = following, lists.after[following]
         kind = parcels[index]["kind"]
-        cell = cell_at(cells, row, columns[kind // KINDS])
-        going, waiting = split(parcels, index, cell["second_board"] if kind & SECOND else cell["board"])
+        cell = cell_at(cells, row, columns[kind >> FLAG_BITS])
+        going, waiting = split(lists, index, cell["second_board"] if kind & SECOND else cell["board"])
         if going != END:
             parcels[going]["kind"] &= ~SECOND
-            push(parcels, heads, going, trip * PLACES + RIDING)
+            push(lists, going, trip * PLACES + RIDING)
         if waiting != END:
             if cell["board"] == 1:  # the best way has gone, so the second-best is now the best
                 parcels[waiting]["kind"] &= ~SECOND
-            push(parcels, heads, waiting, slot["following"] * PLACES + WAITING)
+            push(lists, waiting, slot["following"] * PLACES + WAITING)
 
 
 @borrowing_step
-def _count(parcels: Records, index: int) -> tuple[float, float]:
+def _count(lists: Lists, within: int) -> tuple[float, float]:
     """The passengers in a list: the demand's and the crowds'."""
-    demand = crowds = 0.0
+    demand, crowds, index = 0.0, 0.0, lists.heads[within]
     while index != END:
-        parcel = parcels[index]
+        parcel = lists.parcels[index]
         if parcel["kind"] & CROWD:
             crowds += parcel["passengers"]
         else:
             demand += parcel["passengers"]
-        index = parcel["next"]
+        index = lists.after[index]
     return demand, crowds
 
 
 @borrowing_step
 def _fill(lists: Lists, routes: Routes, trip: int, train: np.void, entry: np.void, rules: ChoiceRules) -> None:
     """Those aboard keep their place, unless the train has become too short; the others share the room that is left."""
-    parcels, heads, seen = lists
     staying, riding = trip * PLACES + STAYING, trip * PLACES + RIDING
-    aboard, boarding = _count(parcels, heads[staying]), _count(parcels, heads[riding])
+    aboard, boarding = _count(lists, staying), _count(lists, riding)
     load, weight = reconciled(train, aboard[0] + boarding[0])
     room, wanted, aboard_load = train["room"], load + aboard[1] + boarding[1], weight * aboard[0] + aboard[1]
     kept = taken = 1.0
@@ -127,13 +131,15 @@ def _fill(lists: Lists, routes: Routes, trip: int, train: np.void, entry: np.voi
     entry["wanted"], entry["load"] = wanted, min(wanted, room)
     entry["stayed"] = kept * (aboard[0] + aboard[1])
     entry["flow"] = entry["stayed"] + taken * (boarding[0] + boarding[1])
-    while heads[staying] != END:
-        push(parcels, heads, pop(parcels, heads, staying), riding)
-    index = heads[riding]
+    following = emptied(lists, staying)
+    while following != END:
+        index, following = following, lists.after[following]
+        push(lists, index, riding)
+    index = lists.heads[riding]
     while index != END:
-        parcels[index]["patience"], parcels[index]["lost"] = SETTLED, NONE
-        index = parcels[index]["next"]
-    merge(parcels, heads, seen, riding, rules.lateness_resolution)
+        parcel = lists.parcels[index]
+        parcel["patience"], parcel["lost"], index = SETTLED, NONE, lists.after[index]
+    merge(lists, riding, rules.lateness_resolution)
 
 
 @borrowing_step
@@ -141,35 +147,36 @@ def _turn_away(
     lists: Lists, routes: Routes, trip: int, off: int, share: float, number: int, entry: np.void, rules: ChoiceRules
 ) -> None:
     """A `share` of a list is left on the platform, to take the best way that remains or to give up."""
-    parcels, heads, _ = lists
+    parcels = lists.parcels
     slots, cells, rows, columns = routes
     slot = slots[trip]
-    following, heads[off] = heads[off], END
+    following = emptied(lists, off)
     while following != END:
-        index, following = following, parcels[following]["next"]
-        behind, going = split(parcels, index, share)
+        index, following = following, lists.after[following]
+        behind, going = split(lists, index, share)
         if going != END:
-            push(parcels, heads, going, off)
+            push(lists, going, off)
         if behind != END:
             parcel = parcels[behind]
-            column = columns[slot["origin"], parcel["kind"] // KINDS]
+            column = columns[slot["origin"], parcel["kind"] >> FLAG_BITS]
             missed, later = cell_at(cells, rows[trip], column), cell_at(cells, rows[slot["following"]], column)
             parcel["late"] += parcel["passengers"] * (np.float64(later["best_eta"]) - missed["ride_eta"])
             parcel["since"], parcel["lost"] = slot["departure"], number if later["best"] == NO_WAY else NONE
             entry["left"] += give_up(parcel, later["best"] - missed["ride"], rules.leave_fraction)
-            push(parcels, heads, behind, slot["following"] * PLACES + WAITING)
+            push(lists, behind, slot["following"] * PLACES + WAITING)
 
 
 @borrowing_step
 def _arrive(lists: Lists, routes: Routes, trip: int, entry: np.void, transfer_seconds: int) -> None:
     """Those on the trip have arrived, stay aboard or change. At its last stop a train puts everybody off."""
-    parcels, heads, _ = lists
+    parcels = lists.parcels
     slot, cells, row = routes.slots[trip], routes.cells, routes.rows[trip]
     columns = routes.columns[slot["origin"]]
-    while heads[trip * PLACES + RIDING] != END:
-        index = pop(parcels, heads, trip * PLACES + RIDING)
+    following = emptied(lists, trip * PLACES + RIDING)
+    while following != END:
+        index, following = following, lists.after[following]
         parcel = parcels[index]
-        to = parcel["kind"] // KINDS
+        to = parcel["kind"] >> FLAG_BITS
         cell = cell_at(cells, row, columns[to])
         stay = 0.0 if slot["onward"] == NONE else cell["stay"] if slot["alighting"] else 1.0
         if to == slot["destination"] and stay == 0:
@@ -179,14 +186,14 @@ def _arrive(lists: Lists, routes: Routes, trip: int, entry: np.void, transfer_se
                 entry["late"] += min(max(late, 0.0), parcel["passengers"] * LONGEST_LATENESS)
                 entry["early"] += max(-late, 0.0)
                 entry["net"] += late
-            release(parcels, index)
+            release(lists, index)
             continue
-        staying, changing = split(parcels, index, stay)
+        staying, changing = split(lists, index, stay)
         if staying != END:
-            push(parcels, heads, staying, slot["onward"] * PLACES + STAYING)
+            push(lists, staying, slot["onward"] * PLACES + STAYING)
         if changing != END:
             parcels[changing]["since"] = slot["arrival"] + transfer_seconds
             if cell["ride"] == NO_WAY:  # put off where they had not meant to be; there may be a way on from here
                 onward = cell_at(cells, routes.rows[slot["transfer"]], routes.columns[slot["destination"], to])
                 parcels[changing]["late"] += parcels[changing]["passengers"] * onward["best_eta"]
-            push(parcels, heads, changing, slot["transfer"] * PLACES + WAITING)
+            push(lists, changing, slot["transfer"] * PLACES + WAITING)

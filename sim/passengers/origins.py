@@ -9,7 +9,7 @@ from railhorizon.scenarios.compiling import borrowing_step
 from railhorizon.sim.passengers.network import NONE
 from railhorizon.sim.passengers.parcels import (
     END,
-    KINDS,
+    FLAG_BITS,
     PLACES,
     SECOND,
     SETTLED,
@@ -64,7 +64,7 @@ def _eta(cell: np.void, second_share: float) -> float:
 def _admit_groups(
     lists: Lists, routes: Routes, door: Door, ledger: Records, rules: ChoiceRules, slot: int, end: int
 ) -> None:
-    parcels, heads, _ = lists
+    parcels = lists.parcels
     streams, entrances, plan = door
     station = routes.slots[slot]["origin"]
     entrance = entrances[station]
@@ -78,10 +78,10 @@ def _admit_groups(
             break
         last = min(end, stream["end"])
         seconds = last - max(entrance["time"], stream["start"])
-        index = take(parcels) if seconds > 0 else END
+        index = take(lists) if seconds > 0 else END
         if index == END:
             continue
-        column = columns[stream["kind"] // KINDS]
+        column = columns[stream["kind"] >> FLAG_BITS]
         cell, planned = cell_at(cells, row, column), cell_at(planned_cells, planned_row, column)
         share = _second_share(cell, ready, rules)
         parcel = parcels[index]
@@ -95,10 +95,10 @@ def _admit_groups(
             meant = first_choice(plan.slots, planned_cells, plan.rows, entrance["planned"], column)
             ledger[meant]["left"] += give_up(parcel, cell["best"] - planned["best"], rules.leave_fraction)
             parcel["lost"] = meant if cell["best"] == NO_WAY else NONE
-        second, best = split(parcels, index, share)
+        second, best = split(lists, index, share)
         if second != END:
             # The split shares the lateness out evenly, which is right: the plan sends a share that way too.
             parcels[second]["kind"] |= SECOND
-            push(parcels, heads, second, slot * PLACES + WAITING)
+            push(lists, second, slot * PLACES + WAITING)
         if best != END:
-            push(parcels, heads, best, slot * PLACES + WAITING)
+            push(lists, best, slot * PLACES + WAITING)

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from railhorizon.scenarios.arrays import Ints, Records
+from railhorizon.scenarios.arrays import Records
 from railhorizon.scenarios.compiling import borrowing_step
 from railhorizon.scenarios.railway import HOUR
+from railhorizon.sim.passengers.prefetching import prefetch
 
 # Where a parcel is, beside its slot. Its list is slot * PLACES + place.
 WAITING, STAYING, RIDING = range(3)  # on the platform; aboard before the trip leaves; on the trip
@@ -16,7 +18,8 @@ PLACES = 3
 SECOND = 1  # after the second-best way
 CROWD = 2  # extra demand, which no trip's forecast includes
 UNPLANNED = 4  # the planned timetable had no way for them, so they cannot be late
-KINDS = 8
+FLAG_BITS = 3
+KINDS = 1 << FLAG_BITS
 
 SETTLED = 10**12  # the patience of those who have set out, or have chosen not to give up
 
@@ -29,28 +32,34 @@ PARCEL = np.dtype(
         ("since", "i8"),  # when they are on the platform, transfer time included
         ("lost", "i8"),  # for those without a way: the number of the trip that failed them
         ("list", "i8"),
-        ("next", "u4"),
         ("twin", "u4"),  # while merging: the next parcel of the same kind
-    ]
+    ],
+    align=True,
 )
-# Parcel 0 ends every list. Its `next` starts the released ones, its `list` is the first that was never used, and its
+# Parcel 0 ends every list. The released ones come `after` it, its `list` is the first that was never used, and its
 # `kind` is set when they have run out.
 END = 0
 
 
+Links = NDArray[np.uint32]
+
+
 class Lists(NamedTuple):
     parcels: Records
-    heads: Ints
-    seen: Ints  # by kind; all END outside `merge`
+    after: Links  # by parcel: the next in its list. Kept apart, it fits the processor's cache, and is quick to follow.
+    heads: Links
+    seen: Links  # by kind; all END outside `merge`
 
 
 def unlinked(table: Records, slots: int, stations: int, size: int) -> Lists:
     """The parcels of `table`, for `link` to put in their lists, with free ones up to `size`."""
-    parcels = np.empty(size, PARCEL)
+    memory = np.empty((size + 1) * PARCEL.itemsize, np.uint8)
+    start = -memory.ctypes.data % PARCEL.itemsize  # so that each fills one line of the processor's cache
+    parcels = memory[start : start + size * PARCEL.itemsize].view(PARCEL)
     parcels[END] = 0
     parcels[END]["list"] = len(table) + 1
     parcels[1 : len(table) + 1].view(np.uint8)[:] = table.view(np.uint8)  # far faster than field by field
-    return Lists(parcels, np.zeros(slots * PLACES, np.uint32), np.zeros(stations * KINDS, np.uint32))
+    return Lists(parcels, *(np.zeros(count, np.uint32) for count in (size, slots * PLACES, stations * KINDS)))
 
 
 def in_use(parcels: Records) -> Records | None:
@@ -60,40 +69,48 @@ def in_use(parcels: Records) -> Records | None:
 
 
 @borrowing_step
-def link(parcels: Records, heads: Ints) -> None:
-    for index in range(1, parcels[END]["list"]):
-        push(parcels, heads, index, parcels[index]["list"])
+def link(lists: Lists) -> None:
+    for index in range(1, lists.parcels[END]["list"]):
+        push(lists, index, lists.parcels[index]["list"])
 
 
 @borrowing_step
-def push(parcels: Records, heads: Ints, index: int, onto: int) -> None:
-    parcel = parcels[index]
-    parcel["list"], parcel["next"] = onto, heads[onto]
-    heads[onto] = index
+def fetch(lists: Lists, within: int) -> None:
+    """Asks memory for all the parcels of a list at once."""
+    index = lists.heads[within]
+    while index != END:
+        prefetch(lists.parcels[index])
+        index = lists.after[index]
 
 
 @borrowing_step
-def pop(parcels: Records, heads: Ints, off: int) -> int:
-    index: int = heads[off]
-    heads[off] = parcels[index]["next"]
+def push(lists: Lists, index: int, onto: int) -> None:
+    lists.parcels[index]["list"], lists.after[index] = onto, lists.heads[onto]
+    lists.heads[onto] = index
+
+
+@borrowing_step
+def emptied(lists: Lists, off: int) -> int:
+    """The first parcel of a list, whose parcels are all about to be put elsewhere."""
+    index: int = lists.heads[off]
+    lists.heads[off] = END
     return index
 
 
 @borrowing_step
-def release(parcels: Records, index: int) -> None:
-    parcels[index]["passengers"] = 0.0
-    parcels[index]["next"] = parcels[END]["next"]
-    parcels[END]["next"] = index
+def release(lists: Lists, index: int) -> None:
+    lists.parcels[index]["passengers"] = 0.0
+    lists.after[index], lists.after[END] = lists.after[END], index
 
 
 @borrowing_step
-def take(parcels: Records) -> int:
+def take(lists: Lists) -> int:
     """A free parcel, or END if there is none: the work must then be done again with more."""
-    stock = parcels[END]
-    index: int = stock["next"]
+    stock = lists.parcels[END]
+    index: int = lists.after[END]
     if index != END:
-        stock["next"] = parcels[index]["next"]
-    elif stock["list"] < len(parcels):
+        lists.after[END] = lists.after[index]
+    elif stock["list"] < len(lists.parcels):
         index = stock["list"]
         stock["list"] = index + 1
     else:
@@ -102,11 +119,11 @@ def take(parcels: Records) -> int:
 
 
 @borrowing_step
-def split(parcels: Records, index: int, share: float) -> tuple[int, int]:
+def split(lists: Lists, index: int, share: float) -> tuple[int, int]:
     """The parcel's `share` and its rest; END for a part that holds nobody."""
     if share >= 1:
         return index, END
-    other = take(parcels) if share > 0 else END
+    parcels, other = lists.parcels, take(lists) if share > 0 else END
     if other != END:
         whole, part = parcels[index], parcels[other]
         part["passengers"], part["late"] = whole["passengers"] * share, whole["late"] * share
@@ -130,26 +147,28 @@ def _alike(one: np.void, other: np.void, resolution: float) -> bool:
 
 
 @borrowing_step
-def merge(parcels: Records, heads: Ints, seen: Ints, within: int, resolution: float) -> None:
+def merge(lists: Lists, within: int, resolution: float) -> None:
     """Joins the parcels of a list that will act alike from here on, and are equally late to within `resolution`."""
-    index, heads[within] = heads[within], END
+    parcels, after, heads, seen = lists
+    index, first = heads[within], END
     while index != END:
         parcel = parcels[index]
-        following, twin = parcel["next"], seen[parcel["kind"]]
+        kind = np.uint64(parcel["kind"])
+        following, twin = after[index], seen[kind]
         while twin != END and not _alike(parcels[twin], parcel, resolution):
             twin = parcels[twin]["twin"]
         if twin == END:
-            parcel["twin"], seen[parcel["kind"]] = seen[parcel["kind"]], index
-            push(parcels, heads, index, within)
+            parcel["twin"], seen[kind] = seen[kind], index
+            after[index], first = first, index
         else:
-            parcels[twin]["passengers"] += parcel["passengers"]
-            parcels[twin]["late"] += parcel["late"]
-            release(parcels, index)
+            other = parcels[twin]
+            other["passengers"] += parcel["passengers"]
+            other["late"] += parcel["late"]
+            release(lists, index)
         index = following
-    index = heads[within]
-    while index != END:
-        seen[parcels[index]["kind"]] = END
-        index = parcels[index]["next"]
+    heads[within] = first
+    while first != END:
+        seen[np.uint64(parcels[first]["kind"])], first = END, after[first]
 
 
 @borrowing_step

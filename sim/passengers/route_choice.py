@@ -15,6 +15,7 @@ from railhorizon.scenarios.compiling import borrowing_kernel, borrowing_step
 from railhorizon.scenarios.railway import MINUTE
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers.network import NONE, ServiceNetwork
+from railhorizon.sim.passengers.prefetching import prefetch
 
 NO_WAY = 10**9
 _NEGLIGIBLE = 20  # scales: a logit weight below exp(-20) is dropped
@@ -124,6 +125,14 @@ def cell_at(cells: Cells, row: int, column: int) -> np.void:
     # Unsigned indexes spare a test for negative ones.
     cell: np.void = own[np.uint64(place)] if place < len(own) else shared[np.uint64(place - len(own))]
     return cell
+
+
+@borrowing_step
+def fetch_row(routes: Routes, slot: int) -> None:
+    """Asks memory for all the cells of a slot at once."""
+    row, cells = routes.rows[slot], routes.cells
+    for column in range(routes.rows[slot + 1] - row if slot + 1 < len(routes.rows) else 0):
+        prefetch(cell_at(cells, row, column))
 
 
 @borrowing_step

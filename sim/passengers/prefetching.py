@@ -1,0 +1,27 @@
+"""The forward scan waits for memory more than it computes, unless it says in time what it will read."""
+
+from typing import Any
+
+import numpy as np
+from llvmlite.ir import FunctionType, VoidType
+from numba import types
+from numba.core.cgutils import int32_t, voidptr_t
+from numba.extending import lower_builtin, type_callable
+
+
+def prefetch(record: np.void) -> None:
+    """In compiled code, starts to bring this record of an array into the processor's cache."""
+
+
+@type_callable(prefetch)  # type: ignore[untyped-decorator]
+def _typed(context: Any) -> Any:
+    return lambda record: types.none
+
+
+@lower_builtin(prefetch, types.Record)  # type: ignore[untyped-decorator]
+def _lowered(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    # For reading, into every level of the cache, as data.
+    operands = [builder.bitcast(arguments[0], voidptr_t), int32_t(0), int32_t(3), int32_t(1)]
+    kind = FunctionType(VoidType(), [each.type for each in operands])
+    builder.call(builder.module.declare_intrinsic("llvm.prefetch", [voidptr_t], kind), operands)
+    return context.get_dummy_value()
