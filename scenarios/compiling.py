@@ -28,7 +28,6 @@ Function = TypeVar("Function", bound=Callable[..., object])
 Kernel = Any  # numba's dispatcher, which has no annotations
 
 
-
 def compiled(function: Function) -> Function:
     """Compiles on first use, keeps the code on disk for later runs, and lets other threads run meanwhile."""
     return _kept(_jitted(function, nogil=True, _nrt=True))

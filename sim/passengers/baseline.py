@@ -7,13 +7,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from railhorizon.scenarios.arrays import Flags, Floats
-from railhorizon.scenarios.railway import MINUTE, NEVER, Railway, Timetable
+from railhorizon.scenarios.arrays import Flags
+from railhorizon.scenarios.railway import MINUTE, Railway, Timetable
 from railhorizon.scenarios.schema.events import Crowd
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.sim.passengers.flow import Flow, Public
 from railhorizon.sim.passengers.network import NetworkSettings, ServiceNetwork
 from railhorizon.sim.passengers.reconciling import unlimited_trains
+from railhorizon.sim.passengers.recovery import UsualDay
 from railhorizon.sim.passengers.rerouting import Picture
 from railhorizon.sim.passengers.route_choice import ChoiceRules, Routes, find_routes
 from railhorizon.sim.passengers.streams import corridors, crowd_streams, in_order, running_times, streams_of
@@ -43,7 +44,8 @@ class Baseline:
         streams = in_order(streams_of(railway.demand, stations))
         searched = corridors(streams, self._running, self._longest_detour)
         self.public = Public(streams, searched, find_routes(self.network, searched, frozenset(), self.rules, 0))
-        self.flows = self._undisrupted_flows()
+        self.usual = UsualDay(self._at_dawn())
+        self.flows = self.usual.flows
         given = np.array([np.nan if trip.passengers is None else trip.passengers for trip in self.network.trips])
         self.forecast = np.where(np.isnan(given), self.flows, given)
         self.trains, self.scale = unlimited_trains(self.forecast, self.flows)
@@ -77,11 +79,11 @@ class Baseline:
         planned = public.planned if same else find_routes(self.network, searched, frozenset(), self.rules, 0)
         return Public(in_order(public.streams, extra), searched, planned)
 
-    def _undisrupted_flows(self) -> Floats:
+    def _at_dawn(self) -> Flow:
         nobody = np.zeros(len(self.network))
         trains, _ = unlimited_trains(nobody, nobody)
         picture = Picture(self.network, self.public.planned, np.arange(len(trains)))
-        return Flow.at_dawn(picture, trains, self.public, self.rules).until(NEVER).ledger["flow"].copy()
+        return Flow.at_dawn(picture, trains, self.public, self.rules)
 
 
 _KEPT: WeakKeyDictionary[Railway, tuple[object, Baseline]] = WeakKeyDictionary()

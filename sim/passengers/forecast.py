@@ -92,13 +92,14 @@ class _Expected:
         self._crowds: tuple[Crowd, ...] = ()
         self._public = information.baseline.public
         self._flow = information.at_dawn(self._public)
-        self._free: Flow | None = None  # the end of the day if trains had no limits; kept while the day bears it out
+        self._free: Flow | None = None  # the loads if trains had no limits; kept while the day bears it out
 
     def loads(self, now: int, timetable: Timetable, crowds: Sequence[Crowd], trains: Offers) -> dict[str, float]:
         self.move_to(now)
         public = self._public_with(crowds)
         if self._free is None or not self._free.picture.network.holds(timetable) or self._free.public is not public:
-            self._free = self._information.tell(self._flow, timetable, {}, public).until(NEVER)
+            told = self._information.tell(self._flow, timetable, {}, public)
+            self._free = self._information.baseline.usual.loaded_to_the_end(told)
         network = self._free.picture.network
         loads = dict(zip(network.ids, self._information.loads(self._free, "load").tolist(), strict=True))
         if would_overflow(loads, trains):

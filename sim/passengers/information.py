@@ -56,7 +56,7 @@ class PassengerInformation:
     def _note_cuts(self, before: ServiceNetwork, after: ServiceNetwork, now: int) -> None:
         """A trip that is cut short on its way keeps its number, and so the passengers that it has."""
         gone, left = before.departed(now), after.departed(now)
-        for part in (after.trips[at] for at in after.changed if at < left):
+        for part in (after.trip(at) for at in after.changed if at < left):
             if part.part_of and before.index.get(part.part_of, gone) < gone:
                 number = self._numbers[part.part_of]
                 if (announced := self._numbers.get(part.id, number)) != number:  # the part was once meant to run
@@ -66,7 +66,7 @@ class PassengerInformation:
     def _without_limits(self, network: ServiceNetwork) -> Records:
         baseline, numbers = self.baseline, network.planned.copy()
         for at in network.changed:
-            trip = network.trips[at]
+            trip = network.trip(at)
             if trip.id not in self._numbers:
                 self._numbers[trip.id] = len(self.trips)
                 self.trips.append(trip)
@@ -78,5 +78,5 @@ class PassengerInformation:
             trains[name][planned] = baseline.trains[name][numbers[planned]]
         trains["forecast"][planned] = self._forecast[numbers[planned]]
         if not baseline.has_demand:  # with demand, an added trip's passengers are those who choose it
-            trains["forecast"][~planned] = [network.trips[at].passengers or 0.0 for at in np.flatnonzero(~planned)]
+            trains["forecast"][~planned] = [network.trip(at).passengers or 0.0 for at in np.flatnonzero(~planned)]
         return trains

@@ -114,7 +114,9 @@ def losses_since(flow: Flow, information: PassengerInformation, offers: Offers, 
     parcels = flow.parcels.compress(flow.parcels["kind"] & UNPLANNED == 0)
     late = ledger["late"][counted].sum() + parcels["late"].clip(0, LONGEST_LATENESS * parcels["passengers"]).sum()
     seats = offered(offers, network.ids, "seats")
-    _, through = _turnover(network.slots[: len(network)], ledger.take(flow.picture.numbers), information.loads(flow, "load"))
+    _, through = _turnover(
+        network.slots[: len(network)], ledger.take(flow.picture.numbers), information.loads(flow, "load")
+    )
     return {
         "held_standing_hours": float(
             _held_standing(flow, information, through, seats)[counted[flow.picture.numbers]].sum()
@@ -141,7 +143,7 @@ def _held_standing(flow: Flow, information: PassengerInformation, through: Float
     slots, held = network.slots, np.zeros(len(network))
     departure, arrival = slots["departure"].copy(), slots["arrival"].copy()  # as planned
     for at in network.changed:
-        trip = network.trips[at]
+        trip = network.trip(at)
         planned = plan.get(trip.part_of or trip.id) or information.trips[flow.picture.numbers[at]]
         departure[at], arrival[at] = planned.departure, planned.arrival
     previous = np.flatnonzero(slots["onward"] != NONE)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import repeat
 from math import ceil
-from operator import attrgetter, is_
+from operator import is_
 from typing import NamedTuple
 
 import numpy as np
@@ -48,17 +48,17 @@ class ServiceNetwork:
         """Most trips of a disrupted day are still those of the `plan`, and are not read again."""
         self.timetable = timetable
         self.transfer_seconds = ceil(layout.transfer_minutes * MINUTE)
-        trips = list(timetable.trips.values())
-        read = _read(trips, layout, plan)
+        ids, trips = list(timetable.trips), list(timetable.trips.values())
+        read = _read(ids, trips, layout, plan)
         instant = read.slots["arrival"] == read.slots["departure"]
         hops = _moment(read.trains[instant], read.slots["departure"][instant])
         if len(np.unique(hops)) < len(hops):  # only its transitions order a train's hops that take no time
             trips = list(timetable.running_order)
-            read = _read(trips, layout, plan)
+            ids = [trip.id for trip in trips]
+            read = _read(ids, trips, layout, plan)
         # Ties between trains do not depend on the transitions, which are nothing to a passenger.
         order = np.lexsort((read.trains, read.slots["arrival"], read.slots["departure"]))
-        self.trips = list(map(trips.__getitem__, order.tolist()))
-        self.ids: list[str] = list(map(attrgetter("id"), self.trips))
+        self.ids: list[str] = np.array(ids, object)[order].tolist()
         self.trains, self.train_names = read.trains[order], read.train_names
         self.planned = np.arange(len(trips)) if plan is None else read.planned[order]  # NONE for a changed trip
         self.changed: list[int] = np.flatnonzero(self.planned == NONE).tolist()
@@ -72,11 +72,18 @@ class ServiceNetwork:
         self._connect()
 
     @cached_property
+    def trips(self) -> list[Trip]:
+        return list(map(self.timetable.trips.__getitem__, self.ids))
+
+    def trip(self, at: int) -> Trip:
+        return self.timetable.trips[self.ids[at]]
+
+    @cached_property
     def index(self) -> dict[str, int]:
         return dict(zip(self.ids, range(len(self)), strict=True))
 
     def __len__(self) -> int:
-        return len(self.trips)
+        return len(self.ids)
 
     def holds(self, timetable: Timetable) -> bool:
         return timetable is self.timetable or timetable.trips == self.timetable.trips
@@ -133,11 +140,11 @@ class _Read(NamedTuple):
     train_names: list[str]  # sorted
 
 
-def _read(trips: list[Trip], layout: NetworkSettings, plan: ServiceNetwork | None) -> _Read:
+def _read(ids: list[str], trips: list[Trip], layout: NetworkSettings, plan: ServiceNetwork | None) -> _Read:
     planned, slots = np.full(len(trips), NONE), np.zeros(len(trips), SLOT)
     trains, names = np.zeros(len(trips), np.int64), []
     if plan:
-        places = list(map(plan.index.get, map(attrgetter("id"), trips), repeat(0)))
+        places = list(map(plan.index.get, ids, repeat(0)))
         same = np.fromiter(map(is_, trips, map(plan.trips.__getitem__, places)), np.bool_, len(trips))
         planned = np.where(same, np.array(places, np.int64), NONE)
         slots, trains, names = plan.slots.take(planned), plan.trains[planned], plan.train_names

@@ -108,7 +108,7 @@ def _same_trips(trips: Ints, old: Picture, new: Picture) -> Ints:
     each, places = np.unique(trips, return_inverse=True)
     names, index = [old.network.ids[trip] for trip in each.tolist()], new.network.index
     if any(name not in index for name in names):  # cut short on its way
-        index = {new.network.trips[at].part_of: at for at in reversed(new.network.changed)} | index
+        index = {new.network.trip(at).part_of: at for at in reversed(new.network.changed)} | index
     try:
         return np.array([index[name] for name in names], np.int64)[places]
     except KeyError as missing:
