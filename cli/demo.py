@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> int:
 
     scenario = changed(example_scenario(), overrides(arguments))
     check_replaceable(arguments.out, "result")
-    logger.info("A synthetic Dutch intercity day. The first run also compiles the inner loops.")
+    logger.info("A synthetic Dutch intercity day.")
     with progress(arguments) as watch:
         result = simulate(example(), scenario, progress=watch)
     return deliver(arguments, result)

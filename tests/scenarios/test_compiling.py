@@ -160,3 +160,61 @@ def test_only_what_a_change_reaches_is_compiled_again(package):
     (package / "caller.py").write_text("# Every line moves down.\n" + CALLER)
     assert run(package)["compiled"] == ["kernel", "renamed_class"]
     assert len(list(package.glob("__pycache__/caller.kernel*.nbc"))) == 1, "the earlier machine code is left behind"
+
+
+BORROWING = """
+import numpy as np
+import pytest
+
+from railhorizon.cli.terminal import start_logging
+from railhorizon.scenarios.compiling import borrowing_kernel, borrowing_step
+
+@borrowing_step
+def hold(times, at, minutes):
+    times[at] += minutes
+
+@borrowing_kernel
+def spread(times):
+    hold(times, 0, 1)
+    hold(times, 1, 2)
+
+start_logging(quiet=QUIET)
+spread(times := np.zeros(2, np.int64))
+assert times.tolist() == [1, 2]
+assert len(hold.overloads) == 1, "compiled again for each constant"
+with pytest.raises(TypeError, match="only compiled code"):
+    hold(times, 0, 1)
+"""
+
+
+def messages(folder, quiet=False, **environment):
+    (folder / "knock_on.py").write_text(BORROWING.replace("QUIET", str(quiet)))
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", "import knock_on"],
+        cwd=folder,
+        env=os.environ | {"NUMBA_CACHE_DIR": "", "NUMBA_DISABLE_JIT": "0"} | environment,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stderr
+
+
+def test_only_a_first_run_says_what_it_compiles(tmp_path):
+    assert messages(tmp_path) == "Compiling for a first run: knock on\n"
+    assert messages(tmp_path) == ""
+    assert messages(tmp_path, quiet=True, NUMBA_CACHE_DIR=str(tmp_path / "empty")) == ""
+
+
+def test_it_runs_where_no_cache_folder_can_be_written(tmp_path):
+    (file := tmp_path / "__pycache__").touch()  # unlike a permission, a file in the way also stops root
+    said = messages(tmp_path, HOME=str(file), XDG_CACHE_HOME=str(file), NUMBA_CACHE_DIR=str(file / "cache"))
+    assert "set NUMBA_CACHE_DIR" in said
+
+
+def test_it_runs_where_the_cache_files_can_be_neither_read_nor_written(tmp_path):
+    messages(tmp_path)
+    for file in list(tmp_path.glob("__pycache__/*.nb[ic]")):
+        file.unlink()
+        file.mkdir()
+    assert "Compiling" in messages(tmp_path)
