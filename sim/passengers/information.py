@@ -78,5 +78,7 @@ class PassengerInformation:
             trains[name][planned] = baseline.trains[name][numbers[planned]]
         trains["forecast"][planned] = self._forecast[numbers[planned]]
         if not baseline.has_demand:  # with demand, an added trip's passengers are those who choose it
-            trains["forecast"][~planned] = [network.trip(at).passengers or 0.0 for at in np.flatnonzero(~planned)]
+            trains["forecast"][~planned] = [
+                network.trip(at).passengers or 0.0 for at in network.changed if not planned[at]
+            ]
         return trains

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from llvmlite.ir import FunctionType, VoidType
+from llvmlite.ir import FunctionType, VoidType  # type: ignore[import-untyped]
 from numba import types
 from numba.core.cgutils import int32_t, voidptr_t
 from numba.extending import lower_builtin, type_callable

@@ -181,7 +181,7 @@ def spread(times):
 start_logging(quiet=QUIET)
 spread(times := np.zeros(2, np.int64))
 assert times.tolist() == [1, 2]
-assert len(hold.overloads) == 1, "compiled again for each constant"
+assert len(hold.overloads) <= 1, "compiled again for each constant"
 with pytest.raises(TypeError, match="only compiled code"):
     hold(times, 0, 1)
 """

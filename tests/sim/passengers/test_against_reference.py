@@ -73,3 +73,17 @@ def test_news_reaches_them_on_the_move_and_in_a_standing_train(now, gone, closed
         if trip.departure < now or not {trip.id, trip.train} & {*gone}
     ]
     expect_equal(given, [(now, with_trips(given.timetable, trips))], {})
+
+
+@pytest.mark.parametrize("gone", [(), ("t6",), ("t6", "t7", "u9"), ("t6", "u15"), ("t6", "u19"), ("t19",)])
+@pytest.mark.parametrize("renamed", ["", "u17"])
+def test_a_long_day_whose_later_hours_are_taken_from_the_undisrupted_one(gone, renamed):
+    """Some wait three hours to change, so the trains run as planned long before everybody is back on their way."""
+    trains = [train(f"t{hour}", f"A {hour:02}:10, B {hour:02}:50") for hour in range(6, 20)]
+    trains += [train(f"u{hour}", f"B {hour:02}:30, C {hour + 1:02}:20") for hour in (9, 12, 15, 17, 19)]
+    given = railway(*trains, demand=demand("A C 05:00 18:00 1300", "A B 05:00 19:00 700"))
+    kept = [trip for trip in given.timetable.trips.values() if trip.train not in gone]
+    timetable = with_trips(given.timetable, [replace(t, id="relief") if t.train == renamed else t for t in kept])
+    reference, now = ReferenceDay(given, Behaviour()), parse_time("06:05")
+    reference.hear(now, timetable)
+    assert Forecast(given, Behaviour()).loads(now, timetable) == pytest.approx(reference.flows(), abs=1e-3)
