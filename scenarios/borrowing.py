@@ -29,7 +29,7 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr":  # a step, whose unused arguments can then be dropped
                 function.linkage = "internal"
-        manager = self._codegen._module_pass_manager(opt=2, loop_vectorize=False)  # these loops follow links
+        manager = self._codegen._module_pass_manager(loop_vectorize=False)  # these loops follow links
         if isinstance(manager, tuple):
             manager[0].run(self._final_module, manager[1])
         else:  # before numba 0.62

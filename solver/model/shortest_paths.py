@@ -12,19 +12,20 @@ from railhorizon.solver.model.graph import Graph, Network, Schedule
 def move_values(graph: Graph, unit_values: Floats, link: int, values: Floats) -> None:
     """Fills in what each move costs at a link. Entry `len(prices) // 2 + move` is that of a move."""
     none = len(values) // 2
-    freed, taken = graph.release_slot[link], graph.couple_slot[link]
+    freed, taken = np.uint64(graph.release_slot[link]), np.uint64(graph.couple_slot[link])
     for units in range(1, len(graph.rear_type)):
-        rest, rear = graph.without_rear[units], graph.rear_type[units]
-        values[none + units] = values[none + rest] - unit_values[freed, rear]
-        values[none - units] = values[none - rest] + unit_values[taken, rear]
+        rest, rear = graph.without_rear[units], np.uint64(graph.rear_type[units])
+        values[np.uint64(none + units)] = values[np.uint64(none + rest)] - unit_values[freed, rear]
+        values[np.uint64(none - units)] = values[np.uint64(none - rest)] + unit_values[taken, rear]
 
 
 @borrowing_step
 def _move_value(graph: Graph, unit_values: Floats, link: int, move: int) -> float:
-    value, units = 0.0, abs(move)
+    value, units = 0.0, np.uint64(abs(move))
+    slot = np.uint64(graph.release_slot[link] if move > 0 else graph.couple_slot[link])
     while units:
-        value += unit_values[graph.release_slot[link] if move > 0 else graph.couple_slot[link], graph.rear_type[units]]
-        units = graph.without_rear[units]
+        value += unit_values[slot, np.uint64(graph.rear_type[units])]
+        units = np.uint64(graph.without_rear[units])
     return -value if move > 0 else value
 
 
@@ -94,10 +95,11 @@ def _scan_forward(
         so_far[first] = -to_go[first]
         for link in range(graph.chain_start[chain], graph.chain_start[chain + 1]):
             move_values(graph, unit_values, link, values)
-            for arc in range(graph.link_start[link], graph.link_start[link + 1]):
-                total = so_far[graph.tail[arc]] + cost[arc] + values[none + graph.move[arc]]
-                so_far[graph.head[arc]] = min(so_far[graph.head[arc]], total)
-                extra[arc] = total + to_go[graph.head[arc]]
+            for arc in range(np.uint64(graph.link_start[link]), np.uint64(graph.link_start[link + 1])):
+                tail, head = np.uint32(graph.tail[arc]), np.uint32(graph.head[arc])
+                total = so_far[tail] + cost[arc] + values[np.uint32(none + graph.move[arc])]
+                so_far[head] = min(so_far[head], total)
+                extra[arc] = total + to_go[head]
 
 
 def avoiding(network: Network, arcs: Flags) -> Schedule:
