@@ -3,7 +3,6 @@
 `python benchmarks/compiling.py [REFERENCE] [--rounds N]`, where REFERENCE is another checkout to compare with.
 """
 
-import os
 import subprocess
 import sys
 from argparse import ArgumentParser
@@ -12,8 +11,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-PACKAGES = "scenarios", "solver", "sim", "analysis", "cli"
-COMMAND = "import sys; from railhorizon.cli.main import main; sys.exit(main())"
+from processes import COMMAND, PACKAGES, measured, release
 
 
 @dataclass(frozen=True)
@@ -30,22 +28,12 @@ class FirstRun:
 
 
 def first_run(checkout: Path) -> FirstRun:
-    with TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "railhorizon").mkdir()
-        for package in PACKAGES:  # as they install
-            (folder / "railhorizon" / package).symlink_to(checkout.resolve() / package)
+    with release(checkout) as environment, TemporaryDirectory() as folder:
         # Python's own bytecode is not what is measured.
-        subprocess.run([sys.executable, "-m", "compileall", "-q", *PACKAGES], cwd=folder / "railhorizon", check=False)
-        return FirstRun(_demo_seconds(folder), _demo_seconds(folder))
-
-
-def _demo_seconds(folder: Path) -> float:
-    environment = os.environ | {"PYTHONPATH": str(folder), "NUMBA_CACHE_DIR": str(folder / "cache")}
-    command, before = [sys.executable, "-c", COMMAND, "demo", "--out", "result", "--quiet"], os.times()
-    subprocess.run(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL, check=True)
-    after = os.times()
-    return after.children_user + after.children_system - before.children_user - before.children_system
+        subprocess.run([sys.executable, "-m", "compileall", "-q", *PACKAGES], cwd=checkout, check=False)
+        demo = [*COMMAND, "demo", "--out", Path(folder, "result"), "--quiet"]
+        cache = {"NUMBA_CACHE_DIR": str(Path(folder, "cache"))}
+        return FirstRun(*(measured(demo, environment | cache).seconds for _ in range(2)))
 
 
 def main() -> None:

@@ -7,10 +7,13 @@ Here steps are only translated, and their kernel is optimised once, as a whole.
 from collections.abc import Callable
 from typing import Any
 
+import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, Flags
 from numba.core.targetconfig import ConfigStack
 
+# It rests on numba's internals, so any other version takes the usual way, which only compiles more slowly.
+TRIED = numba.__version__.startswith("0.68.")
 # These passes serve closures, `with`, array expressions and the freeing of arrays, and such loops have none.
 _NEEDLESS = {
     *("WithLifting", "InlineClosureLikes", "MakeFunctionToJitFunction", "InlineInlinables", "InlineOverloads"),
@@ -29,11 +32,9 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr":  # a step, whose unused arguments can then be dropped
                 function.linkage = "internal"
-        manager = self._codegen._module_pass_manager(loop_vectorize=False)  # these loops follow links
-        if isinstance(manager, tuple):
-            manager[0].run(self._final_module, manager[1])
-        else:  # before numba 0.62
-            manager.run(self._final_module)
+        # These loops follow links, so vectorising gains nothing.
+        manager, builder = self._codegen._module_pass_manager(loop_vectorize=False)
+        manager.run(self._final_module, builder)
 
 
 class _StepLibrary(_KernelLibrary):

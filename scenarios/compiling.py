@@ -22,7 +22,7 @@ from loguru import logger
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
 from numba.extending import is_jitted
 
-from railhorizon.scenarios.borrowing import KernelCompiler, StepCompiler
+from railhorizon.scenarios import borrowing
 
 Function = TypeVar("Function", bound=Callable[..., object])
 Kernel = Any  # numba's dispatcher, which has no annotations
@@ -35,7 +35,9 @@ def compiled(function: Function) -> Function:
 
 def borrowing_kernel(function: Function) -> Function:
     """Like `compiled`, for one that only fills in the arrays that it is given. It compiles much faster."""
-    return _kept(_jitted(function, nogil=True, _nrt=False, forceinline=False, pipeline_class=KernelCompiler))
+    if not borrowing.TRIED:
+        return compiled(function)
+    return _kept(_jitted(function, nogil=True, _nrt=False, forceinline=False, pipeline_class=borrowing.KernelCompiler))
 
 
 def compiled_step(function: Function) -> Function:
@@ -48,7 +50,9 @@ def borrowing_step(function: Function) -> Function:
 
     With dozens of arrays in named tuples, that counting takes far longer than a small step's own work.
     """
-    step: Kernel = _jitted(function, no_cpython_wrapper=True, _nrt=False, pipeline_class=StepCompiler)
+    if not borrowing.TRIED:
+        return _jitted(function, no_cpython_wrapper=True, _nrt=False)
+    step: Kernel = _jitted(function, no_cpython_wrapper=True, _nrt=False, pipeline_class=borrowing.StepCompiler)
     if is_jitted(step):  # it has no machine code of its own, so Python gets no entry to it
         step.add_overload = lambda result: step.overloads.update({tuple(result.signature.args): result})
     return cast(Function, step)
