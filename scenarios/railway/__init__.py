@@ -2,6 +2,7 @@
 
 from railhorizon.scenarios.railway.clock import DAY, HOUR, MINUTE, NEVER, Clock, format_time, parse_time
 from railhorizon.scenarios.railway.railway import (
+    ANY_FAMILY,
     Circulation,
     Composition,
     Demand,
@@ -17,6 +18,7 @@ from railhorizon.scenarios.railway.railway import (
 from railhorizon.scenarios.railway.timetable import Fork, Section, Timetable, Transition, Trip
 
 __all__ = [
+    "ANY_FAMILY",
     "DAY",
     "HOUR",
     "MINUTE",

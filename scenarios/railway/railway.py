@@ -48,6 +48,9 @@ class UnitType:
     daily_cost: float | None = None
 
 
+ANY_FAMILY = "any"  # as a line's family: each train may have its own
+
+
 @dataclass(frozen=True, slots=True)
 class Line:
     id: str
@@ -108,6 +111,11 @@ class Railway:
 
     def length_m(self, composition: Composition) -> float:
         return round(sum(self.unit_types[name].length_m or 0.0 for name in composition), 6)
+
+    def mixes_families(self, line: str) -> bool:
+        """May each of its trains have its own? Where the fleet has a family called "any", the word means that one."""
+        marked = line in self.lines and self.lines[line].family == ANY_FAMILY
+        return marked and all(each.family != ANY_FAMILY for each in self.unit_types.values())
 
     def misfit(self, trip: Trip, composition: Composition) -> str:
         """Why the trip cannot take this composition; empty if it can."""

@@ -102,4 +102,4 @@ class TimetableState:
         if units := self.planned_composition(trip.id):
             return self.railway.unit_types[units[0]].family
         line = self.railway.lines.get(trip.line)
-        return line.family if line else None
+        return line.family if line and not self.railway.mixes_families(line.id) else None
