@@ -14,7 +14,7 @@ from railhorizon.scenarios.io.railway_folder.midnight import unwrapped
 from railhorizon.scenarios.io.railway_folder.sources import find_tables
 from railhorizon.scenarios.io.tables.columns import TableLayout, Values
 from railhorizon.scenarios.io.tables.sheet import Sheet
-from railhorizon.scenarios.railway import Demand, Plan, Railway, Station, Timetable, UnitType
+from railhorizon.scenarios.railway import ANY_FAMILY, Demand, Plan, Railway, Station, Timetable, UnitType
 
 RecordsByTable = Mapping[str, Mapping[int, Any]]  # by table and row
 
@@ -91,7 +91,8 @@ def _reference_faults(tables: Mapping[str, Values]) -> Iterator[str]:
     if "lines" in tables and "trips" in tables:
         yield from checks.lines_spelt_alike(tables["lines"].table, tables["trips"].table)
     if "lines" in tables and "unit_types" in tables:
-        yield from checks.unknown_names(tables["lines"], "family", tables["unit_types"].table["family"], "family")
+        families = [*tables["unit_types"].table["family"], ANY_FAMILY]
+        yield from checks.unknown_names(tables["lines"], "family", families, "family")
 
 
 def _timetable_faults(tables: Mapping[str, Values], records: RecordsByTable) -> Iterator[str]:
