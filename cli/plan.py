@@ -23,6 +23,7 @@ def run(arguments: Namespace) -> int:
     from railhorizon.scenarios import InputError, read_railway, read_scenario, write_railway
     from railhorizon.scenarios.io.output import check_replaceable
     from railhorizon.scenarios.io.railway_folder import write_plan
+    from railhorizon.scenarios.railway import ANY_FAMILY
     from railhorizon.sim import plan
 
     two_steps = {"control.smallest_fleet": True} if arguments.smallest_fleet else {}
@@ -45,8 +46,10 @@ def run(arguments: Namespace) -> int:
     rows |= {f"units of {name}": units for name, units in summary["units"].items()}
     width = max(map(len, rows))
     cut = ", cut short by the time limit" if summary["stop"] == "time limit" else ""
+    mixed = [line for line, family in summary["families"].items() if family == ANY_FAMILY]
     lines = [
         *(f"{name:<{width}}  {value:>12,.0f}" for name, value in rows.items()),
+        *([f"Trains may have any family on line {', '.join(mixed)}"] if mixed else []),
         f"Proven gap {summary['gap']:.3%} in {summary['solve_seconds']:.1f} s{cut}",
         f"Written to {arguments.out or arguments.railway}",
     ]

@@ -17,7 +17,7 @@ from railhorizon.solver.planning.planner import Planned, make_plan
 
 
 def plan(railway: Railway, scenario: Scenario | None = None, *, progress: Progress = unwatched) -> Planned:
-    """Makes a new plan. Of the scenario only the settings count. Raises NoPlan if the trains cannot all be run."""
+    """Makes a new plan. Of the scenario only the settings count. Raises NoPlan if it finds none."""
     scenario = scenario or Scenario()
     trips = with_forecast(railway, scenario.passengers).timetable.trips
     return make_plan(railway, {name: trip.passengers or 0.0 for name, trip in trips.items()}, scenario, progress)

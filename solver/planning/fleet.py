@@ -114,7 +114,9 @@ class FleetSizing:
             for spare in range((unit_type.count or 0) - int(morning[:, kind].sum())):
                 in_turn = [yards[(spare + step) % len(yards)][0] for step in range(len(yards))] + others
                 if not (roomy := [name for name in in_turn if room.get(name, np.inf) >= unit_type.carriages]):
-                    raise NoPlan(f"no yard has room all day for a spare {unit_type.id}; lower its count")
+                    raise NoPlan(
+                        f"in the plan found, no yard has room all day for a spare {unit_type.id}; lower its count"
+                    )
                 inventory[roomy[0], unit_type.id] += 1
                 room[roomy[0]] = room.get(roomy[0], np.inf) - unit_type.carriages
         return {place: units for place, units in inventory.items() if units}

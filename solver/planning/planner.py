@@ -1,10 +1,9 @@
 """From a railway and its loads to a plan and its figures."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
-
-import numpy as np
 
 from railhorizon.scenarios.errors import NoPlan
 from railhorizon.scenarios.progress import Progress, unwatched
@@ -12,24 +11,19 @@ from railhorizon.scenarios.railway import Line, Plan, Railway
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.solver.building import build_network
 from railhorizon.solver.capabilities import expect_supported
-from railhorizon.solver.constraints.constrained_model import ConstrainedModel, all_yards
-from railhorizon.solver.constraints.splitting import Forks
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.exact.search import Search
-from railhorizon.solver.model.composition_model import Answer
-from railhorizon.solver.model.graph import Network, Schedule
-from railhorizon.solver.model.shortest_paths import avoiding, cheapest_paths
-from railhorizon.solver.model.yards import yard_faults
+from railhorizon.solver.model.graph import Schedule
+from railhorizon.solver.model.shortest_paths import avoiding
 from railhorizon.solver.objective.score import figures
 from railhorizon.solver.objective.weights import weights_in_force
-from railhorizon.solver.planning.families import Families, line_groups, with_shared_families
+from railhorizon.solver.planning.families import Families, FreeLines, family_groups, large_enough, with_shared_families
 from railhorizon.solver.planning.fleet import FleetSizing
+from railhorizon.solver.planning.plan_search import Effort, search_plan
+from railhorizon.solver.planning.refusals import expect_room, expect_runnable, expect_success
 from railhorizon.solver.planning.smallest_fleet import fleet_network
 from railhorizon.solver.problem import Problem
 from railhorizon.solver.warm_up import load_compiled_code
-
-MOST_SHORTAGES_NAMED = 5
-DEVIATION = 1000.0  # for each stage that is changed to make a fork agree
 
 
 @dataclass(frozen=True)
@@ -41,117 +35,64 @@ class Planned:
 def make_plan(
     railway: Railway, loads: Mapping[str, float], scenario: Scenario, progress: Progress = unwatched
 ) -> Planned:
-    control = scenario.control
+    """A line that was given no family keeps to one if a plan allows it. Otherwise all such lines may mix."""
     load_compiled_code()
-    deadline = Deadline(control.time_limit)
-    progress(0.05, "listing the compositions")
-    bare = with_shared_families(replace(railway, plan=None))
+    effort = Effort(scenario.control.gap, Deadline(scenario.control.time_limit), scenario.seed, progress)
+    lines = {trip.line for trip in railway.timetable.trips.values()}
+    free = frozenset(filter(railway.mixes_families, lines))
+    unassigned = {name for name in lines if not railway.lines.get(name, Line(name)).family}
+    if not unassigned or len({each.family for each in railway.unit_types.values()}) == 1:
+        return _planned(railway, free, loads, scenario, effort)
+    if all(large_enough(railway, group) for group in family_groups(railway, free)):
+        with suppress(NoPlan):
+            return _planned(railway, free, loads, scenario, effort)
+    return _planned(railway, free | unassigned, loads, scenario, effort)
+
+
+def _planned(
+    railway: Railway, free: FreeLines, loads: Mapping[str, float], scenario: Scenario, effort: Effort
+) -> Planned:
+    effort.progress(0.05, "listing the compositions")
+    bare = with_shared_families(replace(railway, plan=None), free)
     problem = Problem(bare, bare.timetable, loads, weights_in_force(bare, scenario))
-    expect_supported(problem, control.solver)
-    progress(0.2, "choosing compositions")
-    if control.smallest_fleet:
-        fleet, families, search = _with_smallest_fleet(problem, control.gap, deadline)
+    expect_supported(problem, scenario.control.solver)
+    effort.progress(0.2, "choosing compositions")
+    if scenario.control.smallest_fleet:
+        fleet, families, search = _with_smallest_fleet(problem, free, effort)
     else:
-        fleet, families, search = _solved(FleetSizing(build_network(problem)), control.gap, deadline)
-    network, schedule = fleet.network, search.best.schedule
-    plan = Plan(network.circulation(schedule), fleet.inventory(schedule))
-    if full := list(yard_faults(replace(bare, plan=plan), bare.timetable, plan.circulation)):
-        raise NoPlan(f"no plan was found that fits the yards: in the best, {'; '.join(full[:MOST_SHORTAGES_NAMED])}")
-    ordered = {trip: plan.circulation[trip] for trip in railway.timetable.trips}
-    summary = _summary(fleet, families, search) | {"solve_seconds": deadline.elapsed}
-    return Planned(replace(railway, plan=replace(plan, circulation=ordered)), summary)
+        fleet, families, search = _solved(FleetSizing(build_network(problem)), free, effort)
+    schedule = search.best.schedule
+    circulation = fleet.network.circulation(schedule)
+    plan = Plan({trip: circulation[trip] for trip in railway.timetable.trips}, fleet.inventory(schedule))
+    expect_room(replace(bare, plan=plan), search)
+    summary = _summary(fleet, families, search) | {"solve_seconds": effort.deadline.elapsed}
+    return Planned(replace(railway, plan=plan), summary)
 
 
-def _with_smallest_fleet(problem: Problem, gap: float, deadline: Deadline) -> tuple[FleetSizing, Families, Search]:
-    fleet, families, first = _solved(FleetSizing(fleet_network(problem)), gap, deadline.share(0.5))
+def _with_smallest_fleet(problem: Problem, free: FreeLines, effort: Effort) -> tuple[FleetSizing, Families, Search]:
+    half = effort._replace(deadline=effort.deadline.share(0.5))
+    fleet, families, first = _solved(FleetSizing(fleet_network(problem)), free, half)
     schedule, railway = first.best.schedule, problem.railway
     lines = {
         name: replace(railway.lines.get(name, Line(name)), family=family)
-        for name, family in _family_names(families, schedule).items()
+        for name, family in families.by_line(schedule).items()
+        if name not in free
     }
     network = build_network(replace(problem, railway=replace(railway, lines={**railway.lines, **lines})))
     start = avoiding(network, ~network.keeps_to(fleet.network.circulation(schedule)))
-    return _solved(FleetSizing(network, fleet.morning(schedule)), gap, deadline, start)
+    kept = Families(network, free).only(families.of(schedule))  # on the free lines too
+    network = replace(network, graph=network.graph._replace(cost=kept))
+    return _solved(FleetSizing(network, fleet.morning(schedule)), free, effort, start)
 
 
 def _solved(
-    fleet: FleetSizing, gap: float, deadline: Deadline, start: Schedule | None = None
+    fleet: FleetSizing, free: FreeLines, effort: Effort, start: Schedule | None = None
 ) -> tuple[FleetSizing, Families, Search]:
-    families = Families(fleet.network)
-    _expect_runnable(fleet.network, families)
-    search = _search(fleet, families, gap, deadline, start)
-    if search.best.cost == np.inf:
-        raise NoPlan(_unjoinable(fleet.network, search.best.schedule))
-    if fleet.short(search.best.schedule).any():
-        raise NoPlan(_too_small(fleet, search))
+    families = Families(fleet.network, free)
+    expect_runnable(families)
+    search = search_plan(fleet, families, effort, start)
+    expect_success(fleet, families, search)
     return fleet, families, search
-
-
-def _search(fleet: FleetSizing, families: Families, gap: float, deadline: Deadline, start: Schedule | None) -> Search:
-    plain, network = fleet.model(), fleet.network
-    yards, forks = all_yards(plain, fleet.stabling), Forks(network)
-    constrained = ConstrainedModel(families.added_to(plain), yards)
-
-    def joined(schedule: Schedule) -> Schedule:
-        if not len(forks.disagreeing(schedule)):
-            return schedule
-        cost = families.only(families.of(schedule)) + ~network.keeps_to(network.circulation(schedule)) * DEVIATION
-        return forks.agreed(cost, lambda steered: cheapest_paths(network.graph, steered, free)[1])
-
-    def completed(schedule: Schedule) -> Answer:
-        schedule = joined(schedule)
-        return constrained.answer(schedule, np.append(fleet.extras(schedule), families.extras(schedule)))
-
-    free = np.zeros(network.ledger.floor.shape)
-    if start is None:
-        _, start = cheapest_paths(network.graph, families.only(families.costs.argmin(axis=1)), free)
-    search = Search(constrained.model, completed(start), completed, gap=gap, deadline=deadline)
-    if len(families.open_groups):
-        # A relaxation that mixes families guides poorly: so choose them first, and then plan with those alone.
-        first = replace(search, gap=max(gap, 1e-4), deadline=deadline.share(0.6), most_rounds=2, gains=[]).run()
-        chosen = ConstrainedModel(plain.with_costs(families.only(families.of(first.best.schedule))), yards)
-
-        def with_fleet(schedule: Schedule) -> Answer:
-            schedule = joined(schedule)
-            return chosen.answer(schedule, fleet.extras(schedule))
-
-        second = Search(chosen.model, with_fleet(first.best.schedule), with_fleet, gap=gap, deadline=deadline).run()
-        search.best, search.bound = completed(second.best.schedule), min(first.bound, second.best.cost)
-        if search.met or (gap and search.best.cost < np.inf and not fleet.short(search.best.schedule).any()):
-            return search
-    search.run()
-    search.best = completed(search.best.schedule)
-    return search
-
-
-def _unjoinable(network: Network, schedule: Schedule) -> str:
-    forks = Forks(network)
-    fork = network.links[forks.links[forks.disagreeing(schedule)[0], 0]].fork
-    assert fork
-    parts = " and ".join(part.id for part in fork.parts)
-    return f"no plan was found in which trip {fork.joined.id} is made up of {parts}, within the limits of all three"
-
-
-def _expect_runnable(network: Network, families: Families) -> None:
-    for stage in network.stages:
-        if not stage.options:
-            trip = min(stage.trips, key=lambda trip: trip.max_carriages)
-            lengths = [each.max_length_m for each in stage.trips if each.max_length_m]
-            limit = f"{trip.max_carriages} carriages" + (f" and {min(lengths):g} m" if lengths else "")
-            raise NoPlan(f"no unit that may run line {trip.line} fits trip {trip.id}, of at most {limit}")
-    for group, costs in zip(line_groups(network.problem.railway), families.costs, strict=True):
-        if np.isinf(costs).all():
-            raise NoPlan(f"no one family can run every train of line {', '.join(group)} within the rules for its trips")
-
-
-def _too_small(fleet: FleetSizing, search: Search) -> str:
-    schedule, types = search.best.schedule, fleet.network.catalogue.unit_types
-    lacking = [f"{units:.0f} more {each.id}" for each, units in zip(types, fleet.short(schedule), strict=True) if units]
-    proven = search.bound > search.best.cost - fleet.shortage_cost * (fleet.short(schedule).sum() - 0.01)
-    verdict = "the fleet is too small" if proven else "no plan was found within the fleet before the search stopped"
-    places = fleet.shortages(schedule)
-    more = f"; and {len(places) - MOST_SHORTAGES_NAMED} more" if len(places) > MOST_SHORTAGES_NAMED else ""
-    return f"{verdict}: it takes {', '.join(lacking)}. Without them {'; '.join(places[:MOST_SHORTAGES_NAMED])}{more}"
 
 
 def _summary(fleet: FleetSizing, families: Families, search: Search) -> dict[str, Any]:
@@ -170,13 +111,5 @@ def _summary(fleet: FleetSizing, families: Families, search: Search) -> dict[str
         "gap": search.solution.gap,
         "stop": search.stop,
         "units": {each.id: units for each, units in used.items()},
-        "families": _family_names(families, schedule),
+        "families": families.by_line(schedule),
     }
-
-
-def _family_names(families: Families, schedule: Schedule) -> dict[str, str]:
-    """By line, but for those that have only empty runs."""
-    network, chosen = families.network, families.of(schedule)
-    groups = line_groups(network.problem.railway)
-    running = np.unique(families.chain_group[families.running]).tolist()
-    return {line: network.catalogue.families[chosen[group]] for group in running for line in groups[group]}

@@ -148,13 +148,15 @@ def rescheduling_cost(railway, timetable, circulation):
     return cost
 
 
-def planning_cost(railway, circulation):
+def planning_cost(railway, circulation, *, mixing=False):
     timetable = railway.timetable
     if not all(circulation.values()):
         return inf
     families = {(trip.line, railway.unit_types[circulation[name][0]].family) for name, trip in timetable.trips.items()}
     used = Counter(unit for _, unit in morning(railway, timetable, circulation).elements())
-    if len(families) > len(dict(families)) or any(used[name] > each.count for name, each in railway.unit_types.items()):
+    if len(families) > len(dict(families)) and not mixing:
+        return inf
+    if any(used[name] > each.count for name, each in railway.unit_types.items()):
         return inf
     cost = sum(units * railway.unit_types[name].daily_cost for name, units in used.items())
     cost += 50 * sum(map(abs, _moved(timetable, circulation).values()))
