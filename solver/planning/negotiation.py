@@ -20,8 +20,10 @@ from railhorizon.solver.planning.unit_flows import NO_TYPE, FlowGraph, Flows, Te
 ROUNDS, MOST_LAST_ROUNDS, POLISHING_ROUNDS = 1200, 2000, 10
 FIRST_STAKE, LAST_STAKE = 0.015, 0.04  # the noise, and what a fault adds to a penalty, as shares of a chain's mean cost
 PRICE_STEP = 0.4  # as a share of the chain's penalty
-CLOSING, HURRYING = 1.001, 1.05  # of all penalties, in each of the last rounds and after the deadline
+CLOSING, HURRYING = 1.002, 1.2  # of all penalties, in each of the last rounds and after the deadline
 EXCESS = 0.1  # of a chain's mean cost: a train that loses more by being short counts as a part of a longer one
+MOST_PENALTY = 100.0  # in a chain's mean costs: beyond it, more rounds only wander
+WARM = 0.03  # the first rounds are slow, and say little about the time that all will take
 PAIRS = 0.3  # the share of the pairs of types that may change places in a round
 
 
@@ -45,7 +47,8 @@ class Negotiation:
         self._night_values = values[network.ledger.last_slot]
         self._scale = relaxation.stage_cost * (len(network.links) - chains) / chains
         self._penalty = np.full(chains, FIRST_STAKE * self._scale)
-        self._part, self._part_cost = self._parts_of_trains(units)
+        self._part, self._part_cost, self._loss = self._parts_of_trains(units)
+        self.hurried = False  # did the deadline change its course?
 
         number = {tuple(each): mix for mix, each in enumerate(units.tolist())}
         joined, left = (
@@ -65,37 +68,45 @@ class Negotiation:
         self._distances = np.zeros((len(self._pairs), len(self._graph.first_arc) - 1))
 
     def run(self, deadline: Deadline, progress: Progress) -> Schedule:
-        """If faults remain, the schedule needs more units than there are. At the deadline it hurries to an end."""
-        stake = FIRST_STAKE * self._scale
-        for number, stake in enumerate(np.geomspace(FIRST_STAKE, LAST_STAKE, ROUNDS) * self._scale):
-            if deadline.passed:
-                break
-            progress(number / ROUNDS, "choosing a family for each train")
-            self._round(stake, balance=min(0.1 + 1.5 * number / ROUNDS, 1.0))
+        """If faults remain, the schedule needs more units than there are. Short of time, it takes larger steps."""
+        stake, done, started = FIRST_STAKE * self._scale, 0.0, deadline.elapsed
+        while done < 1 and not deadline.passed:
+            progress(0.2 + 0.7 * done, "choosing a family for each train")
+            stake = FIRST_STAKE * (LAST_STAKE / FIRST_STAKE) ** done * self._scale
+            spent = deadline.elapsed - started
+            step = max(spent / (spent + deadline.left) - done, 1 / ROUNDS) if done > WARM else 1 / ROUNDS
+            self.hurried |= step > 1 / ROUNDS
+            self._round(stake, step * ROUNDS, balance=min(0.1 + 1.5 * done, 1.0))
+            done += step
         for _ in range(MOST_LAST_ROUNDS):
             self._penalty *= HURRYING if deadline.passed else CLOSING
-            if not self._round(stake, balance=1.0).any() or self._penalty.min() > self._fleet.shortage_cost:
+            if not self._round(stake, 1.0, balance=1.0).any() or self._penalty.min() > MOST_PENALTY * self._scale:
                 break
-        self._polish()
+        self.hurried |= deadline.passed
+        self._polish(deadline)
         return self._schedule()
 
-    def _round(self, stake: float, balance: float) -> Flags:
+    def _round(self, stake: float, pace: float, balance: float) -> Flags:
         """Gives the chains that are at fault after it.
 
         Off-balances count with the share `balance` of their weight, and for the rest at the relaxation's values.
         """
-        self._improve(self._terms(self._part_cost, self._part, balance), stake, PAIRS)
-        covers = np.take_along_axis(self._part, self._flows.mix, axis=1)
+        # Once its penalty outweighs its standing passengers, a short train counts as whole.
+        part, cost = self._part.copy(), self._part_cost.copy()
+        settled = self._loss < self._penalty[:, None]
+        part[settled], cost[settled] = 1.0, self._cost[settled]
+        self._improve(self._terms(cost, part, balance), stake, PAIRS)
+        covers = np.take_along_axis(part, self._flows.mix, axis=1)
         faulty = ((covers > 0).sum(axis=1) > 1) | (covers.max(axis=1) < self._needed)
         self._price += PRICE_STEP * self._penalty * (1 - covers.sum(axis=1)) * self._needed
-        self._penalty = np.maximum(self._penalty, stake) + stake * faulty
+        self._penalty = np.maximum(self._penalty, stake) + pace * stake * faulty
         return np.asarray(faulty)
 
-    def _polish(self) -> None:
+    def _polish(self, deadline: Deadline) -> None:
         """At the true costs, without noise, and with no fault worth making."""
         self._penalty[:], self._price[:] = 2 * self._fleet.shortage_cost, 0.0
         terms = self._terms(self._cost, np.ceil(self._part), balance=1.0)
-        for _ in range(POLISHING_ROUNDS):
+        for _ in range(1 if deadline.passed else POLISHING_ROUNDS):
             self._improve(terms, noise=0.0, pairs=1.0)
 
     def _terms(self, cost: Floats, cover: Floats, balance: float) -> Terms:
@@ -127,13 +138,14 @@ class Negotiation:
         )
         return cheapest_paths(network.graph, cost, np.zeros(network.ledger.floor.shape))
 
-    def _parts_of_trains(self, units: Ints) -> tuple[Floats, Floats]:
-        """Chain x mix: what part of a whole train it counts as, and what it then costs.
+    def _parts_of_trains(self, units: Ints) -> tuple[Floats, Floats, Floats]:
+        """Chain x mix: what part of a whole train it counts as, what it then costs, and what it loses by being short.
 
         A flow moves one unit at a time. A busy trip would never get its first unit if that alone had to seat everyone.
         """
         priced, size = self._priced, units.sum(axis=1)
         part, cost = np.tile((size > 0).astype(float), (len(priced), 1)), self._cost.copy()
+        loss = np.full(cost.shape, np.inf)
         for mix in range(1, len(units)):
             longer = np.flatnonzero((units >= units[mix]).all(axis=1))
             too_short = priced[:, mix] > priced[:, longer].min(axis=1) + EXCESS * self._scale
@@ -141,4 +153,5 @@ class Negotiation:
             whole = longer[priced[np.ix_(chains, longer)].argmin(axis=1)]
             part[chains, mix] = size[mix] / size[whole]
             cost[chains, mix] = part[chains, mix] * self._cost[chains, whole]
-        return part, cost
+            loss[chains, mix] = priced[chains, mix] - priced[chains, whole]
+        return part, cost, loss

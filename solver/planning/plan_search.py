@@ -15,7 +15,7 @@ from railhorizon.solver.model.graph import Schedule
 from railhorizon.solver.model.shortest_paths import cheapest_paths
 from railhorizon.solver.planning.families import Families
 from railhorizon.solver.planning.fleet import FleetSizing
-from railhorizon.solver.planning.mixed_families import plan_mixed, worth_negotiating
+from railhorizon.solver.planning.mixed_families import many_free_chains, plan_mixed
 
 DEVIATION = 1000.0  # for each stage that is changed to make a fork agree
 
@@ -52,30 +52,33 @@ def search_plan(fleet: FleetSizing, families: Families, effort: Effort, start: S
 
         return Search(chosen.model, with_fleet(schedule), with_fleet, gap=gap, deadline=deadline).run().best.schedule
 
+    def settle(schedule: Schedule, bound: float) -> None:
+        search.best = completed(schedule)
+        search.bound = min(bound, search.best.cost)
+
+    def runs(answer: Answer) -> bool:
+        return answer.cost < np.inf and not fleet.short(answer.schedule).any()
+
     free = np.zeros(network.ledger.floor.shape)
     if start is None:
         _, start = cheapest_paths(network.graph, families.only(families.costs.argmin(axis=1)), free)
     search = Search(constrained.model, completed(start), completed, gap=gap, deadline=deadline)
-    if len(families.open_groups):
-        # A relaxation that mixes families guides poorly: so choose them first, and then plan with those alone.
-        early, negotiated = deadline.share(0.6), worth_negotiating(families)
-        if negotiated:
-            schedule, bound = plan_mixed(
-                fleet, families, seed, early, lambda share, doing: progress(0.2 + 0.7 * share, doing)
-            )
-        else:
-            first = replace(search, gap=max(gap, 1e-4), deadline=early, most_rounds=2, gains=[]).run()
-            schedule, bound = first.best.schedule, first.bound
-        hurried = negotiated and early.passed
-        # The negotiation leaves the exact solver nothing to gain unless trains shunt on the way, or yards may overflow.
-        if not negotiated or yards or len(network.links) > 2 * len(families.chain_group) or len(forks.links):
-            schedule = within_its_families(schedule)
-        search.best = completed(schedule)
-        search.bound = min(bound, search.best.cost)
-        runs = search.best.cost < np.inf and not fleet.short(search.best.schedule).any()
+    # A relaxation that mixes families guides poorly: so choose them first, and then plan with those alone.
+    if many_free_chains(families):
+        # Unless trains shunt on the way or yards may overflow, the exact solver has nothing to gain within them.
+        more_to_gain = bool(yards or len(forks.links)) or len(network.links) > 2 * len(families.chain_group)
+        mixed = plan_mixed(fleet, families, seed, deadline.share(0.6 if more_to_gain else 0.85), progress)
+        settle(
+            within_its_families(mixed.schedule) if more_to_gain and not mixed.too_small else mixed.schedule, mixed.bound
+        )
         # Where the negotiation finds no plan, the exact solver only has a chance with another family for a tied group.
-        if search.met or (gap and (runs or (negotiated and not len(families.tied_groups)))):
-            return replace(search, deadline=early) if hurried else search
+        if search.met or mixed.too_small or (gap and (runs(search.best) or not len(families.tied_groups))):
+            return replace(search, deadline=Deadline(0)) if mixed.hurried else search  # it then reports the time limit
+    elif len(families.open_groups):
+        first = replace(search, gap=max(gap, 1e-4), deadline=deadline.share(0.6), most_rounds=2, gains=[]).run()
+        settle(within_its_families(first.best.schedule), first.bound)
+        if search.met or (gap and runs(search.best)):
+            return search
     search.run()
     search.best = completed(search.best.schedule)
     return search

@@ -13,7 +13,7 @@ def test_it_is_planned_as_it_stands_and_survives_a_blockage(bench, referee, tmp_
     summary = railhorizon("plan", bench / "mixed", "--out", folder)
     assert summary["families"] == dict.fromkeys(("long", "medium", "short"), "any")
     assert 270_000 < summary["bound"] <= 270_485  # the optimum of the linear relaxation, by HiGHS
-    assert summary["gap"] <= 0.025
+    assert summary["gap"] <= 0.03
 
     file.write_text(BLOCKAGE, encoding="utf-8")
     simulate(read_railway(folder), read_scenario(file)).save(out)

@@ -50,6 +50,17 @@ def test_the_optimum_lies_between_its_bound_and_its_plan(seed, monkeypatch):
     assert planned.summary["objective"] <= 1.05 * optimum
 
 
+def test_chains_that_shunt_choose_their_families_too():
+    # Out with 90 and back with 190, S and then S+S run 6 carriages in all, where M and then M+M run 9.
+    # The other train has 150 both ways, which one M seats in 3 carriages.
+    first = train("a", "A 08:00, B 09:00-09:10, A 10:00", km=500, passengers=90)
+    second = train("b", "A 08:00, B 09:00-09:10, A 10:00", km=500, passengers=150)
+    first[1] = replace(first[1], passengers=190)
+    given = railway(first, second, yards="A B", unit_types=FLEET[:2])
+    planned = plan(replace(given, lines={"1": Line("1", "any")}))
+    assert planned.railway.plan.circulation == {"a-A": ("S",), "a-B": ("S", "S"), "b-A": ("M",), "b-B": ("M",)}
+
+
 def test_four_trains_at_once_need_four_units():
     assert sum(plan(shuttle(0, FLEET[:2])).summary["units"].values()) == 4
     with pytest.raises(NoPlan, match=r"^the fleet is too small"):
