@@ -17,7 +17,7 @@ class InputError(ValueError):
 
 
 class NoPlan(Exception):
-    """The input is sound, but no plan runs every trip. The message says what is lacking, where and when."""
+    """The input is sound, but no plan was found. The message says what is lacking, and whether that is proven."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
