@@ -40,11 +40,6 @@ def borrowing_kernel(function: Function) -> Function:
     return _kept(_jitted(function, nogil=True, _nrt=False, forceinline=False, pipeline_class=borrowing.KernelCompiler))
 
 
-def compiled_step(function: Function) -> Function:
-    """For a function that only compiled code calls. Without an entry from Python, it compiles faster."""
-    return _jitted(function, no_cpython_wrapper=True, _nrt=True)
-
-
 def borrowing_step(function: Function) -> Function:
     """A step that makes no array or list, and keeps none. It counts no references to its arguments' arrays.
 

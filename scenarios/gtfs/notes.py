@@ -1,10 +1,10 @@
 """What an import assumed and left out."""
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-EXAMPLES = 5
+from railhorizon.scenarios.io.tables.table import some as some
+
 MERGED = "stop"  # the kind of a merged id, which the assumptions already sum up
 
 
@@ -23,12 +23,6 @@ class Notes:
     def reasons(self, kind: str) -> str:
         counts = Counter(reason for each, _, reason in self.left_out if each == kind)
         return some(f"{counted(count, kind)} {reason}" for reason, count in counts.most_common())
-
-
-def some(names: Iterable[str], most: int = EXAMPLES) -> str:
-    """The first few names, and how many more there are."""
-    listed = list(names)
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
 
 
 def counted(count: int, noun: str) -> str:

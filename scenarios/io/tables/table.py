@@ -80,9 +80,14 @@ def shown(cell: str) -> str:
 
 
 def listed(cells: Iterable[str], most: int = 5) -> str:
-    """The first few cells, and how many more there are."""
-    cells = list(cells)
-    return ", ".join(map(shown, cells[:most])) + (f" and {len(cells) - most:,} more" if len(cells) > most else "")
+    """The first few cells, quoted."""
+    return some(map(shown, cells), most)
+
+
+def some(names: Iterable[str], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    names = list(names)
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def unknown(what: str, cell: str, known: Collection[str]) -> str:
