@@ -28,7 +28,17 @@ def widened(matrix: Matrix, columns: int) -> Matrix:
 
 
 def entries(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> Matrix:
-    return sparse.csr_array((values.astype(float), (rows, columns)), shape=shape)
+    """Values for the same place are added up."""
+    return summed(sparse.csr_array((values.astype(float), (rows, columns)), shape=shape))
+
+
+def summed(matrix: Matrix) -> Matrix:
+    """With one entry for each place. SciPy allows several, and its version 1.13.0 makes them."""
+    if matrix.has_canonical_format:
+        return matrix
+    copy = matrix.copy()
+    copy.sum_duplicates()
+    return copy if copy.nnz < matrix.nnz else matrix  # sorting alone would only change how solvers break ties
 
 
 def nothing(rows: int, columns: int) -> Matrix:

@@ -6,8 +6,9 @@ import highspy
 import numpy as np
 
 from railhorizon.scenarios.arrays import Floats, Ints
-from railhorizon.solver.arrays import Indexes, Matrix, nothing
+from railhorizon.solver.arrays import Indexes, Matrix, nothing, summed
 from railhorizon.solver.backends.program import LinearProgram, Rows
+from railhorizon.solver.backends.recounting import StatedProgram, disbelieve
 from railhorizon.solver.deadline import Deadline
 
 _OPTIONS: dict[str, bool | str] = {"output_flag": False, "presolve": "off", "parallel": "off", "solver": "simplex"}
@@ -26,7 +27,7 @@ class Simplex:
     """A linear program that is changed and solved again. Each addition returns its numbers."""
 
     def __init__(self, *, always_dual: bool = True, presolve: bool = False) -> None:
-        self._highs, self.iterations = highspy.Highs(), 0
+        self._highs, self._stated, self.iterations = highspy.Highs(), StatedProgram(), 0
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
         if not always_dual:
@@ -51,42 +52,54 @@ class Simplex:
         first, count = self.width, len(cost)
         matrix = nothing(count, 0) if in_rows is None else in_rows.tocsr()
         self._highs.addCols(count, cost, np.zeros(count), np.full(count, upper), *_entries(matrix))
+        self._stated.add_columns(cost, upper, matrix)
         return first + np.arange(count)
 
     def add_rows(self, rows: Rows) -> Ints:
         first, count = self.height, len(rows.lower)
         self._highs.addRows(count, rows.lower, rows.upper, *_entries(rows.matrix))
+        self._stated.add_rows(rows)
         return first + np.arange(count)
 
     def set_costs(self, columns: Ints, cost: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost)
+        self._stated.cost[columns] = cost
 
     def bound_column(self, column: int, lower: float, upper: float) -> None:
         self._highs.changeColBounds(column, lower, upper)
+        self._stated.lower[column], self._stated.upper[column] = lower, upper
 
     def bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+        self._stated.lower[columns], self._stated.upper[columns] = lower, upper
 
     def bound_row(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
+        self._stated.row_lower[row], self._stated.row_upper[row] = lower, upper
 
     def solve(self, deadline: Deadline) -> Optimum | None:
         """None if the program is infeasible, time ran out, or the numbers defeated HiGHS."""
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(deadline.left, 0.0))
-        if not self._run() and not (self.infeasible or deadline.passed):
+        optimum, fault = self._run()
+        if not (optimum or self.infeasible or deadline.passed):
             self._highs.clearSolver()  # a fresh basis gets past most numerical trouble
-            self._run()
-        if self._highs.getModelStatus() != _OPTIMAL:
-            return None
-        found = self._highs.getSolution()
-        return Optimum(
-            self._highs.getObjectiveValue(), *map(np.array, (found.col_value, found.col_dual, found.row_dual))
-        )
+            optimum, fault = self._run()
+        if fault:
+            disbelieve("HiGHS", fault)
+        return optimum
 
-    def _run(self) -> bool:
+    def _run(self) -> tuple[Optimum | None, str | None]:
+        """An optimum that has passed the recount, or else what was wrong with it."""
         self._highs.run()
         self.iterations += self._highs.getInfo().simplex_iteration_count
-        return self._highs.getModelStatus() == _OPTIMAL
+        if self._highs.getModelStatus() != _OPTIMAL:
+            return None, None
+        found = self._highs.getSolution()
+        optimum = Optimum(
+            self._highs.getObjectiveValue(), *map(np.array, (found.col_value, found.col_dual, found.row_dual))
+        )
+        fault = self._stated.fault(optimum.values, optimum.cost, optimum.duals)
+        return None if fault else optimum, fault
 
 
 def solve_relaxed(program: LinearProgram, deadline: Deadline) -> Floats | None:
@@ -109,4 +122,5 @@ def highs_model(program: LinearProgram) -> highspy.Highs:
 
 
 def _entries(matrix: Matrix) -> tuple[int, Indexes, Indexes, Floats]:
+    matrix = summed(matrix)
     return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data

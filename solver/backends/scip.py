@@ -1,10 +1,14 @@
 """Integer programs in SCIP."""
 
+import threading
+
 import numpy as np
 import pyscipopt
 from pyscipopt.scip import Expr, ExprCons, Term
 
+from railhorizon.solver.arrays import summed
 from railhorizon.solver.backends.program import Goal, Incumbent, LinearProgram
+from railhorizon.solver.backends.recounting import disbelieve, integer_fault
 from railhorizon.solver.deadline import Deadline
 
 
@@ -32,14 +36,22 @@ def _solve(program: LinearProgram, goal: Goal, deadline: Deadline, *, thorough: 
         scip.setParam("limits/primal", goal.enough - program.constant)
     if np.isfinite(goal.below):
         scip.setObjlimit(goal.below - program.constant)
-    scip.optimize()
+    scip.setParam("misc/catchctrlc", threading.current_thread() is threading.main_thread())
+    scip.optimizeNogil()  # a worker that cannot answer its scheduler meanwhile is taken for dead
     if scip.getStatus() == "userinterrupt":
         raise KeyboardInterrupt
     bound = goal.below if scip.getStatus() == "infeasible" else min(goal.below, scip.getDualbound() + program.constant)
-    best = scip.getBestSol() if scip.getNSols() else None
-    if best is None or (cost := scip.getSolObjVal(best) + program.constant) > goal.below:
+    if not scip.getNSols():
         return Incumbent(None, bound), goal.below
-    return Incumbent(np.array([scip.getSolVal(best, each) for each in variables]), bound), cost
+    best = scip.getBestSol()
+    values, cost = (
+        np.array([scip.getSolVal(best, each) for each in variables]),
+        scip.getSolObjVal(best) + program.constant,
+    )
+    if fault := integer_fault(program, values, cost, bound):
+        disbelieve("SCIP", fault)
+        return Incumbent(None, -np.inf), goal.below
+    return (Incumbent(None, bound), goal.below) if cost > goal.below else (Incumbent(values, bound), cost)
 
 
 def scip_model(program: LinearProgram) -> tuple[pyscipopt.Model, list[pyscipopt.Variable]]:
@@ -54,7 +66,7 @@ def scip_model(program: LinearProgram) -> tuple[pyscipopt.Model, list[pyscipopt.
         for cost, upper, integer in columns
     ]
     terms = [Term(each) for each in variables]
-    matrix, lowers, uppers = program.rows
+    matrix, lowers, uppers = summed(program.rows.matrix), program.rows.lower, program.rows.upper
     starts, indices, factors = (each.tolist() for each in (matrix.indptr, matrix.indices, matrix.data))
     for first, end, lower, upper in zip(starts, starts[1:], lowers.tolist(), uppers.tolist(), strict=False):
         row = Expr(

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from railhorizon.scenarios.arrays import Ints
+from railhorizon.scenarios.errors import NoPlan
 from railhorizon.solver.backends import Goal, solve_integer
 from railhorizon.solver.branch_and_price.formulation import Formulation, Found, Task
 from railhorizon.solver.branch_and_price.named_units import NamedUnit
@@ -74,5 +75,6 @@ def _best_duties(task: Task, schedule: Schedule) -> Found:
     formulation = Formulation(task, schedule)
     program = formulation.program
     values = solve_integer(program.in_flows, Goal(), Deadline()).values
-    assert values is not None, "a schedule that can be run has duties"
+    if values is None:  # a schedule that can be run has duties
+        raise NoPlan("SCIP found no sound duties for a circulation that has them; try another version of pyscipopt")
     return formulation.found(program.lower + values)
