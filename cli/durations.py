@@ -2,14 +2,20 @@
 
 from argparse import ArgumentParser, Namespace
 
+from railhorizon.cli.options import SeveralPaths
+
 LEVELS = 0.1, 0.5, 0.9
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("action", choices=["fit"], help="what to do")
-    parser.add_argument("logs", nargs="+", metavar="LOG", help="the Rijden de Treinen archive, or a plain log")
+    parser.add_argument(
+        "logs", nargs="+", action=SeveralPaths, metavar="LOG", help="the Rijden de Treinen archive, or a plain log"
+    )
     parser.add_argument("--out", required=True, metavar="FILE", help="the model to write, as JSON")
-    parser.add_argument("--check", nargs="+", default=[], metavar="LOG", help="later logs to test the quantiles on")
+    parser.add_argument(
+        "--check", nargs="+", action=SeveralPaths, default=[], metavar="LOG", help="later logs to test the quantiles on"
+    )
     parser.add_argument("--credit", default="", metavar="TEXT", help="whose data this is; kept in the file")
     parser.add_argument(
         "--weighting",

@@ -10,10 +10,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    import shlex
     from pathlib import Path
 
-    from railhorizon.cli.terminal import progress, show
+    from railhorizon.cli.terminal import command_line, progress, show
     from railhorizon.scenarios.example.railway import scenario_files
     from railhorizon.sim.example import write_example
 
@@ -32,7 +31,7 @@ def run(arguments: Namespace) -> int:
         *(f"  {name:<9}{count:>8,}" for name, count in counts.items()),
     ]
     if scenarios:
-        command = shlex.join(["railhorizon", "simulate", arguments.out, scenarios[0], "--out", "result"])
+        command = command_line("simulate", arguments.out, scenarios[0], "--out", "result")
         text += ["Scenarios:", *(f"  {each}" for each in scenarios), f"Next: {command}"]
     else:
         text.append("None of the example's scenarios blocks these lines.")

@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -24,10 +25,21 @@ COMMANDS: dict[str, tuple[str, str]] = {
 }
 
 
+class _Version(argparse.Action):
+    """Looks the version up only when asked, since that takes as long as the rest of `--help`."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"railhorizon {version('railhorizon')}")
+        parser.exit()
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="railhorizon", description="Simulate a disrupted railway day and reschedule its rolling stock."
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, (module_name, purpose) in COMMANDS.items():
         module = import_module(f"railhorizon.cli.{module_name}")
@@ -40,6 +52,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # on Windows, redirected output has no letters beyond one code page
+            stream.reconfigure(errors="backslashreplace")
     try:
         return _run(build_parser().parse_args(words))
     except KeyboardInterrupt:  # also while the libraries load, which is when people see their typing error

@@ -1,6 +1,22 @@
 """The flags that several commands share."""
 
-from argparse import ArgumentParser, Namespace, _ArgumentGroup
+import glob
+from argparse import Action, ArgumentParser, Namespace, _ArgumentGroup
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+
+class SeveralPaths(Action):
+    """Expands patterns such as `logs/*.csv`, which the shells of Windows leave to the command."""
+
+    def __call__(self, parser: ArgumentParser, namespace: Namespace, values: Any, flag: str | None = None) -> None:
+        setattr(namespace, self.dest, [type(given)(each) for given in values for each in self._expanded(str(given))])
+
+    @staticmethod
+    def _expanded(word: str) -> Iterator[str]:
+        is_pattern = ("*" in word or "?" in word) and not Path(word).exists()
+        yield from (is_pattern and sorted(glob.glob(word))) or [word]  # noqa: PTH207 - Path.glob takes no absolute ones
 
 
 def add_solving_options(parser: ArgumentParser) -> None:

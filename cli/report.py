@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from railhorizon.cli.options import SeveralPaths
+
 if TYPE_CHECKING:
     from railhorizon.analysis.report.writing import ReportSubject
 
@@ -13,7 +15,9 @@ PAGES, IMAGES = (".html", ".htm"), (".svg", ".png")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("folders", metavar="RESULT", nargs="+", type=Path, help="a result, study or replay folder")
+    parser.add_argument(
+        "folders", metavar="RESULT", nargs="+", action=SeveralPaths, type=Path, help="a result, study or replay folder"
+    )
     parser.add_argument(
         "--out",
         metavar="FILE",

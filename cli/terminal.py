@@ -1,6 +1,8 @@
 """Results on standard output; progress and the log on standard error."""
 
 import json
+import shlex
+import subprocess
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
@@ -51,6 +53,12 @@ def warn_of_idle_weights(given: Weights, in_force: Mapping[str, float]) -> None:
     for term in given.model_dump(exclude_none=True, exclude={"preset"}):
         if term not in in_force:
             logger.warning("weights.{} is not used here; the terms are {}", term, ", ".join(in_force))
+
+
+def command_line(*words: str) -> str:
+    """A command to suggest, quoted for this system's shell."""
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return join(["railhorizon", *words])
 
 
 def show(arguments: Namespace, figures: Mapping[str, object], text: str) -> None:

@@ -21,7 +21,7 @@ LOOPBACK = "127.0.0.1"
 CONNECT_SECONDS = 10
 LOOK_SECONDS = 1  # how often to look for workers that have joined
 LOCAL_SETTINGS: dict[str, object] = {
-    "distributed.scheduler.worker-ttl": None,  # a solver can keep its worker from answering for minutes
+    "distributed.scheduler.worker-ttl": None,  # a laptop that has slept has not lost its workers
     "distributed.worker.profile.enabled": False,
     # Watching for stalls and idle workers would cost a few per cent of a core, which the runs can use.
     "distributed.scheduler.work-stealing": False,
@@ -81,7 +81,9 @@ def _outcome(future: Any) -> RunOutcome:
         outcome: RunOutcome = future.result()
         return outcome
     if isinstance(error, KilledWorker):
-        return RunOutcome(error="every worker that tried this run died; it may need more memory")
+        return RunOutcome(
+            error="every worker that tried this run died; it may need more memory, and the workers' logs say"
+        )
     return RunOutcome(error=f"{type(error).__name__}: {error}")
 
 

@@ -3,13 +3,14 @@
 import base64
 import hashlib
 import json
+import os
 import pickle
 import tempfile
+import threading
 import time
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -18,7 +19,7 @@ import cloudpickle
 from railhorizon import analysis, sim
 from railhorizon.scenarios.durations.sampling import drawn, durations_of
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.io.output import MARKER
+from railhorizon.scenarios.io.output import MARKER, write_text
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import tables_of
@@ -26,6 +27,7 @@ from railhorizon.sim.results.summary import versions
 
 DURATIONS_FILE = "durations.json"
 RunMode = Literal["simulate", "reschedule"]
+_last = threading.local()
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,20 +92,20 @@ def packed(railway: Railway) -> bytes:
 
 def perform(railway: bytes, run: BatchRun) -> RunOutcome:
     """Never raises for a fault of the run itself, which must not stop the others."""
-    began = time.process_time()
+    began = time.thread_time()
     try:
-        with tempfile.TemporaryDirectory(prefix="railhorizon-") as scratch:
+        with tempfile.TemporaryDirectory(prefix="railhorizon-", ignore_cleanup_errors=True) as scratch:
             summary, files = _played(_unpacked(railway), run, Path(scratch))
     except Exception as error:
-        message = str(error).replace(f"{scratch}/", "")
+        message = str(error).replace(scratch + os.sep, "")
         return RunOutcome(error=message if isinstance(error, InputError) else f"{type(error).__name__}: {message}")
-    return RunOutcome(summary, cpu_seconds=time.process_time() - began, files=files)
+    return RunOutcome(summary, cpu_seconds=time.thread_time() - began, files=files)
 
 
 def _played(railway: Railway, run: BatchRun, scratch: Path) -> tuple[dict[str, Any], dict[str, bytes]]:
     for name, text in run.files:
-        (scratch / name).write_text(text, encoding="utf-8")
-    scenario = Scenario.model_validate(json.loads(run.scenario)).read_from(f"{scratch}/scenario")
+        write_text(text, scratch / name)
+    scenario = Scenario.model_validate(json.loads(run.scenario)).read_from(str(scratch / "scenario"))
     methods = pickle.loads(base64.b64decode(run.own_methods)) if run.own_methods else {}
     result = sim.simulate(railway, scenario, **methods) if run.mode == "simulate" else sim.reschedule(railway, scenario)
     result.summary["notes"] = [*result.summary["notes"], *run.notes]
@@ -116,10 +118,12 @@ def _played(railway: Railway, run: BatchRun, scratch: Path) -> tuple[dict[str, A
     return result.summary, {name: zlib.compress(content, 1) for name, content in files.items()}
 
 
-@lru_cache(maxsize=1)
 def _unpacked(railway: bytes) -> Railway:
-    sent_by, found = pickle.loads(zlib.decompress(railway))
-    if sent_by != (own := versions()["railhorizon"]):
-        raise InputError(f"the worker has railhorizon {own}; expected {sent_by}")
-    assert isinstance(found, Railway)
-    return found
+    """Each of a worker's threads keeps its own, with all that is cached on it."""
+    if getattr(_last, "packed", None) != railway:
+        sent_by, found = pickle.loads(zlib.decompress(railway))
+        if sent_by != (own := versions()["railhorizon"]):
+            raise InputError(f"the worker has railhorizon {own}; expected {sent_by}")
+        _last.packed, _last.railway = railway, found
+    assert isinstance(_last.railway, Railway)
+    return _last.railway

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from railhorizon.analysis.report.charts.style import Spec
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.io.output import replacing_file
+from railhorizon.scenarios.io.output import replacing_file, write_text
 
 PNG_SCALE = 3  # a figure of 1,000 pixels then fills a page's width at over 300 dots an inch
 
@@ -39,7 +39,7 @@ def library() -> str:
     for folder in folders:
         with contextlib.suppress(OSError, InputError):
             with replacing_file(folder / name) as draft:
-                draft.write_text(script, encoding="utf-8")
+                write_text(script, draft)
             break
     return script
 

@@ -13,7 +13,7 @@ from railhorizon.analysis.results.replay import Replay, read_replay
 from railhorizon.analysis.results.study import Study, read_study
 from railhorizon.analysis.results.validation import Validation, read_validation
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.io.output import replacing_file
+from railhorizon.scenarios.io.output import replacing_file, write_text
 from railhorizon.sim import Result, read_result
 
 ReportSubject = Result | Study | Replay | Validation
@@ -23,7 +23,7 @@ def write_report(subject: ReportSubject | Mapping[str, ReportSubject], path: Pat
     """One HTML file. Several results, or several replays, are compared under the names that they are given."""
     page = _page(subject if isinstance(subject, Mapping) else {"replay": subject})
     with replacing_file(path) as draft:
-        draft.write_text(page, encoding="utf-8")
+        write_text(page, draft)
 
 
 def read_subject(folder: Path) -> ReportSubject:

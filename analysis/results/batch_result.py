@@ -10,7 +10,7 @@ import pandas as pd
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.json_file import read_json
-from railhorizon.scenarios.io.output import adding_files, write_csv
+from railhorizon.scenarios.io.output import adding_files, write_csv, write_text
 
 FORMAT = 1
 FAILURES_SHOWN = 5
@@ -39,7 +39,7 @@ def write_folder(result: BatchResult, folder: Path, files: Mapping[str, str]) ->
             write_csv(table, draft / f"{name}.csv")
             table.to_parquet(draft / f"{name}.parquet", index=False)
         for name, text in {**files, f"{result.KIND}.json": json.dumps(result.about, indent=2) + "\n"}.items():
-            (draft / name).write_text(text, encoding="utf-8")
+            write_text(text, draft / name)
 
 
 def read_folder(result_type: type[BatchResultT], folder: Path) -> BatchResultT:

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.json_file import read_json
-from railhorizon.scenarios.io.output import replacing_file
+from railhorizon.scenarios.io.output import replacing_file, write_text
 from railhorizon.scenarios.schema.duration import LATEST_YEARS, ShippedYears
 from railhorizon.scenarios.schema.scenario_file import validated
 from railhorizon.scenarios.schema.settings import Settings
@@ -67,7 +67,7 @@ class Durations(Settings):
         curves = ",\n  ".join(json.dumps(curve) for curve in tables.pop("curves"))
         head = "".join(f' "{key}": {json.dumps(value)},\n' for key, value in tables.items())
         with replacing_file(path) as draft:
-            draft.write_text(f'{{\n{head} "curves": [\n  {curves}\n ]\n}}\n', encoding="utf-8")
+            write_text(f'{{\n{head} "curves": [\n  {curves}\n ]\n}}\n', draft)
 
 
 def read_durations(path: Path | str | None = None, *, shipped: ShippedYears = LATEST_YEARS) -> Durations:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from railhorizon.scenarios.gtfs.notes import MERGED, counted, some
-from railhorizon.scenarios.io.output import replacing_folder, write_csv
+from railhorizon.scenarios.io.output import replacing_folder, write_csv, write_text
 from railhorizon.scenarios.io.railway_folder.writing import write_tables
 from railhorizon.scenarios.railway import Railway
 
@@ -50,7 +50,7 @@ class ImportedRailway:
         """Writes the railway folder, with the assumptions and the list of what was left out."""
         with replacing_folder(folder, "railway") as draft:
             write_tables(self.railway, draft)
-            (draft / NOTES_FILE).write_text(f"{self}\n", encoding="utf-8")
+            write_text(f"{self}\n", draft / NOTES_FILE)
             write_csv(self.left_out, draft / LEFT_OUT_FILE)
 
     def __str__(self) -> str:

@@ -3,8 +3,10 @@
 import csv
 import io
 import os
+import secrets
 import shutil
-import tempfile
+import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,11 +18,18 @@ from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.tables.escaping import escaped
 
 MARKER = ".railhorizon"  # the kind of folder on its first line, then the files that were written
+IN_USE = 5, 32, 33  # what Windows answers while another program has a file open
+PAUSES = 0.05, 0.2, 0.5, 1.0  # seconds; virus scanners and search indexes hold a new file for a moment
+
+
+def write_text(text: str, draft: Path) -> None:
+    """The same bytes on every system. A letter of a file's name that is in no known encoding is spelt as its code."""
+    draft.write_bytes(text.encode("utf-8", errors="backslashreplace"))
 
 
 def write_csv(frame: pd.DataFrame, path: Path | str) -> None:
     with replacing_file(path) as draft:
-        draft.write_text(csv_text(frame), encoding="utf-8", newline="")
+        write_text(csv_text(frame), draft)
 
 
 def csv_text(frame: pd.DataFrame) -> str:
@@ -61,7 +70,7 @@ def replacing_file(path: Path | str) -> Iterator[Path]:
     _check_parents(target)
     with _workspace(target.parent) as work:
         yield work / target.name
-        (work / target.name).replace(target)
+        _move(work / target.name, target, target)
 
 
 @contextmanager
@@ -79,12 +88,12 @@ def replacing_folder(path: Path | str, kind: str) -> Iterator[Path]:
         draft.mkdir()
         yield draft
         written = _files(draft)
-        (draft / MARKER).write_text("\n".join([kind, *written]) + "\n", encoding="utf-8")
+        write_text("\n".join([kind, *written]) + "\n", draft / MARKER)
         if target.exists():
             ours = set(_marker(target)[1:]) - set(written)
             _swap(target, work, [*written, MARKER], [name for name in _files(target) if name in ours])
         else:
-            draft.rename(target)
+            _move(draft, target, target)
 
 
 @contextmanager
@@ -96,7 +105,7 @@ def adding_files(folder: Path | str) -> Iterator[Path]:
         yield work / "new"
         written = _files(work / "new")
         if marker := _marker(target):
-            (work / "new" / MARKER).write_text("\n".join(dict.fromkeys(marker + written)) + "\n", encoding="utf-8")
+            write_text("\n".join(dict.fromkeys(marker + written)) + "\n", work / "new" / MARKER)
             written.append(MARKER)
         _swap(target, work, written, [])
 
@@ -114,6 +123,10 @@ def check_replaceable(path: Path | str, kind: str) -> None:
         raise InputError(f"{path}: holds a {found[0]}, which a {kind} does not replace; name another folder")
     if not found and any(not each.name.startswith((MARKER, ".DS_Store")) for each in target.iterdir()):
         raise InputError(f"{path}: holds files that railhorizon did not write; name a new or empty folder")
+    if sys.platform == "win32":
+        ours = set(_marker(target)[1:])
+        for file in (target / name for name in _files(target) if name in ours):
+            _move(file, file, file)  # changes nothing, but fails while a spreadsheet has it open
 
 
 def _check_parents(path: Path) -> None:
@@ -134,8 +147,9 @@ def _files(folder: Path) -> list[str]:
 @contextmanager
 def _workspace(parent: Path) -> Iterator[Path]:
     parent.mkdir(parents=True, exist_ok=True)
+    work = parent / f"{MARKER}-{secrets.token_hex(4)}"
     try:
-        work = Path(tempfile.mkdtemp(prefix=f"{MARKER}-", dir=parent))
+        work.mkdir()  # on Windows, what is made in one of tempfile's folders stays closed to colleagues
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(parent)) from error
     try:
@@ -152,21 +166,35 @@ def _swap(target: Path, work: Path, written: Sequence[str], stale: Sequence[str]
     """Moves the old files out and the new ones in. Renaming needs no disk space, and is undone if it is cut short."""
     if blocked := [name for name in written if (target / name).is_dir()]:
         raise InputError(f"{target / blocked[0]}: is a folder, where a file is to be written")
-    moves = [(target / name, work / "old" / name) for name in (*written, *stale) if os.path.lexists(target / name)]
-    moves += [(work / "new" / name, target / name) for name in written]
+    present = [name for name in (*written, *stale) if os.path.lexists(target / name)]
+    moves = [(target / name, work / "old" / name, name) for name in present]
+    moves += [(work / "new" / name, target / name, name) for name in written]
     begun = []
     try:
-        for source, destination in moves:
+        for source, destination, name in moves:
             destination.parent.mkdir(parents=True, exist_ok=True)
             begun.append((source, destination))
-            source.rename(destination)
+            _move(source, destination, target / name)
     except BaseException:
         for source, destination in reversed(begun):
             if os.path.lexists(destination):
-                destination.replace(source)
+                _move(destination, source, source)
         _remove_empty_folders(target, written)
         raise
     _remove_empty_folders(target, stale)
+
+
+def _move(source: Path, destination: Path, known_as: Path) -> None:
+    """Windows moves or replaces no file that is open."""
+    for pause in (*PAUSES, 0):
+        try:
+            source.replace(destination)
+            return
+        except OSError as error:
+            if getattr(error, "winerror", None) not in IN_USE:
+                raise
+            time.sleep(pause)
+    raise InputError(f"{known_as}: is open in another program, or is protected; close it, or write somewhere else")
 
 
 def _remove_empty_folders(target: Path, files: Sequence[str]) -> None:

@@ -18,7 +18,7 @@ from pydantic_core import ErrorDetails
 
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.io.limits import MAX_SETTINGS_BYTES, check_size
-from railhorizon.scenarios.io.output import replacing_file
+from railhorizon.scenarios.io.output import replacing_file, write_text
 from railhorizon.scenarios.schema.event_frames import frame_events
 from railhorizon.scenarios.schema.scenario import Scenario
 
@@ -51,7 +51,7 @@ def merged(scenario: Scenario, tables: Mapping[str, Any]) -> Scenario:
 def write_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
     """Writes the keys that were set, so that the file reads back as the same scenario."""
     with replacing_file(Path(path)) as draft:
-        draft.write_text(tomli_w.dumps(tables_of(scenario)), encoding="utf-8")
+        write_text(tomli_w.dumps(tables_of(scenario)), draft)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -104,6 +104,8 @@ def _syntax_hint(text: str, error: str) -> str:
     line = text.split("\n")[int(number[1]) - 1] if number else text.rpartition("\n")[2]
     if pasted := re.search(r"[\u00a0\u200b\u2018\u2019\u201c-\u201e]", line):
         return f"; the line has a {unicodedata.name(pasted[0]).lower()}, so type plain spaces and quotes"
+    if re.search(r'"[^"]*\\', line):
+        return "; write a path with /, or put it in single quotes"
     return '; text and times go in quotes, as in "08:00"' if re.search(r"[=\[]\s*\w", line) else ""
 
 

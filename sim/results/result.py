@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from railhorizon.scenarios.io.output import replacing_folder, write_csv
+from railhorizon.scenarios.io.output import replacing_folder, write_csv, write_text
 from railhorizon.scenarios.io.railway_folder import write_tables
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
@@ -62,7 +62,7 @@ class Result:
         with replacing_folder(folder, "result") as draft:
             for name, table in self.tables.items():
                 write_csv(table, draft / f"{name}.csv")
-            (draft / "summary.json").write_text(json.dumps(self.summary, indent=2) + "\n", encoding="utf-8")
+            write_text(json.dumps(self.summary, indent=2) + "\n", draft / "summary.json")
             write_scenario(self.scenario, draft / "scenario.toml")
             # The plan goes along, so that the folder can be read on its own. Demand is large and not needed.
             write_tables(replace(self.railway, demand=None), draft / "railway")

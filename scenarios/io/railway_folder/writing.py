@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from railhorizon.scenarios.io.demand import demand_table
-from railhorizon.scenarios.io.output import adding_files, replacing_folder, write_csv
+from railhorizon.scenarios.io.output import adding_files, replacing_folder, write_csv, write_text
 from railhorizon.scenarios.io.railway_folder import layouts
 from railhorizon.scenarios.io.railway_folder.lateness import lateness_table
 from railhorizon.scenarios.railway import Plan, Railway
@@ -59,4 +59,4 @@ def _write(tables: Mapping[str, pd.DataFrame], draft: Path, figures: Mapping[str
     for name, table in tables.items():
         write_csv(table, draft / f"{name}.csv")
     if figures is not None:
-        (draft / "plan.json").write_text(json.dumps(dict(figures), indent=2) + "\n", encoding="utf-8")
+        write_text(json.dumps(dict(figures), indent=2) + "\n", draft / "plan.json")

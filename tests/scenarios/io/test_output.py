@@ -1,12 +1,14 @@
 import errno
 import itertools
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 from railhorizon.scenarios import InputError
-from railhorizon.scenarios.io.output import adding_files, replacing_file, replacing_folder, write_csv
+from railhorizon.scenarios.io import output
+from railhorizon.scenarios.io.output import adding_files, check_replaceable, replacing_file, replacing_folder, write_csv
 from railhorizon.scenarios.io.tables import read_table
 
 MISHAPS = [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device"), RuntimeError("the solver failed")]
@@ -60,7 +62,7 @@ def test_a_mishap_while_writing_changes_nothing(tmp_path, earlier, mishap):
 @pytest.mark.parametrize("done", [False, True], ids=["before the move", "after the move"])
 @pytest.mark.parametrize("mishap", MISHAPS[:2], ids=repr)
 def test_a_mishap_at_any_move_is_undone(earlier, monkeypatch, mishap, done):
-    before, rename = tree(earlier), Path.rename
+    before, rename = tree(earlier), Path.replace
     for fatal in range(8):  # four files move out and four move in
         moves = itertools.count()
 
@@ -71,7 +73,7 @@ def test_a_mishap_at_any_move_is_undone(earlier, monkeypatch, mishap, done):
             if fails:
                 raise mishap
 
-        monkeypatch.setattr(Path, "rename", failing)
+        monkeypatch.setattr(Path, "replace", failing)
         with pytest.raises(type(mishap)):
             fill(replacing_folder(earlier, "result"), {"a": "new", "d": "new", "other/e": "new"})
         assert tree(earlier) == before
@@ -115,3 +117,44 @@ def test_a_full_disk_names_the_folder(earlier):
     with pytest.raises(OSError) as failure:
         fill(replacing_folder(earlier, "result"), {"a": "half"}, OSError(errno.ENOSPC, "No space left on device"))
     assert failure.value.filename == str(earlier.resolve())
+
+
+def hold_open(monkeypatch, file, attempts):
+    """Windows's rule: while a file is open, it can be neither moved nor replaced."""
+    replace, tried = Path.replace, itertools.count()
+
+    def refusing(source, destination):
+        if file.resolve() in (source.resolve(), destination.resolve()) and next(tried) < attempts:
+            error = PermissionError(errno.EACCES, "being used by another process")
+            error.winerror = 32
+            raise error
+        return replace(source, destination)
+
+    monkeypatch.setattr(Path, "replace", refusing)
+    monkeypatch.setattr(output, "PAUSES", (0, 0))
+
+
+def test_a_file_that_is_open_elsewhere_is_named_and_nothing_changes(earlier, monkeypatch):
+    before = tree(earlier)
+    hold_open(monkeypatch, earlier / "b", attempts=99)
+    for writing in replacing_folder(earlier, "result"), adding_files(earlier):
+        with pytest.raises(InputError, match=r"out.b: is open in another program"):
+            fill(writing, {"a": "new", "b": "new"})
+    with pytest.raises(InputError, match=r"out.b: is open in another program"):
+        write_csv(pd.DataFrame({"new": [1]}), earlier / "b")
+    assert tree(earlier) == before
+
+
+def test_on_windows_an_open_file_is_noticed_before_the_work(earlier, monkeypatch):
+    monkeypatch.setattr(output, "sys", SimpleNamespace(platform="win32"))
+    hold_open(monkeypatch, earlier / "notes", attempts=99)  # the user's own file is not in the way
+    check_replaceable(earlier, "result")
+    hold_open(monkeypatch, earlier / "day" / "c", attempts=99)
+    with pytest.raises(InputError, match="c: is open in another program"):
+        check_replaceable(earlier, "result")
+
+
+def test_a_file_that_is_held_for_a_moment_is_waited_for(earlier, monkeypatch):
+    hold_open(monkeypatch, earlier / "b", attempts=2)
+    fill(replacing_folder(earlier, "result"), {"b": "new"})
+    assert tree(earlier)["b"] == "new"
