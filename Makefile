@@ -6,23 +6,29 @@ ROOMS := scenarios solver sim analysis cli
 # Tests start hundreds of commands, and each would otherwise compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo diagram first-screen test lint bench clean
+.PHONY: demo docs pictures test lint bench clean
 
 demo: $(VENV)/.installed
 	@$(BIN)/railhorizon demo --out out/demo
 
-# The pictures in the manual and the README. RESULT is a result folder.
-diagram: demo
-	$(BIN)/railhorizon report out/demo --out docs/diagram.svg
+docs: $(VENV)/.installed
+	$(BIN)/mkdocs build --strict
 
-first-screen: $(VENV)/.installed
-	$(if $(RESULT),,$(error expected RESULT=, the folder of a simulated day))
-	$(BIN)/railhorizon report "$(RESULT)"
-	$(BIN)/python tools/first_screen.py "$(RESULT)/report.html" docs/report.png
+# FEED is Caltrain's feed of November 2023.
+pictures: demo
+	$(if $(FEED),,$(error expected FEED=, the zip file of the tutorial))
+	$(BIN)/railhorizon report out/demo --out docs/pictures/diagram.svg
+	mkdir -p out/manual
+	cd out/manual && for page in tutorial guides/spare-units; do \
+		PATH="$(abspath $(BIN)):$$PATH" PYTHONPATH=../../tests python -m support.manual ../../docs/$$page.md "$(abspath $(FEED))" || exit; done
+	$(BIN)/railhorizon report out/manual/day --out docs/pictures/tutorial-diagram.svg
+	$(BIN)/python tools/first_screen.py out/manual/day/report.html docs/pictures/tutorial-report.png
+	$(BIN)/python tools/first_screen.py out/manual/comparison.html docs/pictures/tutorial-comparison.png
+	$(BIN)/python tools/first_screen.py out/manual/spares.html docs/pictures/spare-units.png
 
 # ACCEPTANCE=1 runs the acceptance tests instead, and EXHAUSTIVE=1 adds the longest of them.
 test: $(VENV)/.installed
-	$(BIN)/pytest -q -n 2 --dist worksteal $(if $(ACCEPTANCE),-m acceptance) $(if $(EXHAUSTIVE),--exhaustive)
+	$(BIN)/python -m pytest -n auto -q $(if $(ACCEPTANCE),-m acceptance) $(if $(EXHAUSTIVE),--exhaustive)
 
 # mypy needs the rooms under their installed name.
 lint: $(VENV)/.installed

@@ -20,7 +20,7 @@ ReportSubject = Result | Study | Replay | Validation
 
 
 def write_report(subject: ReportSubject | Mapping[str, ReportSubject], path: Path | str) -> None:
-    """One HTML file. Several results, or several replays, are compared under the names that they are given."""
+    """One HTML file. Several results, studies or replays are compared under the names that they are given."""
     page = _page(subject if isinstance(subject, Mapping) else {"replay": subject})
     with replacing_file(path) as draft:
         write_text(page, draft)
@@ -37,18 +37,20 @@ def read_subject(folder: Path) -> ReportSubject:
 def _page(subjects: Mapping[str, ReportSubject]) -> str:
     days = {label: ReportDay(each) for label, each in subjects.items() if isinstance(each, Result)}
     replays = {label: each for label, each in subjects.items() if isinstance(each, Replay)}
+    studies = {label: each for label, each in subjects.items() if isinstance(each, Study)}
     match list(subjects.values()):
         case [Result() as result]:
             return one_day(ReportDay(result))
-        case [Study() as study]:
-            return many_days(ManyDays.of_study(study), {"Mode": study.about["mode"], "Seed": study.about["seed"]})
+        case [Study() as study, *others] if len(studies) == len(subjects):
+            many = ManyDays.of_studies(studies) if others else ManyDays.of_study(study)
+            return many_days(many, {"Mode": study.about["mode"], "Seed": study.about["seed"]})
         case [Validation() as validation]:
             return validation_page(validation)
         case [_, *_] if len(days) == len(subjects):
             return side_by_side(days)
         case [_, *_] if len(replays) == len(subjects):
             return many_days(ManyDays.of_replays(replays), _facts(next(iter(replays.values()))))
-    raise InputError("expected one study or validation, or only results of days, or only replays")
+    raise InputError("expected one validation, or only results of days, only studies or only replays")
 
 
 def _facts(replay: Replay) -> dict[str, object]:

@@ -95,7 +95,7 @@ PRESETS = {
 }
 # Terms that join any preset once their rule is in use.
 OF_RULES = {"empty_runs": 500.0, "yard_overflow": 1_000_000.0, "changed_turnings": 1000.0}
-# What passengers and the operator lose, beside the rolling stock. docs/cost.md gives the reason for each weight.
+# What passengers and the operator lose, beside the rolling stock. The manual gives the reason for each weight.
 OF_SERVICE = {
     "train_minutes_not_run": 50.0,
     "train_delay_minutes": 30.0,

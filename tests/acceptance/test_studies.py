@@ -1,13 +1,18 @@
 """A study gives the same tables however it is run, and whatever is killed meanwhile."""
 
 import json
+import os
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import psutil
 import pytest
+from distributed import Client
 
+from railhorizon.analysis.study import run_study
+from railhorizon.scenarios import read_railway
 from support.studies import PATIENCE, started, studied, study, tables
 
 DAYS, RUNS = 6, 12
@@ -36,14 +41,34 @@ def test_on_two_workers(regional, on_one_worker, out):
     assert studied(regional, DAYS, out, "--workers", 2) == on_one_worker
 
 
-def test_on_a_scheduler(regional, on_one_worker, tmp_path, out):
-    (elsewhere := tmp_path / "elsewhere").mkdir()
-    contact, quiet = elsewhere / "scheduler.json", {"stderr": subprocess.DEVNULL, "cwd": elsewhere}
+@contextmanager
+def cluster(folder, *worker_options, **environment):
+    """The address of a scheduler with one worker, both started by Dask's own commands."""
+    folder.mkdir()
+    contact = folder / "scheduler.json"
+    quiet = {"stderr": subprocess.DEVNULL, "cwd": folder, "env": os.environ | environment}
     with started(*DASK, "scheduler", *PRIVATE, "--port", 0, "--scheduler-file", contact, **quiet):
         until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
         address = json.loads(contact.read_text())["address"]
-        with started(*DASK, "worker", address, *PRIVATE, "--nthreads", 1, "--no-nanny", **quiet):
-            assert studied(regional, DAYS, out, "--scheduler", address) == on_one_worker
+        with started(*DASK, "worker", address, *PRIVATE, *worker_options, **quiet):
+            yield address
+
+
+def test_on_a_scheduler_whose_worker_has_two_threads(regional, on_one_worker, tmp_path, out):
+    with cluster(tmp_path / "elsewhere", "--nthreads", 2, "--no-nanny") as address:
+        assert studied(regional, DAYS, out, "--scheduler", address) == on_one_worker
+
+
+def test_a_worker_in_a_long_solve_is_not_taken_for_dead(national, tmp_path):
+    """Dask's patience is scaled down from five minutes. Proving the optimum of this morning would take hours."""
+    morning = {"blockage": [{"between": ["Ut", "Amf"], "start": "06:00", "end": "09:00"}]}
+    design = {"mode": "reschedule", "day": [morning | {"control": {"gap": 0, "time_limit": 60}}]}
+    with cluster(tmp_path / "elsewhere", "--nthreads", 1, DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL="15s") as address:
+        [run] = run_study(read_railway(national), design, scheduler=address).runs.to_dict("records")
+        with Client(address) as client:
+            restarts = [each for _, each in client.get_events("scheduler") if each["action"] == "worker-ttl-timed-out"]
+    assert (run["status"], restarts) == ("done", [])
+    assert run["time_limit_reached"]
 
 
 def test_with_a_worker_killed(regional, on_one_worker, out):

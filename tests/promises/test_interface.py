@@ -89,7 +89,7 @@ def test_the_interface_is_as_pinned():
 
 
 def test_the_manual_lists_every_public_name():
-    page = (HERE.parent.parent / "docs/api.md").read_text(encoding="utf-8")
+    page = (HERE.parent.parent / "docs/reference/api.md").read_text(encoding="utf-8")
     assert [name for name, _ in public() if f"`{name.rpartition('.')[2]}" not in page] == []
 
 

@@ -1,4 +1,4 @@
-"""A study, or replays of a range of days, as variants that ran on the same days."""
+"""Studies, or replays of a range of days, as variants that ran on the same days."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from railhorizon.analysis.report.tables.measures import MEASURES, OF_JOURNEYS, O
 from railhorizon.analysis.results.replay import Replay
 from railhorizon.analysis.results.statistics import differences, t_quantile
 from railhorizon.analysis.results.study import Study
+from railhorizon.scenarios.errors import InputError
 
 REPLAY_CONFIDENCE = 0.95
 OTHER_WEIGHTS = "The variants have different weights, so compare their hours and counts rather than their costs."
@@ -33,6 +34,25 @@ class ManyDays:
         weighed = any(key.startswith("weights") for key in about["settings"])
         notes = [*about["assumed"], *[OTHER_WEIGHTS] * weighed]
         return cls(about["name"], runs, about["variants"], about["baselines"], about["confidence"], notes)
+
+    @classmethod
+    def of_studies(cls, studies: Mapping[str, Study]) -> "ManyDays":
+        """The same days on several railways, such as one with more spare units."""
+        (name, first), *others = studies.items()
+        for label, other in others:
+            if other.days.astype(str).to_numpy().tolist() != first.days.astype(str).to_numpy().tolist():
+                raise InputError(
+                    f"{label}: expected the same days as {name}; run one study file with one seed for both"
+                )
+        parts = {label: cls.of_study(each) for label, each in studies.items()}
+        runs, variants = [], []
+        for label, part in parts.items():
+            labels = {own: label if len(part.variants) == 1 else f"{label}: {own}" for own in part.variants}
+            runs.append(part.every_run.assign(variant=part.every_run["variant"].map(labels)))
+            variants += labels.values()
+        notes = list(dict.fromkeys(note for part in parts.values() for note in part.notes))
+        every_run = pd.concat(runs, ignore_index=True)
+        return cls(parts[name].name, every_run, variants, variants[:1], parts[name].confidence, notes)
 
     @classmethod
     def of_replays(cls, replays: Mapping[str, Replay]) -> "ManyDays":

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from railhorizon.analysis import figures, write_report, write_workbook
+from railhorizon.analysis.report.tables.many_days import ManyDays
 from railhorizon.analysis.study import run_study
 from railhorizon.scenarios import InputError
 from railhorizon.sim import read_result
@@ -108,3 +109,19 @@ def test_only_like_is_compared_with_like(tmp_path):
     with pytest.raises(InputError, match="at most 6 results"):
         write_report(dict.fromkeys("abcdefg", quiet_day()), tmp_path / "report.html")
     assert not list(tmp_path.iterdir())
+
+
+def test_studies_of_the_same_days_are_compared_as_variants(monkeypatch, tmp_path):
+    in_process(monkeypatch)
+    days = {"day": [{}, blocked("08:00", "09:00")]}
+    turned, held = (run_study(shuttle(), days, overrides={"control.dispatching": rule}) for rule in ("turn", "hold"))
+    both = run_study(shuttle(), days | {"grid": {"control.dispatching": ["turn", "hold"]}})
+    many = ManyDays.of_studies({"turned": turned, "held": held, "both": both})
+    assert many.variants == ["turned", "held", "both: dispatching=turn", "both: dispatching=hold"]
+    within_one_study = both.compare("dispatching=hold", "dispatching=turn").loc["extra_cost", "difference"]
+    differences = many.differences.query("measure == 'extra_cost'")["value"].tolist()
+    assert within_one_study != 0 and differences == pytest.approx([within_one_study, 0, within_one_study])
+    write_report({"turned": turned, "held": held}, tmp_path / "page.html")
+    assert "2 days, 2 variants" in (tmp_path / "page.html").read_text(encoding="utf-8")
+    with pytest.raises(InputError, match="other: expected the same days as held"):
+        write_report({"held": held, "other": run_study(shuttle(), days | {"seed": 2})}, tmp_path / "page.html")

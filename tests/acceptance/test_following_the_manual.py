@@ -1,0 +1,47 @@
+"""Every command and every program that the manual shows runs."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from railhorizon.cli.main import main
+from railhorizon.sim import read_result, write_example
+from support.manual import PAGES, ROOT, blocks, bring_data, follow
+
+WITH_EXAMPLES = [page for page in PAGES if {"sh", "python"} & {language for language, _, _ in blocks(page)}]
+
+
+def railhorizon(words):
+    try:
+        return main(words)
+    except SystemExit as exit:  # as `--version` ends
+        return exit.code
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("manual") / "railway"
+    write_example(folder, [2000, 2100, 8800])
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def readers_folder(example, tmp_path, monkeypatch):
+    shutil.copytree(example, tmp_path / "railway")
+    monkeypatch.chdir(tmp_path)
+    bring_data()
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+def test_a_page_can_be_followed(page):
+    assert follow(page, railhorizon) > 0
+
+
+def test_the_tutorials_story_holds_on_the_real_feed(data):
+    shutil.copyfile(data / "gtfs/caltrain-2023.zip", "caltrain.zip")
+    follow(ROOT / "docs/tutorial.md", railhorizon)
+    day, turned = (read_result(Path(name)).summary for name in ("day", "turned"))
+    assert day["trains_planned"] == 104
+    assert turned["punctuality"] > day["punctuality"]
+    assert turned["extra_cost"] > 1.5 * day["extra_cost"]
