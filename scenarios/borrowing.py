@@ -71,8 +71,8 @@ class StepCompiler(KernelCompiler):
     library = _StepLibrary
 
     def compile_extra(self, func: Callable[..., object]) -> object:
-        def entry(*_: object) -> None:
-            raise TypeError(f"{func.__name__} is a step, which only compiled code can call")
+        def entry() -> None:
+            """Never called: numba only files the step under it."""
 
         self.state.flags.no_compile = True
         result = super().compile_extra(func)

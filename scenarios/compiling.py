@@ -45,11 +45,15 @@ def borrowing_step(function: Function) -> Function:
 
     With dozens of arrays in named tuples, that counting takes far longer than a small step's own work.
     """
-    if not borrowing.TRIED:
-        return _jitted(function, no_cpython_wrapper=True, _nrt=False)
-    step: Kernel = _jitted(function, no_cpython_wrapper=True, _nrt=False, pipeline_class=borrowing.StepCompiler)
-    if is_jitted(step):  # it has no machine code of its own, so Python gets no entry to it
+
+    def refuse(*_: object) -> None:
+        raise TypeError(f"{function.__name__} is a step, which only compiled code can call")
+
+    shorter = {"pipeline_class": borrowing.StepCompiler} if borrowing.TRIED else {}
+    step: Kernel = _jitted(function, no_cpython_wrapper=True, _nrt=False, **shorter)
+    if is_jitted(step):  # it has no entry for Python, where a call would crash
         step.add_overload = lambda result: step.overloads.update({tuple(result.signature.args): result})
+        step._compile_for_args = refuse
     return cast(Function, step)
 
 
