@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -8,9 +10,21 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+ACCEPTANCE = Path(__file__).parent / "acceptance"
+QUICK_SEEDS = 3
+
 
 def pytest_addoption(parser):
     parser.addoption("--exhaustive", action="store_true", help="also run the longest acceptance tests")
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    """A random test tries its first seeds in every run, and all the others among the acceptance tests."""
+    for item in items:
+        seed = getattr(item, "callspec", None) and item.callspec.params.get("seed")
+        if ACCEPTANCE in item.path.parents or (isinstance(seed, int) and seed >= QUICK_SEEDS):
+            item.add_marker(pytest.mark.acceptance)
 
 
 def pytest_runtest_setup(item):

@@ -1,15 +1,6 @@
 """Whole commands on real data and on large railways. `make test ACCEPTANCE=1` runs them."""
 
-from pathlib import Path
-
 import pytest
-
-
-@pytest.hookimpl(tryfirst=True)  # before `-m` selects
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if Path(__file__).parent in item.path.parents:
-            item.add_marker(pytest.mark.acceptance)
 
 
 @pytest.fixture(scope="session")

@@ -20,7 +20,7 @@ from support.random_days import random_railway, random_scenario
 from support.reports import AWKWARD, awkward_day, blocked_day, dispatched, express_day, queue_day, quiet_day
 from support.shuttle import blocked, shuttle
 
-pytestmark = needs_chromium
+pytestmark = [needs_chromium, pytest.mark.acceptance]
 FIRST_RELEASE = Path(__file__).parents[2] / "promises" / "format-1"
 
 

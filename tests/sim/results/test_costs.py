@@ -33,7 +33,7 @@ def expect(result, **figures):
 def extra_costs(result):
     return {
         (row.term, row.line, row.hour): row.extra_cost
-        for row in result.costs.astype(object).fillna("night").itertuples()
+        for row in result.costs.astype(object).where(result.costs.notna(), "night").itertuples()
     }
 
 
