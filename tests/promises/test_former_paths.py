@@ -13,6 +13,7 @@ from railhorizon.scenarios.former_paths import former_paths
 def test_a_former_path_gives_what_the_present_one_defines(former, present):
     old, new = import_module(former), import_module(present)
     defined = {name: value for name, value in vars(new).items() if getattr(value, "__module__", None) == present}
+    defined.pop("__annotate__", None)  # Python's own, from 3.14 on
     assert {name: getattr(old, name) for name in defined} == defined
 
 

@@ -206,6 +206,7 @@ def test_only_a_first_run_says_what_it_compiles(tmp_path):
     assert messages(tmp_path, quiet=True, NUMBA_CACHE_DIR=str(tmp_path / "empty")) == ""
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there, no variable moves the user's cache")
 def test_it_runs_where_no_cache_folder_can_be_written(tmp_path):
     (file := tmp_path / "__pycache__").touch()  # unlike a permission, a file in the way also stops root
     said = messages(tmp_path, HOME=str(file), XDG_CACHE_HOME=str(file), NUMBA_CACHE_DIR=str(file / "cache"))

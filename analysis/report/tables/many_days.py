@@ -45,7 +45,8 @@ class ManyDays:
                     f"{label}: expected the same days as {name}; run one study file with one seed for both"
                 )
         parts = {label: cls.of_study(each) for label, each in studies.items()}
-        runs, variants = [], []
+        runs: list[pd.DataFrame] = []
+        variants: list[str] = []
         for label, part in parts.items():
             labels = {own: label if len(part.variants) == 1 else f"{label}: {own}" for own in part.variants}
             runs.append(part.every_run.assign(variant=part.every_run["variant"].map(labels)))

@@ -1,5 +1,6 @@
 import errno
 import itertools
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -158,3 +159,14 @@ def test_a_file_that_is_held_for_a_moment_is_waited_for(earlier, monkeypatch):
     hold_open(monkeypatch, earlier / "b", attempts=2)
     fill(replacing_folder(earlier, "result"), {"b": "new"})
     assert tree(earlier)["b"] == "new"
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows locks a file that is open")
+def test_windows_itself_refuses_to_replace_an_open_file(earlier):
+    before = tree(earlier)
+    with (earlier / "b").open():
+        with pytest.raises(InputError, match="b: is open in another program"):
+            check_replaceable(earlier, "result")
+        with pytest.raises(InputError, match="b: is open in another program"):
+            fill(adding_files(earlier), {"a": "new", "b": "new"})
+    assert tree(earlier) == before
