@@ -26,7 +26,7 @@ STEEP_NODES, ROUNDINGS, NOISE = 100, 4, 0.15
 SELDOM = 0.05  # an arc with less than this share in an estimate is noise
 # Where units are very scarce, the relaxation lies up to some percent under the optimum. To prove it takes minutes.
 ESTIMATE_ERROR, LARGEST_INTEGRALITY_GAP = 0.003, 0.08
-MANY_ARCS = 250_000  # with fewer, the attempt is quick enough
+MANY_ARCS, MANY_USEFUL_ARCS = 250_000, 25_000  # with fewer of either, the attempt is quick enough
 # Unless the optimum is asked for, a stubborn gap is reported rather than chased for hours.
 MOST_ROUNDS, MOST_NODES, MOST_ARCS = 8, 200, 6000  # arcs beyond the relaxation's own, or one for each link if more
 
@@ -86,7 +86,10 @@ class Search(BoundedSearch):
                 break
         # The steps are too coarse for the dual of a unit whose lack cancels a train.
         cancels = self.penalties > model.network.cancellation_cost(unpriced.paths)
-        return estimate, steep and not cancels and len(model.network.graph.cost) > MANY_ARCS
+        if not steep or cancels or len(model.network.graph.cost) <= MANY_ARCS:
+            return estimate, False
+        useful = model.reduced_costs(estimate.duals) < self.cost - estimate.bound
+        return estimate, bool(useful.sum() > MANY_USEFUL_ARCS)
 
     def _search_near(self, estimate: Relaxation, steep: bool) -> None:
         """Where units are very scarce, SCIP also recombines some roundings at values that are a little off."""
