@@ -233,9 +233,10 @@ class Simulation:
         if self._losses:
             controller.doubt_its_timetable()
         surprises = self._defects.strike(now, controller.timetable) + self._reports
-        reason, self._reports = "; ".join(reasons + surprises) or "period", []
+        news, self._reports = "; ".join(reasons + surprises), []
+        reason, doing = news or "period", news or "routine decision"
         first, last = self._news[0].time, last_arrival(self._railway.timetable)
-        self._progress(min((now - first) / max(last - first, 1), 1), f"{format_time(now)} {reason}")
+        self._progress(min((now - first) / max(last - first, 1), 1), f"{format_time(now)} {doing}")
         if surprises or not controller.keeps_its_orders(now, reason, known):
             self._log.note(LogEntry(now, "decision", cause=reason))
             self._take_stock(now)

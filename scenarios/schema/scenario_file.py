@@ -60,7 +60,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         with path.open("rb") as file:
             data = file.read(MAX_SETTINGS_BYTES + 1)
     except FileNotFoundError:
-        hint = suggestion(path.name, sorted(each.name for each in path.parent.glob("*.toml")))
+        hint = suggestion(path.name, sorted(each.name for each in path.parent.glob("*.toml*")))
         raise InputError(f"{path}: no such file{hint}") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read as a TOML file ({error.strerror})") from None

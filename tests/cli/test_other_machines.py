@@ -78,6 +78,12 @@ def test_a_backslash_in_a_scenario_is_explained(folder, capsys):
     assert "write a path with /" in capsys.readouterr().err
 
 
+def test_the_ending_that_notepad_adds_is_pointed_out(folder, capsys):
+    Path("days.toml.txt").touch()
+    assert main(["simulate", "railway", "days.toml", "--out", "out"]) == 2
+    assert "did you mean 'days.toml.txt'?" in capsys.readouterr().err
+
+
 def test_a_suggested_command_is_quoted_for_the_shell(monkeypatch):
     for platform, expected in ("win32", r'a\b "c d"'), ("linux", r"'a\b' 'c d'"):
         monkeypatch.setattr(terminal, "sys", SimpleNamespace(platform=platform))

@@ -24,7 +24,9 @@ def run(command):
 
 
 def written(folder):
-    return sorted(path.relative_to(folder).as_posix() for kind in ("html", "xlsx") for path in folder.rglob(f"*.{kind}"))
+    return sorted(
+        path.relative_to(folder).as_posix() for kind in ("html", "xlsx") for path in folder.rglob(f"*.{kind}")
+    )
 
 
 def test_a_day_gets_a_report_unless_told_otherwise_and_keeps_no_stale_one(here):
