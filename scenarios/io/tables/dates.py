@@ -47,7 +47,8 @@ def moment_parser(cells: Iterable[str]) -> Callable[[str], datetime.datetime]:
         if len(orders) == 1:
             return options[next(iter(orders))]
         raise ValueError(
-            f"{shown(cell)} could be {options['day']:%Y-%m-%d} or {options['month']:%Y-%m-%d}; write it so, as year-month-day"
+            f"{shown(cell)} could be {options['day']:%Y-%m-%d} or {options['month']:%Y-%m-%d}; "
+            "write it so, as year-month-day"
         )
 
     return parse
