@@ -1,5 +1,7 @@
 """`reschedule` and `simulate` on the benchmark railways, judged by the independent referee."""
 
+from itertools import product
+
 import pytest
 
 from railhorizon.analysis.checking import check
@@ -12,8 +14,14 @@ WINDOWS = {"control.horizon_minutes": 180}
 MODES = {"reschedule": (reschedule, {}), "simulate": (simulate, {}), "windows": (simulate, WINDOWS)}
 
 
-@pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize(("railway", "blockage"), BLOCKAGES)
+def cases():
+    """Each national blockage is rescheduled. Whole days of the last two are played only in an exhaustive run."""
+    for (railway, blockage), mode in product(BLOCKAGES, MODES):
+        long = mode != "reschedule" and (railway, blockage) in BLOCKAGES[-2:]
+        yield pytest.param(railway, blockage, mode, marks=pytest.mark.exhaustive if long else ())
+
+
+@pytest.mark.parametrize(("railway", "blockage", "mode"), list(cases()))
 def test_a_day_has_no_fault_and_a_small_gap(railway, blockage, mode, bench, referee, out):
     folder, (play, settings) = bench / railway, MODES[mode]
     file = scenario_file(folder, blockage)

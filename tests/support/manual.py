@@ -39,6 +39,7 @@ def bring_data():
     }
     tables = feed(trains, {station: (10 * at, 0) for at, station in enumerate(STATIONS)})
     tables["calendar"][0]["start_date"] = "20230101"
+    tables["agency"][0]["agency_timezone"] = "Europe/Amsterdam"
     for name in "feed.zip", "caltrain.zip":
         zipped(Path(name), files(tables))
     write_snapshots(Path("snapshots"), {"07:55": [update("san_francisco-8-0", late("san_francisco", 10))]})
