@@ -23,6 +23,6 @@ class NoPlan(Exception):
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message about a misspelt word, or nothing if no known word is near."""
     by_folded = {each.casefold(): each for each in known}
-    hidden_ending = [each for each in by_folded if each == f"{word.casefold()}.txt"]  # as Notepad saves a file
-    near = hidden_ending or get_close_matches(word.casefold(), by_folded, n=1)
+    as_text = f"{word.casefold()}.txt"  # as Notepad saves a file
+    near = [as_text] if as_text in by_folded else get_close_matches(word.casefold(), by_folded, n=1)
     return f"; did you mean {by_folded[near[0]]!r}?" if near else ""

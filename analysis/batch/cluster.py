@@ -81,9 +81,7 @@ def _outcome(future: Any) -> RunOutcome:
         outcome: RunOutcome = future.result()
         return outcome
     if isinstance(error, KilledWorker):
-        return RunOutcome(
-            error="every worker that tried this run died; it may need more memory, and the workers' logs say"
-        )
+        return RunOutcome(error="every worker that tried this run died; it may need more memory")
     return RunOutcome(error=f"{type(error).__name__}: {error}")
 
 

@@ -90,8 +90,7 @@ def replacing_folder(path: Path | str, kind: str) -> Iterator[Path]:
         written = _files(draft)
         write_text("\n".join([kind, *written]) + "\n", draft / MARKER)
         if target.exists():
-            ours = set(_marker(target)[1:]) - set(written)
-            _swap(target, work, [*written, MARKER], [name for name in _files(target) if name in ours])
+            _swap(target, work, [*written, MARKER], sorted(_written_before(target) - set(written)))
         else:
             _move(draft, target, target)
 
@@ -124,8 +123,7 @@ def check_replaceable(path: Path | str, kind: str) -> None:
     if not found and any(not each.name.startswith((MARKER, ".DS_Store")) for each in target.iterdir()):
         raise InputError(f"{path}: holds files that railhorizon did not write; name a new or empty folder")
     if sys.platform == "win32":
-        ours = set(_marker(target)[1:])
-        for file in (target / name for name in _files(target) if name in ours):
+        for file in (target / name for name in sorted(_written_before(target))):
             _move(file, file, file)  # changes nothing, but fails while a spreadsheet has it open
 
 
@@ -137,6 +135,11 @@ def _check_parents(path: Path) -> None:
 def _marker(folder: Path) -> list[str]:
     path = folder / MARKER
     return path.read_text(encoding="utf-8", errors="replace").splitlines() if path.is_file() else []
+
+
+def _written_before(folder: Path) -> set[str]:
+    """The files that the marker lists, as far as they are in the folder."""
+    return set(_marker(folder)[1:]) & set(_files(folder))
 
 
 def _files(folder: Path) -> list[str]:
