@@ -30,14 +30,25 @@ class Sample(Settings):
     """`[sample]`: days with one outage each, at a random place and time."""
 
     days: int = Field(ge=1)
+    """So many days are drawn. They also have everyday delays if the railway has a `lateness.csv`."""
     event: Literal["blockage", "slowdown", "breakdown"] = "blockage"
-    tracks: int | None = Field(None, ge=1, le=100)  # that a blockage closes; None: all
-    minutes: float | None = Field(None, gt=0, le=1440)  # that a slowdown adds
-    between: tuple[tuple[Name, Name], ...] = ()  # none: every section, all equally likely
+    """Each day has one outage of this kind."""
+    tracks: int | None = Field(None, ge=1, le=100)
+    """A blockage closes this many tracks, or else all. Sections that have fewer are not drawn."""
+    minutes: float | None = Field(None, gt=0, le=1440)
+    """A slowdown adds this many minutes, and needs the key."""
+    between: tuple[tuple[Name, Name], ...] = ()
+    """The place is drawn evenly from these pairs of stations, or else from all sections. A breakdown takes none: every
+    minute that a train is planned to run is equally likely."""
     earliest: Clock = Field("07:00")  # type: ignore[assignment]
+    """The outage starts at this time at the earliest."""
     latest: Clock = Field("19:00")  # type: ignore[assignment]
-    causes: tuple[str, ...] | None = Field(None, min_length=1)  # None: the usual ones of the event
+    """It starts at this time at the latest."""
+    causes: tuple[str, ...] | None = Field(None, min_length=1)
+    """The cause is drawn evenly from these. Left out, they are points failure, signal failure and collision for a
+    blockage, defective railway track for a slowdown, and broken down train for a breakdown."""
     duration: Duration = Duration(distribution="model")
+    """The length is drawn from this distribution, as in a scenario."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -60,31 +71,52 @@ class History(Settings):
     """`[history]`: the days of a log, or some of its blockages, each on a day of its own."""
 
     log: str
+    """This is a log, a table of operating records or a folder of snapshots, which is played as by `replay`."""
     date: Date
+    """This is the first day."""
     until: Date | None = None
+    """This is the last day."""
     blockages: int | None = Field(None, ge=1)
+    """So many different blockages are drawn from the log, and each is played alone on its day."""
     severity: str | None = None
+    """This table says what each cause and length is taken to do."""
     feed: str | None = None
+    """The snapshots refer to this GTFS feed."""
     timezone: str | None = None
+    """The railway's times are in this zone."""
     columns: dict[str, str] | None = None
+    """This table gives the log's own heading for any of our columns."""
     redecide: bool = False
+    """Control decides anew on the trains that the records show as cancelled at a standstill."""
 
 
 class StudyDesign(Settings):
     format: Literal[1] = 1
+    """This is the version of the file's format."""
     name: str = ""
+    """This is the title of the report, or else the file's name is."""
     seed: int = Field(1, ge=0)
+    """Each day's seed follows from this one and the day's label."""
     mode: RunMode = "simulate"
+    """With `reschedule`, each day has a single decision with the truth known."""
     regret: bool = False
+    """Each day is also played with hindsight. It is true by itself if a variant sets that policy."""
     repeats: int = Field(1, ge=1)
+    """Each day is played with this many seeds."""
     confidence: float = Field(0.95, gt=0, lt=1)
-    baselines: tuple[str, ...] = ()  # none: the first variant
+    """This is the level of the confidence intervals."""
+    baselines: tuple[str, ...] = ()
+    """All variants are compared with those that have these labels, or else with the first."""
     scenario: ScenarioKeys = Field(default_factory=dict)
+    """All days share these tables of a scenario. Without other days, it is the only day."""
     day: tuple[ScenarioKeys, ...] = ()
+    """Each `[[day]]` has a scenario's keys, or names a scenario as `file`."""
     sample: Sample | None = None
     history: History | None = None
     variant: tuple[ScenarioKeys, ...] = ()
+    """Each `[[variant]]` has an optional `name` and the scenario's keys that it changes."""
     grid: ScenarioKeys = Field(default_factory=dict)
+    """It lists values for any keys of a scenario. Every combination of them is played with every `[[variant]]`."""
 
     @model_validator(mode="after")
     def _sound(self) -> Self:

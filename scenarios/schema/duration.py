@@ -24,12 +24,19 @@ class Duration(Settings):
     """An outage's `duration`: the fitted model for its cause, or a stated distribution."""
 
     distribution: Literal["model", "uniform", "exponential", "lognormal"]
+    """`model` is the fitted model for the outage's `cause`. `duration = "model"` is short for it."""
     least_minutes: Annotated[float, Field(ge=0, le=_LONGEST), ReadsAs(0.0)] = UNSTATED
+    """`uniform` needs this shortest length."""
     most_minutes: Annotated[float, Field(ge=0, le=_LONGEST), ReadsAs(0.0)] = UNSTATED
+    """`uniform` needs this longest length."""
     mean_minutes: Annotated[float, Field(gt=0, le=_LONGEST), ReadsAs(1.0)] = UNSTATED
+    """`exponential` needs this mean."""
     median_minutes: Annotated[float, Field(gt=0, le=_LONGEST), ReadsAs(1.0)] = UNSTATED
-    sigma: Annotated[float, Field(gt=0, le=5), ReadsAs(1.0)] = UNSTATED  # the standard deviation of the logarithm
-    age_minutes: float = Field(0, ge=0)  # how long it had lasted at `start`
+    """`lognormal` needs this median."""
+    sigma: Annotated[float, Field(gt=0, le=5), ReadsAs(1.0)] = UNSTATED
+    """`lognormal` needs this standard deviation of the logarithm."""
+    age_minutes: float = Field(0, ge=0)
+    """The outage had already lasted this long at `start`."""
 
     @model_validator(mode="before")
     @classmethod
@@ -61,7 +68,11 @@ class Duration(Settings):
 class Estimating(Settings):
     """The `[durations]` table: how the ends of outages with a `duration` are estimated."""
 
-    file: str = ""  # from `durations fit`, relative to the scenario file; empty: a shipped model
-    shipped: ShippedYears = LATEST_YEARS  # which one, by the years it was fitted on
+    file: str = ""
+    """A model from `durations fit` takes the place of the shipped one. Its path is relative to the scenario file."""
+    shipped: ShippedYears = LATEST_YEARS
+    """The shipped model was fitted on these years. Choose the earlier one to replay days of 2023."""
     quantile: float = Field(0.5, gt=0, lt=1)
-    revise_minutes: float | None = Field(None, ge=5, le=60_000)  # None: only when an estimate runs out
+    """This quantile of the time still to go is announced. A higher one is more cautious."""
+    revise_minutes: float | None = Field(None, ge=5, le=60_000)
+    """An estimate is revised when it runs out, and after this long at the latest."""

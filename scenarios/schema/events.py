@@ -37,15 +37,20 @@ def expect_order(early: str, first: int | None, late: str, second: int | None, *
 
 
 class Event(Settings):
-    known_at: Clock | None = None  # None: when it starts
+    known_at: Clock | None = None
+    """Control and the passengers hear of it at this time, which may be before it starts. Left out, they hear of it when
+    it starts."""
     cause: str = ""
+    """The report shows this text. It also picks the model of an outage's duration."""
 
 
 class Estimate(Settings):
     """At `at`, everyone is told that the disruption will last `until` then."""
 
     at: Clock
+    """The estimate is announced at this time."""
     until: Clock
+    """It names this end."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -83,10 +88,16 @@ class Outage(Event):
     """Infrastructure or a train that is out of use, for a time that may be misjudged."""
 
     start: Clock
-    end: OpenEnd = UNSTATED  # left out: drawn from `duration`
+    """The outage really begins at this time."""
+    end: OpenEnd = UNSTATED
+    """It really lasts up to, but not including, this time. Left out, the end is drawn from `duration`."""
     estimates: Estimates = ()
-    passenger_estimates: Estimates | None = None  # None: they are told the same as control
-    duration: Duration | None = None  # gives the end and the estimates that are left out
+    """These ends are announced, in order, each as `{ at = "08:00", until = "09:00" }`. Without them, the true end is
+    told at once. With `"unknown"`, no end is announced."""
+    passenger_estimates: Estimates | None = None
+    """The passengers are told these instead. It may be `"unknown"` too, and `[]` tells them the true end."""
+    duration: Duration | None = None
+    """The `end` and the `estimates` that are left out follow from this distribution."""
 
     @property
     def known(self) -> int:
@@ -114,6 +125,7 @@ class Outage(Event):
 
 class TrackOutage(Outage):
     between: tuple[Name, Name]
+    """It lies between these two stations. If they are not neighbours, it covers every section on the shortest way."""
 
     @model_validator(mode="before")
     @classmethod
@@ -128,19 +140,22 @@ class TrackOutage(Outage):
 class Blockage(TrackOutage):
     """No train enters the track between two stations; or it loses some of its `tracks`."""
 
-    tracks: int | None = Field(None, ge=1, le=100)  # None: all
+    tracks: int | None = Field(None, ge=1, le=100)
+    """Only this many tracks of each section are closed. Left out, all of them are."""
 
 
 class Slowdown(TrackOutage):
     """Every train takes `minutes` longer between two stations."""
 
     minutes: float = Field(gt=0, le=1440)
+    """These minutes are shared equally among the sections, and added to the shortest running time."""
 
 
 class Breakdown(Outage):
     """A train stands where it is, and closes the track that it stands on."""
 
     train: Name
+    """This train fails, if it is under way or at one of its calls at `start`."""
 
     @model_validator(mode="after")
     def _unforeseen(self) -> Self:
@@ -153,14 +168,18 @@ class Reduction(TrackOutage):
     """The track between two stations lets only a share of the trains through, in each direction."""
 
     share: float = Field(ge=0, le=1)
+    """This share of the trains gets through, from 0 to 1."""
 
 
 class Closure(Outage):
     """Trains do not call at a station, and without `passing` cannot reach it at all."""
 
     station: Name
+    """Nobody gets on or off here."""
     passing: bool = True
-    train: Name | None = None  # only this train passes without its call
+    """Trains still pass through. With `false`, all the station's sections are closed."""
+    train: Name | None = None
+    """Only this train passes without its call."""
 
     @model_validator(mode="after")
     def _passes(self) -> Self:
@@ -173,16 +192,22 @@ class Cancellation(Event):
     """A train does not run, or not from `origin` to `destination`."""
 
     train: Name
+    """This train is cancelled."""
     origin: Name | None = None
+    """It is cancelled only from this call."""
     destination: Name | None = None
+    """It is cancelled only up to this call."""
 
 
 class Delay(Event):
     """A train leaves `station`, by default its first, `minutes` later than planned."""
 
     train: Name
+    """This train is delayed."""
     station: Name | None = None
+    """It is delayed at this call. On a loop, that is the first visit that is still to come."""
     minutes: float = Field(gt=0, le=1440)
+    """It leaves this much later. Of several delays of one train at one station, the longest that is known counts."""
 
 
 class TimeLoss(Settings):
@@ -192,10 +217,15 @@ class TimeLoss(Settings):
     """
 
     trip: Name
+    """This trip loses time."""
     minutes: float = Field(gt=0, le=1440)
+    """It loses this much, or with `behind` at most this much."""
     running: bool = False
+    """It loses the time on its way, and not before it leaves."""
     behind: Name | None = None
+    """It follows this other trip."""
     headway_minutes: float = Field(0, ge=0, le=1440)
+    """It keeps this far behind that trip."""
 
     @model_validator(mode="after")
     def _follows_another(self) -> Self:
@@ -208,11 +238,18 @@ class Defect(Event):
     """A unit fails: the one with this name, or the one at `position` (1 is the front) of `train` at that time."""
 
     unit: Name | None = None
+    """The unit is named as in a result's `trips.csv`, such as `"ICM-3/07"`."""
     train: Name | None = None
+    """In place of `unit`, this names the train that it is in at the time."""
     position: int = Field(1, ge=1)
+    """This counts the units of `train` from the front. A number past the rear means the last unit."""
     at: Clock
+    """It fails at this time, which may not be before its train's planned start."""
     leaves: Literal["at once", "next yard"] = "at once"
-    until: Clock | None = None  # None: for the day
+    """At once, it finishes its trip and stays there, with its train if it cannot be uncoupled. Otherwise it runs on to
+    the next transition that allows shunting."""
+    until: Clock | None = None
+    """It can be used again from this time, which is known as soon as it fails. Left out, it is lost for the day."""
 
     @property
     def known(self) -> int:
@@ -233,12 +270,19 @@ class Crowd(Event):
     """Extra passengers, who reach `origin` evenly from `start` to `end`."""
 
     known_at: ClockOrNever | None = None
+    """A crowd may also become known later than `start`, or `"never"`."""
     origin: Name
+    """The passengers come to this station, on top of the demand."""
     destination: Name | None = None
-    destinations: dict[Name, Weight] | None = Field(None, min_length=1)  # weights; a list weighs all alike
+    """They go to this station."""
+    destinations: dict[Name, Weight] | None = Field(None, min_length=1)
+    """Or they go to a list of stations in equal shares, or by weights such as `{ Ut = 3, Gd = 1 }`."""
     start: Clock
+    """The first of them comes at this time."""
     end: Clock
+    """The last of them comes at this time."""
     passengers: float = Field(gt=0, le=10**7)
+    """There are so many."""
 
     @property
     def known(self) -> int:
@@ -273,20 +317,31 @@ class Buses(Settings):
     """The `[buses]` table: what control may call out, and what holds for a bus unless its service says otherwise."""
 
     available: int = Field(0, ge=0, le=1000)
+    """Control may have so many buses out at once."""
     callout_minutes: float = Field(45, ge=0, le=1440)
+    """A bus starts this long after its call, and is paid from its call."""
     places: int = Field(60, ge=1, le=1000)
+    """One bus takes so many passengers."""
     speed_kmh: float = Field(45, ge=1, le=200)
+    """A bus covers the length of the track at this speed."""
 
 
 class Bus(Event):
     """A replacement service, which calls at these stations in both directions."""
 
     stations: tuple[Name, ...] = Field(min_length=2, max_length=100)
+    """The buses run to and fro, and call at these stations."""
     buses: int = Field(ge=1, le=1000)
+    """The service has so many buses."""
     start: Clock
-    end: Clock  # no run begins from then on
-    minutes: Leg | tuple[Leg, ...] | None = None  # of every leg, or of each
+    """The first buses leave at this time."""
+    end: Clock
+    """No run begins from this time on."""
+    minutes: Leg | tuple[Leg, ...] | None = None
+    """Each leg takes this long. Give one number, or a list with one for each leg. Left out, it follows from
+    `buses.speed_kmh`."""
     places: int | None = Field(None, ge=1, le=1000)
+    """One bus takes so many passengers. Left out, it is `buses.places`."""
 
     @property
     def known(self) -> int:
@@ -343,11 +398,19 @@ class NewTransition(Settings):
 class Handling(Event):
     """The user's own changes to the timetable. A later plan for the same blockage replaces an earlier one."""
 
-    blockage: int | None = Field(None, ge=1)  # which of the scenario's blockages it handles, counted from 1
+    blockage: int | None = Field(None, ge=1)
+    """It handles the blockage with this number, counted from 1, and takes effect when that becomes known. It must keep
+    all trips out of the blockage until its true end, or until a later plan. Without this key, give `known_at`."""
     removed: tuple[Name, ...] = ()
+    """These trips do not run."""
     trips: tuple[AddedTrip, ...] = ()
+    """These trips are added under new ids. Each has the required columns of `trips.csv`, and may have `passengers`,
+    `first_passengers`, `max_length_m`, `empty` and a list `via`."""
     transitions: tuple[NewTransition, ...] = ()
+    """Each has `arriving`, `departing`, `reverses` and optionally `shunting`, and replaces the transitions that its two
+    trips had. A trip that is left without one starts from, or ends in, the station's inventory."""
     measures: tuple[Measure, ...] = ()
+    """These measures are ordered, such as a diversion or an extra train."""
 
     @model_validator(mode="after")
     def _has_a_time(self) -> Self:

@@ -14,11 +14,17 @@ class Shunting(Event):
     """About the trains that stand at a station, between two trips, at any moment from `start` up to `end`."""
 
     station: Name
+    """The instruction holds at this station."""
     start: Clock
+    """It holds from this time."""
     end: Clock
+    """It holds up to this time."""
     rule: Literal["forbid", "penalise", "force"]
-    penalty: float | None = Field(None, gt=0, le=10**9)  # for each train that is shunted
-    train: Name | None = None  # only this one, as it arrives or leaves
+    """This says what becomes of shunting there."""
+    penalty: float | None = Field(None, gt=0, le=10**9)
+    """With `penalise`, each train that is shunted costs this much."""
+    train: Name | None = None
+    """It holds only for this train, as it arrives or leaves."""
 
     def covers(self, arriving: Trip, departing: Trip) -> bool:
         return departing.origin == self.station and arriving.arrival < self.end and departing.departure >= self.start
@@ -52,7 +58,9 @@ class FixedComposition(Event):
     """A trip is to run with these unit types, front first."""
 
     trip: Name
+    """The instruction holds for this trip."""
     composition: Name
+    """These are its unit types, joined by `+`."""
 
     @property
     def units(self) -> Composition:
@@ -81,10 +89,15 @@ class Turning(Settings):
     """Trains that end their run at a station, from `start` up to `end`, may take each other's departures."""
 
     station: Name
+    """The turnings are flexible at this station."""
     start: Clock = Field(0, validate_default=False)
+    """They are flexible from this time."""
     end: OpenEnd = UNSTATED
-    longest_minutes: float = Field(60, gt=0, le=1440)  # from the arrival to another departure than its own
-    platforms: int | None = Field(None, ge=0, le=1000)  # for trains that wait for an unplanned departure
+    """They are flexible up to this time, or else for the rest of the day."""
+    longest_minutes: float = Field(60, gt=0, le=1440)
+    """A train waits at most this long for another departure than its own."""
+    platforms: int | None = Field(None, ge=0, le=1000)
+    """At most this many trains wait for such a departure at once. Short turns count, but are never refused."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -15,14 +15,24 @@ class Measure(Settings):
     """One order. Each kind of `measure` takes only some of the other keys."""
 
     measure: MeasureName
+    """This is the kind of measure."""
     train: Name | None = None
+    """It concerns this train."""
     station: Name | None = None
+    """The train ends, turns or is stepped up at this call. Left out, it is the first call."""
     stations: tuple[Name, ...] | None = Field(None, min_length=1, max_length=200)
+    """The train or the buses call at these stations. A diversion's first or last may lie off the train's route, and is
+    then its terminus."""
     departure: Clock | None = None
+    """The added train or the first bus leaves at this time. Buses must be ordered `callout_minutes` before."""
     until: Clock | None = None
+    """The buses run until this time."""
     line: Name | None = None
-    units_of: Name | None = None  # another train
+    """The added train belongs to this line."""
+    units_of: Name | None = None
+    """The train is stepped up with the units of this other train, and not with units from the yard."""
     buses: int | None = Field(None, ge=1, le=1000)
+    """So many of the available buses are called out."""
 
     def __str__(self) -> str:
         words = (
@@ -41,7 +51,10 @@ class Diversion(Settings):
     """Control may send trains this way, and back, while their own is closed."""
 
     way: tuple[Name, ...] = Field(min_length=2, max_length=100)
-    lines: tuple[Name, ...] | None = Field(None, min_length=1)  # None: all
+    """Trains call at these stations in place of their route, and take the shortest track between them. An end that is
+    not on a train's route becomes its terminus."""
+    lines: tuple[Name, ...] | None = Field(None, min_length=1)
+    """Only the trains of these lines may take it. Left out, all may."""
 
     @model_validator(mode="after")
     def _goes_somewhere(self) -> Self:

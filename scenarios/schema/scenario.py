@@ -43,7 +43,9 @@ class Scenario(Settings):
     """All that a scenario file holds."""
 
     name: str = ""
+    """This is the title of the result."""
     seed: int = Field(1, ge=0)
+    """It fixes everything that is drawn at random."""
     blockage: tuple[Blockage, ...] = Field((), max_length=MAX_EVENTS)
     reduction: tuple[Reduction, ...] = Field((), max_length=MAX_EVENTS)
     closure: tuple[Closure, ...] = Field((), max_length=MAX_EVENTS)

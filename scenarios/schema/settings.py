@@ -58,6 +58,7 @@ class Settings(BaseModel):
     """Frozen, and strict about keys, so that a misspelt one cannot pass unnoticed.
 
     Behaviour depends on the values alone, never on which keys were typed: equal tables behave alike.
+    The docstring under each key is its row in the manual, which `tools/manual_tables.py` writes.
     """
 
     model_config = ConfigDict(

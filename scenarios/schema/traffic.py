@@ -4,5 +4,8 @@ from railhorizon.scenarios.schema.settings import Settings
 
 
 class Traffic(Settings):
-    capacity: bool = True  # False: the stations' tracks and headways are ignored
-    everyday_delays: bool = False  # trains lose time at random, as they did on the days of lateness.csv
+    capacity: bool = True
+    """With `false`, station tracks, headways, order and single track are ignored, and closed tracks count as a
+    reduction to the share that is left."""
+    everyday_delays: bool = False
+    """Trains lose time at random, as they did on the days of `lateness.csv`."""

@@ -13,6 +13,7 @@ from railhorizon.scenarios.schema.settings import UNSTATED, Name
 
 class _OfUnit(Event):
     unit: Name
+    """The unit is named by its type and number, such as `"ICM-3/07"`."""
 
     def expect_fit(self, locator: Locator, earlier: Sequence["UnitRule"]) -> None:
         """Raises Misfit if it names what the railway does not have, or clashes with an earlier one of its kind."""
@@ -28,8 +29,11 @@ class Maintenance(_OfUnit):
     """The unit reaches the station by `by`, leaves its train, and takes no other before `until`."""
 
     station: Name
+    """The workshop is at this station."""
     by: Clock
-    until: OpenEnd = UNSTATED  # left out: for the rest of the day
+    """The unit arrives there by this time."""
+    until: OpenEnd = UNSTATED
+    """It is free again at this time, which must be over `shunt_minutes` later. Left out, it stays for the day."""
 
     def expect_fit(self, locator: Locator, earlier: Sequence["UnitRule"]) -> None:
         super().expect_fit(locator, earlier)
@@ -55,6 +59,7 @@ class KmLimit(_OfUnit):
     """The unit runs no more than so many kilometres in the whole day."""
 
     km: float = Field(ge=0, le=10**5)
+    """It runs at most this far."""
 
     def __str__(self) -> str:
         return f"{self.unit} to run at most {self.km:g} km"
@@ -64,7 +69,9 @@ class Damage(_OfUnit):
     """On the trips that depart from `at` up to `until`, the unit runs only coupled to another."""
 
     at: Clock = Field(0, validate_default=False)
+    """It is damaged from this time."""
     until: OpenEnd = UNSTATED
+    """It is mended at this time. Left out, it stays damaged for the day."""
 
     def _clashes(self, other: "UnitRule") -> bool:
         return isinstance(other, Damage) and other.at < self.until and self.at < other.until

@@ -117,44 +117,84 @@ class Weights(Settings):
     """A preset, and the terms that differ from it."""
 
     preset: Literal["van-veen", "nielsen", "haahr", "hoogervorst"] = "van-veen"
+    """This chooses a paper's weights for the objective. The total cost keeps its own."""
     carriage_km: NonNegativeFloat | None = None
+    """The carriages of each trip, times its kilometres."""
     standing_hours: NonNegativeFloat | None = None
+    """The passengers beyond the seats, times the hours of the trip."""
     cancelled_trips: NonNegativeFloat | None = None
+    """The trips that could run but got no units, and not those that the disruption removed."""
     off_balances: NonNegativeFloat | None = None
+    """The units too many or too few at night, for each station and type."""
     extra_conductors: NonNegativeFloat | None = None
+    """The conductors of each trip beyond the plan's, at one for every 8 carriages or part of 8."""
     different_families: NonNegativeFloat | None = None
+    """The trips that run with another family than planned."""
     new_couplings: NonNegativeFloat | None = None
+    """The units that join before a trip, beyond the number planned there."""
     new_uncouplings: NonNegativeFloat | None = None
+    """The units that leave after a trip, beyond the number planned there."""
     different_compositions: NonNegativeFloat | None = None
+    """The trips that run with another composition than planned."""
     couplings: NonNegativeFloat | None = None
+    """The units that join a train, also where it starts."""
     uncouplings: NonNegativeFloat | None = None
+    """The units that leave a train, also where it ends."""
     inventory_differences: NonNegativeFloat | None = None
+    """The units by which the night's inventories differ from the morning's."""
     fleet_cost: NonNegativeFloat | None = None
+    """The `daily_cost` of the units that are used."""
     seat_shortage_km: NonNegativeFloat | None = None
+    """The passengers beyond the seats, times the kilometres."""
     metre_km: NonNegativeFloat | None = None
+    """The length of each train, times its kilometres. Haahr et al. use 0.1 for Copenhagen."""
     shunting_operations: NonNegativeFloat | None = None
+    """The times that a train is shunted. The start or the end of its day counts too."""
     new_shunting: NonNegativeFloat | None = None
+    """The shunting operations where none was planned."""
     swapped_shunting: NonNegativeFloat | None = None
+    """The couplings in place of a planned uncoupling, and the reverse."""
     changed_shunting: NonNegativeFloat | None = None
+    """The operations of the planned kind, with other units."""
     dropped_shunting: NonNegativeFloat | None = None
+    """The planned operations that are not made."""
     night_shortages: NonNegativeFloat | None = None
+    """The units too few at night."""
     changed_turnings: NonNegativeFloat | None = None
+    """Under flexible turning, the transitions that the railway does not have, short turns included."""
     empty_runs: NonNegativeFloat | None = None
+    """The empty runs that are used."""
     yard_overflow: NonNegativeFloat | None = None
+    """The carriages beyond a yard's capacity, times the hours."""
     missed_maintenance: NonNegativeFloat | None = None
+    """The appointments that are missed. It weighs 0.1 times `cancelled_trips`, and at least 100,000."""
     excess_km: NonNegativeFloat | None = None
+    """The kilometres beyond a unit's limit. It weighs 0.001 times `cancelled_trips`, and at least 1,000."""
     lone_trips: NonNegativeFloat | None = None
+    """The trips that a damaged unit runs alone. It weighs twice `cancelled_trips`, and at least 2,000,000."""
     late_passenger_minutes: NonNegativeFloat | None = None
+    """The passengers of each trip, times its delay. With a weight, the solver chooses the times too."""
     train_minutes_not_run: NonNegativeFloat | None = None
+    """The planned running minutes of the passenger trips that did not run, for whatever reason."""
     train_delay_minutes: NonNegativeFloat | None = None
+    """Each train's worst arrival delay."""
     held_standing_hours: NonNegativeFloat | None = None
+    """The standing of those who stay aboard during a stop, beyond its planned length."""
     passenger_late_hours: NonNegativeFloat | None = None
+    """The lateness of those who arrive, up to four hours each. Nobody's gain offsets it."""
     passengers_left: NonNegativeFloat | None = None
+    """The passengers who gave up."""
     passengers_newly_stranded: NonNegativeFloat | None = None
+    """The passengers who have no way left, and whom the day without events does not strand."""
     unserved_passenger_hours: NonNegativeFloat | None = None
+    """Only without `demand.csv`: the forecast load that a lost or full trip does not carry, times its planned hours. It
+    is 0 in the papers' setting."""
     passengers_by_link: NonNegativeFloat | None = None
+    """The rides on links that are not `always` open, other than walks."""
     bus_hours: NonNegativeFloat | None = None
+    """The hours of each bus, from its call or the start of its service until the end, or until its last run is over."""
     extra_trains: NonNegativeFloat | None = None
+    """The extra trains that ran. The way back is another train."""
 
     def rescheduling(self, in_use: Iterable[str] = ()) -> dict[str, float]:
         """`in_use` names the terms of `OF_RULES` that are needed."""

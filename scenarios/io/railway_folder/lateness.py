@@ -16,10 +16,17 @@ from railhorizon.scenarios.railway import MINUTE, PastLateness
 _DATE = ColumnKind(
     "a date such as 2025-09-30", lambda table, column: moment_parser(table[column]), stored=lambda each: each.date()
 )
-_ENDS = "departure_minutes", "arrival_minutes"
+_ENDS = {
+    "departure_minutes": "It left this late. An empty cell is unknown.",
+    "arrival_minutes": "It arrived this late. An empty cell is unknown.",
+}
 LATENESS = TableLayout(
     "lateness",
-    (Column("date", _DATE), Column("trip", NAME), *(Column(each, number(-1440, 60_000), "header") for each in _ENDS)),
+    (
+        Column("date", _DATE, about="This is a recorded day."),
+        Column("trip", NAME, about="This is the id of a trip."),
+        *(Column(name, number(-1440, 60_000), "header", about=about) for name, about in _ENDS.items()),
+    ),
     key=("date", "trip"),
     optional=True,
 )

@@ -18,12 +18,30 @@ ENDS = "from", "to"
 SECTIONS = TableLayout(
     "sections",
     (
-        Column("from", NAME, field="one", aliases=("origin",)),
-        Column("to", NAME, field="other", aliases=("destination",)),
-        Column("tracks", integer(1, 100)),
-        Column("km", number(0, 5000), "nothing"),
-        Column("minutes", MINUTES, "nothing", field="seconds"),
-        Column("assumed", FLAG, "nothing"),
+        Column("from", NAME, field="one", aliases=("origin",), about="This is the station at one end."),
+        Column(
+            "to",
+            NAME,
+            field="other",
+            aliases=("destination",),
+            about="This is the station at the other end. A section has one row, in either order.",
+        ),
+        Column(
+            "tracks", integer(1, 100), about="It has this many tracks in both directions together. Single track has 1."
+        ),
+        Column(
+            "km",
+            number(0, 5000),
+            "nothing",
+            about="This is the length of track that no planned train uses. Such a row needs `minutes` too.",
+        ),
+        Column("minutes", MINUTES, "nothing", field="seconds", about="This is the running time on such track."),
+        Column(
+            "assumed",
+            FLAG,
+            "nothing",
+            about="This flag says that an import assumed the tracks. Set it to 0 with the real number.",
+        ),
     ),
     OpenLine,
     optional=True,

@@ -13,11 +13,31 @@ from railhorizon.scenarios.railway.transfers import planned_gap
 TRANSFERS = TableLayout(
     "transfers",
     (
-        Column("station", NAME),
-        Column("arriving", NAME, "nothing"),
-        Column("departing", NAME, "nothing"),
-        Column("kind", choice("stay", "timed", "minimum", "forbidden")),
-        Column("minutes", MINUTES, "nothing", field="seconds"),
+        Column("station", NAME, about="The rule holds at this station."),
+        Column(
+            "arriving",
+            NAME,
+            "nothing",
+            about="It holds after this train, in place of the station's own rule, or else after every train.",
+        ),
+        Column(
+            "departing",
+            NAME,
+            "nothing",
+            about="It leads to this train. Only `stay` and `timed` take one, and then need `arriving` too.",
+        ),
+        Column(
+            "kind",
+            choice("stay", "timed", "minimum", "forbidden"),
+            about="It is `stay`, `timed`, `minimum` or `forbidden`.",
+        ),
+        Column(
+            "minutes",
+            MINUTES,
+            "nothing",
+            field="seconds",
+            about="A `minimum` needs them, and no other kind takes them.",
+        ),
     ),
     Transfer,
     optional=True,

@@ -155,6 +155,7 @@ class Column:
     field: str = ""  # of the record, where that is not the column's name
     aliases: tuple[str, ...] = ()
     names: str = ""  # the table whose ids it holds
+    about: str = ""  # its meaning, for the manual's tables
 
 
 @dataclass(frozen=True)
