@@ -19,8 +19,10 @@ from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import MINUTE, NEVER, Circulation, Railway, Timetable, format_time, parse_time
 from railhorizon.scenarios.railway.traffic import traffic_rules
 from railhorizon.scenarios.railway.working_timetable import as_planned, numbered
+from railhorizon.scenarios.schema.naming import by_ids
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import changed
+from railhorizon.scenarios.schema.spares import with_spares
 from railhorizon.sim.beliefs import believed_timetables
 from railhorizon.sim.control.controller import Controller
 from railhorizon.sim.control.custom_policy import CustomPolicy
@@ -71,6 +73,8 @@ class Simulation:
         """`solver`, `dispatcher` and `policy` take the place of those that the scenario names."""
         if dispatcher and scenario.control.dispatching != "best":
             scenario = changed(scenario, {"control.dispatching": "best"})
+        scenario = by_ids(railway, scenario)
+        railway = with_spares(railway, scenario.spare, scenario.source)
         self._railway, self._scenario, self._progress = railway, drawn(scenario), progress
         self._stated = scenario  # before anything is drawn, so that a revision can draw again
         self._own = OwnMethods(solver, dispatcher, policy)
@@ -284,6 +288,7 @@ class Simulation:
         """Under a scenario whose past is the same. Anything else is refused, and leaves the day as it was."""
         if self._result is not None:
             raise InputError("the day has been finished; expected events to be added or revised before that")
+        stated = by_ids(self._railway, stated)
         world, scenario = self._world, drawn(stated)
         news, heard = self._news_of(scenario), self._news_of(drawn(self._stated_so_far()))[: world.heard]
         begun = [

@@ -5,7 +5,9 @@ from pathlib import Path
 
 from railhorizon.analysis.checking.rules import result_faults
 from railhorizon.analysis.checking.stated import stated_day
-from railhorizon.scenarios import InputError, Railway, read_railway
+from railhorizon.scenarios import InputError, Railway, read_railway, read_scenario
+from railhorizon.scenarios.schema.naming import by_ids
+from railhorizon.scenarios.schema.spares import with_spares
 from railhorizon.sim import read_result
 from railhorizon.sim.as_run.stock import with_units
 from railhorizon.sim.results.reading import read_summary
@@ -29,7 +31,7 @@ def read_and_check(railway: Path | str, result: Path | str | None) -> tuple[Rail
         given = read_railway(railway)
         faults += plan_faults(given)
         if result is not None:
-            fleet = _with_added_units(given, Path(result))
+            fleet = _with_spares(_with_added_units(given, Path(result)), Path(result))
             faults += result_faults(fleet, stated_day(fleet, Path(result)))
             # Another program's result needs only the trips, the transitions and the summary.
             if not faults and Path(result, "railway").is_dir():
@@ -48,3 +50,10 @@ def _with_added_units(railway: Railway, result: Path) -> Railway:
     if added.total() not in (0, stated):
         raise InputError(f"summary.json: added_units is {stated}, and the result's railway has {added.total()} more")
     return with_units(railway, added)
+
+
+def _with_spares(railway: Railway, result: Path) -> Railway:
+    if not (path := result / "scenario.toml").exists():
+        return railway
+    scenario = by_ids(railway, read_scenario(path))
+    return with_spares(railway, scenario.spare, scenario.source)

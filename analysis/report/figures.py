@@ -15,12 +15,12 @@ from railhorizon.analysis.report.tables.duties import duty_table, unit_type_of
 from railhorizon.analysis.report.tables.layout import map_table, station_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, flow_table, standing_table
 from railhorizon.analysis.report.tables.many_days import ManyDays
-from railhorizon.analysis.report.tables.measures import label
 from railhorizon.analysis.results.replay import Replay
 from railhorizon.analysis.results.study import Study
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.scenarios.railway import MINUTE, parse_time
 from railhorizon.sim import Result
+from railhorizon.sim.results.figure_names import label
 
 __all__ = ["Figure", "diagram", "duties", "intervals", "network_map", "standing", "trade_off"]
 

@@ -46,6 +46,7 @@ def _trips(train: FeedTrain, max_carriages: int) -> Iterator[Trip]:
             via=hop.via,
             boarding=one.boarding,
             alighting=other.alighting,
+            number=train.number if train.number != train.id else "",
         )
 
 

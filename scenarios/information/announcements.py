@@ -40,6 +40,7 @@ from railhorizon.scenarios.schema.events import (
 from railhorizon.scenarios.schema.instructions import Instruction, Turning
 from railhorizon.scenarios.schema.locator import Locator, Misfit, expect_known
 from railhorizon.scenarios.schema.measures import Diversion
+from railhorizon.scenarios.schema.naming import by_ids
 from railhorizon.scenarios.schema.scenario import OUTAGE_TABLES, Scenario
 from railhorizon.scenarios.schema.unit_rules import UnitRule, known_from
 
@@ -155,7 +156,7 @@ class _Newsroom:
     """Checks each event against the railway, and words what is said about it and when."""
 
     def __init__(self, railway: Railway, scenario: Scenario) -> None:
-        self.railway, self.scenario = railway, drawn(scenario)
+        self.railway, self.scenario = railway, drawn(by_ids(railway, scenario))
         self.locator = Locator(railway)
         self.rules = TrafficRules(railway, capacity=False, recovery=True)
         self.delays: dict[str, int] = {}  # the longest so far, by trip
@@ -202,6 +203,9 @@ class _Newsroom:
             except Misfit as misfit:
                 self.faults.append(f"{self.scenario.source}: {kind}.{number}.{misfit}")
 
+    def _name(self, station: str) -> str:
+        return self.railway.place_name([station])
+
     def _outage(
         self, subject: EventKey, event: Outage, place: str, state: str, fact: KnownOutage, over: str = "open again"
     ) -> Iterator[_News]:
@@ -213,7 +217,7 @@ class _Newsroom:
 
     def _true_track(self, event: TrackOutage) -> KnownTrack:
         track = KnownTrack(
-            event.between, self.locator.sections(event.between), event.start, event.end, 0.0, event.cause
+            event.between, self.locator.sections(event.between, event.via), event.start, event.end, 0.0, event.cause
         )
         if isinstance(event, Reduction):
             return replace(track, share=event.share)
@@ -225,7 +229,7 @@ class _Newsroom:
         return replace(track, tracks=event.tracks)
 
     def _track(self, subject: EventKey, event: TrackOutage) -> Iterator[_News]:
-        place, track = " - ".join(event.between), self._true_track(event)
+        track, place = self._true_track(event), self.railway.place_name(event.between)
         if isinstance(event, Slowdown):
             return self._outage(subject, event, place, f"{event.minutes:g} min slower", track, "at full speed again")
         if isinstance(event, Reduction):
@@ -236,15 +240,16 @@ class _Newsroom:
     def _breakdown(self, subject: EventKey, event: Breakdown) -> Iterator[_News]:
         self.locator.train(event.train)
         fact = KnownBreakdown(event.train, event.start, event.end, event.cause)
-        return self._outage(subject, event, event.train, "broken down", fact, "can move again")
+        return self._outage(subject, event, self.railway.train_name(event.train), "broken down", fact, "can move again")
 
     def _closure(self, subject: EventKey, event: Closure) -> Iterator[_News]:
         self.locator.station("station", event.station)
         fact = KnownClosure(event.station, event.start, event.end, event.passing, event.cause, event.train)
+        place = self._name(event.station)
         if event.train is not None:
             self.locator.train(event.train)
-            return self._outage(subject, event, event.station, f"closed to {event.train}", fact)
-        return self._outage(subject, event, event.station, "closed" if event.passing else "impassable", fact)
+            return self._outage(subject, event, place, f"closed to {self.railway.train_name(event.train)}", fact)
+        return self._outage(subject, event, place, "closed" if event.passing else "impassable", fact)
 
     def _cancellation(self, subject: EventKey, event: Cancellation) -> Iterator[_News]:
         self.locator.part(event.train, event.origin, event.destination)
@@ -253,14 +258,16 @@ class _Newsroom:
             if event.destination not in (calls := [trip.destination for trip in trips]):
                 raise Misfit("known_at", f"expected a time before the train leaves for {event.destination}")
             trips = trips[: calls.index(event.destination) + 1]
-        text = f"{event.train} cancelled from {trips[0].origin} to {trips[-1].destination}{_because(event)}"
+        origin, destination = self._name(trips[0].origin), self._name(trips[-1].destination)
+        text = f"{self.railway.train_name(event.train)} cancelled from {origin} to {destination}{_because(event)}"
         yield _News(time, subject, text, frozenset(trip.id for trip in trips))
 
     def _delay(self, subject: EventKey, event: Delay) -> Iterator[_News]:
         time, (trip, *_) = self._onward(event, "station", event.station)
         seconds = round(event.minutes * MINUTE)
         self.delays[trip.id] = max(seconds, self.delays.get(trip.id, 0))
-        text = f"{event.train} {event.minutes:g} min late from {trip.origin}{_because(event)}"
+        train = self.railway.train_name(event.train)
+        text = f"{train} {event.minutes:g} min late from {self._name(trip.origin)}{_because(event)}"
         yield _News(time, subject, text, _Late(trip.id, seconds))
 
     def _onward(self, event: Cancellation | Delay, key: str, station: str | None) -> tuple[int, list[Trip]]:
@@ -279,7 +286,7 @@ class _Newsroom:
 
     def _defect(self, subject: EventKey, event: Defect) -> Iterator[_News]:
         self.locator.defective_unit(event)
-        unit = event.unit or f"unit {event.position} of {event.train}"
+        unit = event.unit or f"unit {event.position} of {self.railway.train_name(str(event.train))}"
         if event.known < event.at:
             yield _News(event.known, subject, f"{unit} will fail at {format_time(event.at)}{_because(event)}", event)
         yield _News(event.at, subject, f"{unit} fails{_because(event)}", event)
@@ -288,7 +295,7 @@ class _Newsroom:
         self.locator.station("origin", event.origin)
         for station in event.by_destination:
             self.locator.station("destination" if event.destination else "destinations", station)
-        text = f"{event.passengers:,.0f} more passengers at {event.origin}{_because(event)}"
+        text = f"{event.passengers:,.0f} more passengers at {self._name(event.origin)}{_because(event)}"
         yield _News(event.known, subject, text, event)
 
     def _bus(self, subject: EventKey, event: Bus) -> Iterator[_News]:
@@ -302,7 +309,8 @@ class _Newsroom:
             seconds = tuple(round(leg * MINUTE) for leg in minutes)
         places = event.places or usual.places
         hours = f"from {format_time(event.start)} until {format_time(event.end)}"
-        text = f"{event.buses} bus{'es' * (event.buses > 1)} for {' - '.join(event.stations)} {hours}{_because(event)}"
+        route = self.railway.place_name(event.stations)
+        text = f"{event.buses} bus{'es' * (event.buses > 1)} for {route} {hours}{_because(event)}"
         service = BusService(str(subject[1]), event.stations, seconds, event.buses, places, event.start, event.end)
         yield _News(event.known, subject, text, service)
 

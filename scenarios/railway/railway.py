@@ -1,13 +1,16 @@
 """A railway as it is given: stations, fleet, timetable, demand and plan."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from railhorizon.scenarios.railway.clock import format_time
 from railhorizon.scenarios.railway.infrastructure import Section
 from railhorizon.scenarios.railway.timetable import Timetable, Trip
 
@@ -140,6 +143,7 @@ class Plan:
 
     circulation: Circulation
     inventory: Inventory
+    spares: Inventory = field(default_factory=dict)  # those of the inventory that a scenario has added
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,6 +160,26 @@ class Railway:
     sections: Mapping[Section, OpenLine] = field(default_factory=dict)  # those that are listed
     links: tuple[PassengerLink, ...] = ()
     transfers: tuple[Transfer, ...] = ()
+
+    @cached_property
+    def train_names(self) -> dict[str, str]:
+        """What people call each train: its number, with its first departure if others share that, or else its id."""
+        trains = self.timetable.trains
+        numbers = {train: next((trip.number for trip in trains[train] if trip.number), train) for train in trains}
+        with_time = {train: f"{numbers[train]} ({format_time(trips[0].departure)})" for train, trips in trains.items()}
+        names = {train: train for train in trains}
+        for labels in with_time, numbers:
+            uses = Counter(labels.values())
+            names |= {train: label for train, label in labels.items() if uses[label] == 1 and label not in trains}
+        return {train: train if numbers[train] == train else name for train, name in names.items()}
+
+    def train_name(self, train: str) -> str:
+        """One that control or a handling plan has added goes by its id."""
+        return self.train_names.get(train, train)
+
+    def place_name(self, stations: Iterable[str]) -> str:
+        """A station or a way, for people."""
+        return " - ".join(self.stations[station].name or station for station in stations)
 
     def carriages(self, composition: Composition) -> int:
         return sum(self.unit_types[name].carriages for name in composition)

@@ -35,6 +35,7 @@ class Trip:
     serves: tuple[str, ...] = ()  # the planned trips that it replaces, with others, by another way or with other calls
     extra: bool = False  # of a passenger train that control has added
     due: int | None = None  # of a trip that the railway does not have: the arrival from which its lateness counts
+    number: str = ""  # what people call its train, if that is not the id
 
     @property
     def begins_as(self) -> str:

@@ -8,9 +8,9 @@ from operator import attrgetter, is_
 
 import numpy as np
 
-from railhorizon.scenarios.arrays import NONE, Flags, Ints, Objects, Records, integers, objects, offsets, ranges
+from railhorizon.scenarios.arrays import NONE, Flags, Ints, Objects, Records, integers, marked, objects, offsets, ranges
 from railhorizon.scenarios.caching import once_for_each
-from railhorizon.scenarios.railway.infrastructure import Infrastructure
+from railhorizon.scenarios.railway.infrastructure import Infrastructure, Section
 from railhorizon.scenarios.railway.railway import Railway, Station
 from railhorizon.scenarios.railway.running_times import passing_times, shortest_runs
 from railhorizon.scenarios.railway.timetable import Trip
@@ -94,6 +94,11 @@ class TripTable:
         wanted = np.zeros(len(self.train_numbers), bool)
         wanted[[self.train_numbers[name] for name in trains if name in self.train_numbers]] = True
         return np.asarray(wanted[self["train"]])
+
+    def over(self, sections: Iterable[Section]) -> Flags:
+        """By row: whether it runs over one of these."""
+        numbers = [self.infrastructure.sections[each] for each in sections if each in self.infrastructure.sections]
+        return marked(self.step_rows[np.isin(self.steps["direction"] >> 1, numbers)], len(self))
 
     def spliced(self, rows: Ints, others: Sequence[Trip] = ()) -> "TripTable":
         """A table of these rows, with the next of the `others` wherever a row is NONE."""

@@ -14,13 +14,13 @@ def assumed_track_notes(railway: Railway, scenario: Scenario) -> list[str]:
         if blockage.tracks is None:
             continue
         try:
-            sections = locator.sections(blockage.between)
+            sections = locator.sections(blockage.between, blockage.via)
             locator.leaves_a_track(sections, blockage.tracks)
         except Misfit:
             continue  # it is refused when the day begins
         tracks = line_tracks(railway)
         if doubtful := [
-            f"{tracks[section]} on {' - '.join(section)}"
+            f"{tracks[section]} on {railway.place_name(section)}"
             for section in sorted(sections)
             if locator.has_assumed_tracks(section) and tracks[section] > blockage.tracks
         ]:

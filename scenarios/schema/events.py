@@ -126,6 +126,8 @@ class Outage(Event):
 class TrackOutage(Outage):
     between: tuple[Name, Name]
     """It lies between these two stations. If they are not neighbours, it covers every section on the shortest way."""
+    via: tuple[Name, ...] = Field((), max_length=1000)
+    """It runs past these stations, in this order, where the shortest way is not the one that is meant."""
 
     @model_validator(mode="before")
     @classmethod
@@ -135,6 +137,12 @@ class TrackOutage(Outage):
             if not isinstance(ends, list | tuple) or len(ends) != 2 or ends[0] == ends[1]:
                 raise ValueError(f'expected between to name two stations, such as ["Gvc", "Gd"], got {ends!r:.80}')
         return given
+
+    @model_validator(mode="after")
+    def _passes_each_once(self) -> Self:
+        if len({*self.between, *self.via}) < 2 + len(self.via):
+            raise ValueError("expected via to name each station once, and neither of those in between")
+        return self
 
 
 class Blockage(TrackOutage):

@@ -17,7 +17,7 @@ def idle_event_warnings(railway: Railway, scenario: Scenario, *, typed: bool = T
             if isinstance(event, TrackOutage) or (isinstance(event, Closure) and event.train is None):
                 with suppress(Misfit):  # it is refused when the day begins
                     if not _touches_a_train(event, locator):
-                        place = event.station if isinstance(event, Closure) else " - ".join(event.between)
+                        place = railway.place_name([event.station] if isinstance(event, Closure) else event.between)
                         hint = f" For the night at the end of the day, write {format_time(event.start + DAY)}."
                         hint *= typed and _touches_a_train(event, locator, later=DAY)
                         yield f"The {kind} of {place} from {format_time(event.start)} touches no planned train.{hint}"
@@ -30,5 +30,5 @@ def _touches_a_train(event: TrackOutage | Closure, locator: Locator, later: int 
     )
     if isinstance(event, Closure):
         return any(event.station in trip.stations for trip in trips)
-    sections = locator.sections(event.between)
+    sections = locator.sections(event.between, event.via)
     return any(not sections.isdisjoint(trip.sections) for trip in trips)

@@ -47,11 +47,15 @@ class Locator:
                 hint = f"; did you mean {ids[nearest]!r} ({nearest})?"
             raise Misfit(key, f"the railway has no station {name!r}{hint}")
 
-    def sections(self, between: tuple[str, str]) -> frozenset[Section]:
-        for name in between:
-            self.station("between", name)
-        if not (found := sections_between(self._network, *between)):
-            raise Misfit("between", f"no track that trains use joins {between[0]!r} and {between[1]!r}")
+    def sections(self, between: tuple[str, str], via: Sequence[str] = ()) -> frozenset[Section]:
+        for key, names in ("between", between), ("via", via):
+            for name in names:
+                self.station(key, name)
+        found = frozenset[Section]()
+        for one, other in pairwise((between[0], *via, between[1])):
+            if not (leg := sections_between(self._network, one, other)):
+                raise Misfit("via" if via else "between", f"no track that trains use joins {one!r} and {other!r}")
+            found |= leg
         return found
 
     def way(self, key: str, stations: Sequence[str]) -> list[list[str]]:
@@ -91,7 +95,8 @@ class Locator:
         return section not in self.railway.sections or self.railway.sections[section].assumed
 
     def train(self, name: str) -> list[Trip]:
-        expect_known("train", "train", name, self.railway.timetable.trains)
+        if name not in self.railway.timetable.trains:
+            expect_known("train", "train", name, self.railway.train_names.values())
         return self.railway.timetable.trains[name]
 
     def onward(self, train: str, key: str, station: str | None) -> list[Trip]:

@@ -1,8 +1,9 @@
 """A scenario: what goes wrong, and the settings under which the day is played."""
 
 from dataclasses import dataclass, field
+from typing import Self
 
-from pydantic import Field, PrivateAttr
+from pydantic import Field, PrivateAttr, model_validator
 
 from railhorizon.scenarios.io.limits import MAX_EVENTS, MAX_TRIPS
 from railhorizon.scenarios.schema.control import Control
@@ -24,8 +25,10 @@ from railhorizon.scenarios.schema.events import (
 )
 from railhorizon.scenarios.schema.instructions import FixedComposition, Instruction, Shunting, Turning
 from railhorizon.scenarios.schema.measures import Diversion
+from railhorizon.scenarios.schema.money import Money
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.scenarios.schema.settings import Settings
+from railhorizon.scenarios.schema.spares import Spare
 from railhorizon.scenarios.schema.traffic import Traffic
 from railhorizon.scenarios.schema.unit_rules import Damage, KmLimit, Maintenance, UnitRule
 from railhorizon.scenarios.schema.weights import PRESETS, Weights
@@ -65,10 +68,12 @@ class Scenario(Settings):
     maintenance: tuple[Maintenance, ...] = Field((), max_length=MAX_EVENTS)
     km_limit: tuple[KmLimit, ...] = Field((), max_length=MAX_EVENTS)
     damage: tuple[Damage, ...] = Field((), max_length=MAX_EVENTS)
+    spare: tuple[Spare, ...] = Field((), max_length=MAX_EVENTS)
     control: Control = Control()
     traffic: Traffic = Traffic()
     buses: Buses = Buses()
     weights: Weights = Weights()
+    money: Money = Money()
     passengers: Behaviour = Behaviour()
     durations: Estimating = Estimating()
 
@@ -97,6 +102,12 @@ class Scenario(Settings):
     def chooses_times(self) -> bool:
         """Whether the solver decides when trains leave, as in delay management."""
         return bool(self.weights.late_passenger_minutes) or self.control.solver == "unchanged"
+
+    @model_validator(mode="after")
+    def _money_has_a_rate(self) -> Self:
+        if self.money.passenger_hour and self.weights.passenger_late_hours == 0:
+            raise ValueError("expected weights.passenger_late_hours above 0, since money.passenger_hour is its price")
+        return self
 
     def read_from(self, source: str) -> "Scenario":
         copy = self.model_copy()

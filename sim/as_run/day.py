@@ -9,10 +9,12 @@ from railhorizon.scenarios.history.running import RecordedRunning
 from railhorizon.scenarios.information.announcements import revealed
 from railhorizon.scenarios.information.knowledge import Announcement
 from railhorizon.scenarios.information.true_losses import true_losses
-from railhorizon.scenarios.railway import MINUTE, NEVER, Inventory, Plan, Railway, Timetable
+from railhorizon.scenarios.railway import MINUTE, NEVER, Inventory, Railway, Timetable
 from railhorizon.scenarios.railway.traffic import TrafficRules, traffic_rules
 from railhorizon.scenarios.railway.working_timetable import numbered
+from railhorizon.scenarios.schema.naming import by_ids
 from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.spares import with_spares
 from railhorizon.sim.as_run.event_log import real_log
 from railhorizon.sim.as_run.stock import missing_units, real_timetable, with_units
 from railhorizon.sim.as_run.times import RealTrips, real_trips
@@ -37,7 +39,7 @@ class RealDay:
     """The `scenario` has the events that were found in the record. They explain the day, and change nothing in it."""
 
     def __init__(self, railway: Railway, scenario: Scenario, running: RecordedRunning) -> None:
-        self._scenario = drawn(scenario)
+        self._scenario = drawn(by_ids(railway, scenario))
         self._truth = revealed(railway, self._scenario) or Announcement(0)
         self._trips = real_trips(railway, running, self._truth)
         self._timetable = real_timetable(railway, self._trips.ran)
@@ -46,7 +48,8 @@ class RealDay:
         self.added_units = sum(self._added.values())
 
     def result(self) -> Result:
-        railway, scenario = self.railway, self._scenario
+        scenario = self._scenario
+        railway = with_spares(self.railway, scenario.spare, scenario.source)
         settings = ControlSettings.of(railway, scenario, Dispatching.of(railway, scenario), trains_lose_time=False)
         rules, losses = traffic_rules(railway, recovery=True), true_losses(railway, scenario)
         real = numbered(railway, self._timetable)
@@ -62,7 +65,7 @@ class RealDay:
             losses=losses,
             rules=rules,
             timetable=self._timetable,
-            units=self._units(),
+            units=self._units(railway),
             log=real_log(rules, self._timetable, truth, losses),
             forecast=forecast_loads(railway, scenario.passengers),
             undisrupted=undisrupted(railway, scenario.passengers, scenario.seed),
@@ -77,12 +80,12 @@ class RealDay:
         result.trips["times_from"] = [self._trips.times_from.get(name, "records") for name in result.trips["trip"]]
         return result
 
-    def _units(self) -> Units:
+    def _units(self, railway: Railway) -> Units:
         """They get their names as in any plan, by playing it."""
-        assert self.railway.plan
-        circulation = {name: self.railway.plan.circulation[name] for name in self._timetable.trips}
-        real = replace(self.railway, timetable=self._timetable, plan=Plan(circulation, self.railway.plan.inventory))
-        trains = Trains(TrafficRules(real, capacity=False, recovery=False), Units(real, planned_duties(self.railway)))
+        assert railway.plan
+        circulation = {name: railway.plan.circulation[name] for name in self._timetable.trips}
+        real = replace(railway, timetable=self._timetable, plan=replace(railway.plan, circulation=circulation))
+        trains = Trains(TrafficRules(real, capacity=False, recovery=False), Units(real, planned_duties(railway)))
         trains.advance(NEVER)
         return trains.units
 

@@ -12,6 +12,7 @@ from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.railway_folder import read_railway
 from railhorizon.scenarios.io.tables.escaping import unescaped
 from railhorizon.scenarios.schema.scenario_file import read_scenario
+from railhorizon.scenarios.schema.spares import with_spares
 from railhorizon.sim.results.integrity import stored_faults
 from railhorizon.sim.results.result import FORMAT, OPTIONAL_TABLES, TABLES, Result
 
@@ -19,7 +20,8 @@ TEXT = frozenset(
     "trip train line origin departure destination arrival via status composition units planned_composition "  # noqa: SIM905
     "planned_units arriving departing time reason solver window_end stop step kind place sections start until cause "
     "station fork unit_type instruction end unit rule outcome event via_times via_arrivals measure part_of term "
-    "known possible_ends hold turn cancel pass mode run serves due measures purpose times_from passed_on_by".split()
+    "known possible_ends hold turn cancel pass mode run serves due measures purpose times_from passed_on_by "
+    "number".split()
 )
 NEEDED = {
     "trips": (
@@ -46,7 +48,8 @@ def read_result(folder: Path | str) -> Result:
     summary = read_summary(folder)
     names = (*TABLES, *(name for name in OPTIONAL_TABLES if (folder / f"{name}.csv").exists()))
     tables = {name: read_result_table(folder, name) for name in names}
-    result = Result(read_railway(folder / "railway"), read_scenario(folder / "scenario.toml"), summary, **tables)
+    railway, scenario = read_railway(folder / "railway"), read_scenario(folder / "scenario.toml")
+    result = Result(with_spares(railway, scenario.spare, scenario.source), scenario, summary, **tables)
     if faults := stored_faults(result):
         raise InputError(*(f"{folder}{os.sep}{fault}" for fault in faults))
     return result

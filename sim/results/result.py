@@ -13,6 +13,10 @@ from railhorizon.scenarios.io.railway_folder import write_tables
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import write_scenario
+from railhorizon.scenarios.schema.spares import without_spares
+from railhorizon.sim.results.figure_names import SHARES
+from railhorizon.sim.results.money import CostUnit
+from railhorizon.sim.results.printing import printed_day
 
 FORMAT = 1
 TABLES = ("trips", "transitions", "decisions", "gains", "announcements", "intentions", "lines", "stations", "hours")
@@ -70,6 +74,7 @@ class Result:
         """The main figures, planned against realised."""
         planned = self.summary["planned"]
         names = [name for name in planned if planned[name] or self.summary[name] or name in _ALWAYS_SHOWN]
+        names = [name for name in names if name not in SHARES]
         figures = {"planned": [planned[name] for name in names], "realised": [self.summary[name] for name in names]}
         return pd.DataFrame(figures, index=[name.replace("_", " ") for name in names], dtype=float)
 
@@ -81,20 +86,12 @@ class Result:
             write_text(json.dumps(self.summary, indent=2) + "\n", draft / "summary.json")
             write_scenario(self.scenario, draft / "scenario.toml")
             # The plan goes along, so that the folder can be read on its own. Demand is large and not needed.
-            write_tables(replace(self.railway, demand=None), draft / "railway")
+            write_tables(replace(without_spares(self.railway), demand=None), draft / "railway")
             if report:
                 report(self, draft / "report.html")
 
     def __str__(self) -> str:
-        summary = self.summary
-        lines = [summary["name"]] if summary["name"] else []
-        lines.append(self.overview.to_string(float_format="{:,.0f}".format))
-        if "extra_cost" in summary:
-            lines.append(f"extra cost {summary['extra_cost']:,.0f}, punctuality {summary['punctuality']:.1%}")
-        decisions = f"{summary['decisions']} decision{'' if summary['decisions'] == 1 else 's'}"
-        gap = f", proven gap {summary['gap']:.3%}" if "gap" in summary else ""
-        lines.append(f"{decisions} in {summary['solve_seconds']:.1f} s{gap}")
-        return "\n".join(lines + summary["notes"])
+        return printed_day(self.summary, CostUnit.of(self.scenario))
 
     __repr__ = __str__
 

@@ -9,6 +9,7 @@ from railhorizon.scenarios.schema.assumed_tracks import assumed_track_notes
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.scenarios.schema.weights import OF_SERVICE
 from railhorizon.sim.results.costs import DayAccount, extra_cost
+from railhorizon.sim.results.punctuality import punctualities
 from railhorizon.sim.results.record import DayRecord
 from railhorizon.sim.results.result import FORMAT
 from railhorizon.sim.results.rule_tables import added_trip_notes, rule_notes
@@ -18,7 +19,13 @@ from railhorizon.solver.objective.unit_rules import TERMS
 from railhorizon.solver.problem import relative_gap
 
 PENALTIES = ("cancelled_trips", "disobeyed_instructions", *TERMS.values())  # the gap is not measured against these
-_ALSO_PLANNED = "passenger_delay_hours", "denied_boardings", "passengers_late", "passengers_denied"
+_ALSO_PLANNED = (
+    "passenger_delay_hours",
+    "denied_boardings",
+    "passengers_late",
+    "passengers_denied",
+    "passenger_punctuality",
+)
 USUAL_STANDING = Behaviour().standing_per_seat
 
 
@@ -38,6 +45,7 @@ def summary_of(
         "total_cost": weighted(terms, cost_weights),
         "extra_cost": extra_cost(realised, usual, cost_weights),
         **realised.service.figures,
+        **punctualities(railway, day.truth, realised.service),
         **realised.travelled.totals,
         "blocked_trips": sum(
             not (trip.empty or name in timetable.trips) for name, trip in railway.timetable.trips.items()

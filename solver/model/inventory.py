@@ -148,11 +148,12 @@ def first_in_first_out(moved: Iterable[Movement], may_take: Callable[[Movement, 
 
 
 def morning_places(railway: Railway) -> dict[str, tuple[str, str]]:
-    """Each unit by its name, with its station and its type."""
+    """Each unit by its name, with its station and its type. Spares come last, so that the others keep their names."""
     assert railway.plan
     numbers: Counter[str] = Counter()
-    found = {}
-    for (station, unit_type), count in sorted(railway.plan.inventory.items()):
+    found, spares = {}, railway.plan.spares
+    own = {place: count - spares.get(place, 0) for place, count in railway.plan.inventory.items()}
+    for (station, unit_type), count in (*sorted(own.items()), *sorted(spares.items())):
         for _ in range(count):
             numbers[unit_type] += 1
             found[f"{unit_type}/{numbers[unit_type]:02}"] = station, unit_type

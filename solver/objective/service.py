@@ -69,18 +69,22 @@ class ServiceDelivered:
     @cached_property
     def figures(self) -> dict[str, float]:
         """As a railway reports them."""
-        train, trips = self._planned["train"], int(self._needed.sum())
+        train = self._planned["train"]
         trains_planned = len(np.unique(train[self._needed]))
         trains_run = np.union1d(train[self._whole], self._diverted)
-        arrival_delay = np.full(len(train), np.inf)
-        arrival_delay[self._whole[self._arrived]] = self._delay[self._arrived]
         return {
             "trains_planned": trains_planned,
             "trains_cancelled": trains_planned - len(trains_run),
             "trains_curtailed": int(np.isin(trains_run, train[self._needed & ~self._completed]).sum()),
             "trains_late": int((self._delay[self._worst] >= PUNCTUAL).sum()),
-            "punctuality": int((arrival_delay < PUNCTUAL).sum()) / trips if trips else 1.0,
+            "punctuality": self.punctuality(self._needed),
         }
+
+    def punctuality(self, counted: Flags) -> float:
+        """The share of these planned trips' arrivals that were made, and in time."""
+        punctual = marked(self._whole[self._arrived & (self._delay < PUNCTUAL)], len(counted))
+        counted = counted & self._needed
+        return float(punctual[counted].mean()) if counted.any() else 1.0
 
     @cached_property
     def _worst(self) -> Ints:

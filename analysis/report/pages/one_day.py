@@ -19,7 +19,6 @@ from railhorizon.analysis.report.tables.diagram_tables import diagram_tables, ki
 from railhorizon.analysis.report.tables.duties import duty_pages, duty_table
 from railhorizon.analysis.report.tables.layout import has_coordinates, map_table, station_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, flow_table, standing_table, worst_trips
-from railhorizon.analysis.report.tables.measures import grouped
 from railhorizon.analysis.report.tables.options import decisions_explained
 from railhorizon.analysis.report.tables.ordered_measures import measures_told
 from railhorizon.analysis.report.tables.orders import orders_by_outcome
@@ -28,6 +27,7 @@ from railhorizon.analysis.report.tables.rides import service_table
 from railhorizon.analysis.report.tables.story import known_at, what_happened
 from railhorizon.analysis.report.tables.undisrupted import realised_measures, undisrupted_measures
 from railhorizon.analysis.report.tables.yards import YardWork, fullest_yards
+from railhorizon.sim.results.figure_names import grouped
 
 _RULE_TABLES = "instructions", "unit_rules"
 

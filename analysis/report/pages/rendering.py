@@ -9,10 +9,10 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from railhorizon.analysis.report.tables.measures import label
 from railhorizon.analysis.report.tables.times import clock
 from railhorizon.analysis.report.tables.wording import counted
 from railhorizon.analysis.report.vega import library
+from railhorizon.sim.results.figure_names import SHARES, label
 
 _HOME = Path(__file__).parents[1]
 DECIMALS = 3
@@ -50,7 +50,7 @@ def amount(value: float | None, signed: bool = False, small: float = 10) -> str:
 
 def measured(value: float | None, measure: str, signed: bool = False) -> str:
     """Whole per cents would hide what a disruption does to a day's punctuality."""
-    return amount(value, signed, 100) if measure == "punctuality" else amount(value, signed)
+    return amount(value, signed, 100) if measure in SHARES else amount(value, signed)
 
 
 def setting(value: object) -> str:

@@ -10,11 +10,11 @@ from railhorizon.analysis.report.pages.rendering import packed, render
 from railhorizon.analysis.report.tables.comparison import differing_trains, differing_trips, settings_of
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.loads import REALISED, standing_table
-from railhorizon.analysis.report.tables.measures import grouped
 from railhorizon.analysis.report.tables.ranking import ranked_days
 from railhorizon.analysis.report.tables.story import events_in_words
 from railhorizon.analysis.report.tables.undisrupted import realised_measures
 from railhorizon.scenarios.errors import InputError
+from railhorizon.sim.results.figure_names import grouped
 
 MAX_RESULTS = 6  # as many as there are kinds of line to tell them apart
 _OF_THE_SOLVER = ["objective", "solve_seconds"]

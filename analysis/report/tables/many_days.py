@@ -7,11 +7,11 @@ from functools import cached_property
 import pandas as pd
 
 from railhorizon.analysis.report.tables.crowded_sections import CrowdedSections
-from railhorizon.analysis.report.tables.measures import MEASURES, OF_JOURNEYS, OF_THE_OBJECTIVE
 from railhorizon.analysis.results.replay import CONFIDENCE, Replay
 from railhorizon.analysis.results.statistics import LEVEL_BOUNDS, differences, levels
 from railhorizon.analysis.results.study import Study
 from railhorizon.scenarios.errors import InputError
+from railhorizon.sim.results.figure_names import MEASURES, OF_JOURNEYS, OF_THE_OBJECTIVE, SHARES
 
 OTHER_WEIGHTS = "The variants have different weights, so compare their hours and counts rather than their costs."
 _MAIN = "extra_cost", "regret", "trains_cancelled", "trains_curtailed", "punctuality", "passengers_newly_stranded"
@@ -103,8 +103,7 @@ class ManyDays:
     def runs(self) -> pd.DataFrame:
         """Those that were done. Punctuality is in per cent."""
         done = self.every_run[self.every_run["status"] == "done"]
-        if "punctuality" in done:
-            done = done.assign(punctuality=100 * done["punctuality"])
+        done = done.assign(**{name: 100 * done[name] for name in SHARES if name in done})
         return done[["day", "name", "variant", "status", *self.measures]].astype({"day": str})
 
     @cached_property

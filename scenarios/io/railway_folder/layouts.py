@@ -195,6 +195,7 @@ TRIPS = TableLayout(
             field="min_seconds",
             about="A late train can run the trip in this time, or else needs the planned time.",
         ),
+        Column("number", TEXT, "nothing", about="People call the train by this number. Without it, they see its id."),
         Column("part_of", NAME, "nothing"),
         Column("via_arrivals", joined_times("departure", "arrival"), "nothing"),
     ),

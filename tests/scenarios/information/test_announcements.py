@@ -120,7 +120,7 @@ def test_a_stations_name_in_place_of_its_id_gets_the_id():
 @pytest.mark.parametrize(
     ("kind", "event", "message"),
     [
-        ("blockage", BLOCKAGE.replace('"B"', '"b"'), "between: the railway has no station 'b'; did you mean 'B'?"),
+        ("blockage", BLOCKAGE.replace('"B"', '"Q"'), "between: the railway has no station 'Q'"),
         ("blockage", BLOCKAGE.replace("09:45", "900:00") + estimates(("08:00", "09:00")), "end: an estimate would"),
         ("closure", 'station = "Z", start = "08:00", end = "09:00"', "station: the railway has no station 'Z'"),
         ("cancellation", 'train = "e800"', "train: the railway has no train 'e800'; did you mean 'e0800'?"),

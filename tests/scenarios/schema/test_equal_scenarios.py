@@ -31,6 +31,7 @@ EVENTS = {
         OUTAGE | {"end": "08:30"},
         *(OUTAGE | {"duration": duration} for duration in DURATIONS),
         {"between": ["C", "D"], "tracks": 1, **SPAN},
+        {"between": ["A", "C"], "via": ["B"], **SPAN},
     ],
     "slowdown": [OUTAGE | {"minutes": 2.5, "duration": "model"}],
     "breakdown": [{"train": "e0830", **SPAN}],
@@ -51,6 +52,7 @@ EVENTS = {
     "composition": [{"trip": "e0800-A", "composition": "S+S"}],
     "turning": [{"station": "A"}, {"station": "D", **SPAN}],
     "maintenance": [{"unit": "S/01", "station": "A", "by": "10:00"}],
+    "spare": [{"station": "A", "unit_type": "S"}],
     "km_limit": [{"unit": "S/01", "km": 100}],
     "damage": [{"unit": "S/01"}, {"unit": "S/02", "at": "09:00", "until": "10:00"}],
 }

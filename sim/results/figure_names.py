@@ -1,8 +1,11 @@
-"""The figures of a summary, in words."""
+"""The figures of a summary in words, for the terminal and the reports alike."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from railhorizon.sim.results.money import CostUnit
+
+POINTS = CostUnit()
 COST = {
     "extra_cost": "Extra cost, points",
     "regret": "Regret, points",
@@ -13,6 +16,8 @@ TRAINS = {
     "trains_curtailed": "Trains cut short",
     "trains_late": "Trains late",
     "punctuality": "Punctuality, %",
+    "terminus_punctuality": "Punctuality at the terminus, %",
+    "affected_punctuality": "Punctuality of the lines and hours hit, %",
     "train_minutes_not_run": "Train minutes not run",
     "train_delay_minutes": "Train minutes late",
     "extra_trains": "Extra trains",
@@ -21,6 +26,7 @@ PASSENGERS = {
     "passengers_newly_stranded": "Passengers stranded",
     "passengers_left": "Passengers who gave up",
     "passengers_late": "Passengers late",
+    "passenger_punctuality": "Passenger punctuality, %",
     "passenger_late_hours": "Passenger hours late",
     "passenger_delay_hours": "Passenger delay, hours",
     "standing_hours": "Standing hours",
@@ -71,12 +77,31 @@ _LABELS |= {
 }
 # Without demand these are zero because nobody was followed, not because nobody was hit.
 OF_JOURNEYS = "passengers_newly_stranded", "passengers_left", "passenger_late_hours", "passenger_delay_hours"
-_ALWAYS_SHOWN = {*COST, "trains_cancelled", "trains_curtailed", "trains_late", "punctuality", "standing_hours"}
+SHARES = "punctuality", "terminus_punctuality", "affected_punctuality", "passenger_punctuality"  # shown in per cent
+_LOST_SERVICE = "trains_cancelled", "trains_curtailed", "trains_late"
+_ALWAYS_SHOWN = {*SHARES, *COST, *_LOST_SERVICE, "standing_hours"}
 _ALWAYS_SHOWN |= {"passengers_newly_stranded", "passengers_left", "different_compositions", "off_balances"}
 
 
-def label(measure: str) -> str:
+def label(measure: str, unit: CostUnit = POINTS) -> str:
+    if measure in COST:
+        return COST[measure].replace(POINTS.name, unit.name)
     return _LABELS.get(measure) or measure.replace("_", " ").capitalize()
+
+
+def scale(measure: str, unit: CostUnit = POINTS) -> float:
+    """From a figure as it is stored to the one that goes with its `label`."""
+    return 100.0 if measure in SHARES else unit.per_point if measure in COST else 1.0
+
+
+def undisrupted_figures(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """A day without events is the plan to the second, so its trains are punctual if they all run."""
+    planned = dict.fromkeys(_LOST_SERVICE, 0) | summary["planned"]
+    if "total_cost" in planned:
+        planned["extra_cost"] = 0.0
+    if not any(planned[name] for name in _LOST_SERVICE):
+        planned |= {name: 1.0 for name in SHARES if name in TRAINS and (name in summary or name == "punctuality")}
+    return dict(planned)
 
 
 def grouped(days: Sequence[Mapping[str, Any]]) -> dict[str, list[str]]:
