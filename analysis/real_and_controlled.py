@@ -1,4 +1,12 @@
-"""A day as it ran beside the same day under control, and how much of the difference the model's error could explain."""
+"""A day as it ran beside the same day under control, and how much of the difference the model's error could explain.
+
+`comparison.csv` has each `day`'s extra cost `as_run` and under `control`, their `difference`, whether the day was
+`asked` for, whether it is `ordinary`, and any `error`.
+
+Up to seven other days of the record are played both ways as well. An ordinary day has no standstill, and costs at most
+twice the median. The largest difference on those days stands for the model's own error, and includes whatever control
+gains on such a day.
+"""
 
 import datetime
 from collections.abc import Sequence

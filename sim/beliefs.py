@@ -1,4 +1,8 @@
-"""The timetable that passengers count on when they are told other ends than control is."""
+"""The timetable that passengers count on when they are told other ends than control is.
+
+They see the trains that really run until their next news. Beyond it, they expect the timetable that the holding
+threshold gives for their own ends. Control does not allow for that in its expected loads.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""Changes to the scenario of a day that is being played."""
+"""Changes to the scenario of a day that is being played.
+
+What has happened or been announced cannot change, so an outage keeps the ends that were told as estimates, and any
+`estimates` that are given come after those. Once control has been called at some second, nothing more can be added or
+revised for that second.
+"""
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral

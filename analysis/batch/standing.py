@@ -1,4 +1,17 @@
-"""Standing hours by section and hour: those of one day, and their mean over many."""
+"""Standing hours by section and hour: those of one day, and their mean over many.
+
+A variant's rows add up to its mean `standing_hours`, which leaves out `held_standing_hours`.
+
+- `variant`: This is the variant's label.
+- `from`, `to`, `from_name`, `to_name`: These are the section's stations in the direction of travel, by id and by name.
+  Stations that a train passes count too.
+- `hour`: This is the hour of the service day: 8 is from 08:00 to 09:00, and 24 follows midnight. A trip's standing
+  hours are shared by the time that it really spent in each section and hour.
+- `days`: The mean is over this many days, including those on which nobody stood there. A day counts even if only its
+  run with hindsight failed.
+- `mean`, `low`, `high`: These are the standing hours of a day and their interval, which is cut off at zero. Each
+  interval holds for its own row, so do not add them up.
+"""
 
 import math
 from collections import Counter, defaultdict

@@ -1,4 +1,14 @@
-"""The trips that the railway does not have: who may add them, what they stand for, and where they may run."""
+"""The trips that the railway does not have: who may add them, what they stand for, and where they may run.
+
+- Handling plans: Every trip that a plan adds is in `trips.csv` with its stations, and leaves no earlier than the plan
+  says. One that could not run is `blocked`. A plan that a later one replaced is not checked.
+- Added trips: Any other added trip is a part, `serves` planned trips, is `extra`, or is an empty run. It runs on track
+  that planned trains use, or that `sections.csv` measures.
+- Served trips: They follow each other in one train, and do not run otherwise. The trips in their place make one way
+  that shares an end with theirs. These do not leave early, and are `due` when the last served trip was.
+- Diversions: A diverted train takes a `[[diversion]]` that is open to its line, or the way that a handling plan orders
+  for it. A user's dispatcher may order any way.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence

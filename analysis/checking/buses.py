@@ -1,4 +1,8 @@
-"""The buses of rides.csv: how many control had out, and for how long they must be paid."""
+"""The buses of rides.csv: how many control had out, and for how long they must be paid.
+
+No more than `buses.available` of control's buses are out at once, each from its call until it sets off on its last run.
+`bus_hours` is at least the time from each bus's call, or from the start of a `[[bus]]`, to its last arrival.
+"""
 
 import re
 from collections import defaultdict

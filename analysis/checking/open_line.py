@@ -1,4 +1,25 @@
-"""Which trains may share the open line. Written apart from the simulator's own rules, so that it can fault them."""
+"""Which trains may share the open line. Written apart from the simulator's own rules, so that it can fault them.
+
+Where the summary's `open_line` is true, all the rules below hold. Where it is false, as after `reschedule` or with
+`capacity = false`, only the last two hold. A result without the key is held to none of them.
+
+- Order: With fewer than four tracks, trains leave a section in the order in which they entered it. A train that waits
+  outside a station is still on the section.
+- Headway: Within one `headway_minutes`, a section takes one train for each track in that direction, and at least one.
+  Passing trains count too.
+- Single track: No two opposing trains are on a section with one track at once. Between two such sections, trains cross
+  or overtake only at a station with a `crossover` and more than one track.
+- Closed tracks: The `tracks` of blockages add up. The rules above hold for what is left, between trains that both enter
+  during the blockage.
+- Passing a failed train: A train that breaks down on a section closes one track. Those behind it keep their order. A
+  train that enters later may wait behind them, or pass them all on a track that is left.
+- Station tracks: A train takes a track while it stands where it was to pass, and while it is broken down at a call.
+- Breakdowns: The units make no move until the breakdown ends, whatever train they are given, and still need the rest of
+  their running time. This applies to a train that is under way, or at a call between its first and its last.
+- Slowdowns: A trip's shortest running time grows by an equal share of the minutes for each slow section that it enters.
+
+Two trains that the plan has closer than these rules allow may do as planned, as long as the section has all its tracks.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator

@@ -1,4 +1,9 @@
-"""The measures of orders.csv, against what the trains did."""
+"""The measures of orders.csv, against what the trains did.
+
+Every trip that a measure added and that ran has a `done` row in `orders.csv`. A measure that is called done shows in
+the trips: an annulled or turned train does not go on, and a train that was stepped up does not take its planned units
+over.
+"""
 
 from collections.abc import Iterator
 

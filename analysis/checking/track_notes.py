@@ -1,4 +1,9 @@
-"""Where a railway's own plan does not fit its tracks. That is no fault, as a day may always do what was planned."""
+"""Where a railway's own plan does not fit its tracks. That is no fault, as a day may always do what was planned.
+
+Under `--json`, the conflicts are `plan_conflicts`. Each entry has a `rule`, the `stations` of the place, a `count` and
+an `example`. The rule is `overtaking` on fewer than four tracks, `opposing trains` on one track, or `no loop` where
+trains cross or overtake.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass

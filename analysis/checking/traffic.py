@@ -1,4 +1,25 @@
-"""How trains may move on a simulated day. Written apart from the simulator's own rules, so that it can fault them."""
+"""How trains may move on a simulated day. Written apart from the simulator's own rules, so that it can fault them.
+
+In a day as it ran, only the units and the summary are checked. A simulated day must keep the traffic rules below. A
+result of `reschedule` need not, and neither need one whose summary has `versions` but no `dispatching`. In those, no
+trip may leave while a section on its way has no track left. The share of the trains that a reduction lets through is
+not checked.
+
+- Running times: No trip is quicker than its `min_minutes`, and no added trip is quicker than the planned trains. A
+  stand at a passed station is not running time. `via_times` and `via_arrivals` lie in order within the trip, and
+  `via_times` are not before the railway's.
+- Stops: A stop lasts a minute and a reversal `turn_minutes`, or as long as the plan or a handling plan has it, if that
+  is less.
+- Closed sections: No train enters a section while blockages leave it no track, or while a station at its end is closed
+  with `passing = false`. A passing time that the result does not state is worked out from the distances, and may be 30
+  seconds off.
+- Delays: A delayed train leaves no earlier than announced.
+- Tracks and headways: The station's `tracks` and `headway_minutes` hold, unless the plan itself is tighter or
+  `capacity` is false.
+- Room: No trip carries more than its seats and standing room.
+- Parts: A trip with `part_of` is the beginning or the end of a blocked trip, with its share of the km and of the
+  running time.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator

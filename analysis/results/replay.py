@@ -1,4 +1,15 @@
-"""What a replay found."""
+"""What a replay found.
+
+- `days.csv`: It has a row for each day, with `rows_used`, `rows_skipped`, `unknown_trips`, the events of each kind, the
+  `status` and any `error`. Then come the numbers of the day's summary, and `cost`, which is the objective without
+  cancellations.
+- `log.csv`: It has every row of every day, with its `day`, `source`, `id`, `cause`, `start`, `end`, `status` (`used` or
+  `skipped`), `effect`, `where` and `reason`.
+- `levels.csv`: It has a row for each `measure`, with the `days` that were done, and their `mean` with its 95 % interval
+  from `low` to `high`.
+- `causes.csv`: It adds up the days' causes by `kind` and `place`, with the number of `days`, the dearest first.
+- `replay.json`: It records the `format` (1), the `log`, the `first` and `last` day, and what was `found` and `assumed`.
+"""
 
 from collections import Counter
 from collections.abc import Mapping

@@ -1,4 +1,17 @@
-"""What a study found."""
+"""What a study found.
+
+- `runs.csv`: It has a row for each `day` and `variant`, with the keys that are varied, the `status` (`done` or
+  `failed`) and any `error`. Then come the numbers of the run's summary, the regrets, and `cost`, which is the objective
+  without cancellations.
+- `differences.csv`: It has a row for each `variant`, `baseline` and `measure`. That gives the `days` on which both were
+  done, the `mean` and the `baseline_mean`, and their `difference` with its interval from `low` to `high`. The two means
+  have theirs in `mean_low`, `mean_high`, `baseline_low` and `baseline_high`.
+- `levels.csv`: It has a row for each `variant` and `measure`, with the `days` that were done, and their `mean` with its
+  interval from `low` to `high`.
+- `study.json`: It records the `format` (1), `name`, `mode`, `seed`, `settings`, `variants`, `baselines` and
+  `confidence`, and what was `assumed`.
+- `finished.jsonl`: The study keeps its finished runs here. The format of this file may change.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -27,7 +27,7 @@ ScenarioKeys = dict[str, Any]
 
 
 class Sample(Settings):
-    """`[sample]`: days with one outage each, at a random place and time."""
+    """Each of these days has one outage, at a random place and time."""
 
     days: int = Field(ge=1)
     """So many days are drawn. They also have everyday delays if the railway has a `lateness.csv`."""
@@ -68,7 +68,7 @@ class Sample(Settings):
 
 
 class History(Settings):
-    """`[history]`: the days of a log, or some of its blockages, each on a day of its own."""
+    """These are the days of a log, or some of its blockages, each on a day of its own."""
 
     log: str
     """This is a log, a table of operating records or a folder of snapshots, which is played as by `replay`."""

@@ -1,4 +1,14 @@
-"""Forecasts at every half hour of recorded days, beside what then happened."""
+"""Forecasts at every half hour of recorded days, beside what then happened.
+
+`forecasts.csv` has `date`, `made_at`, `train`, `station`, the `planned`, `forecast`, `actual` and `naive` arrival, and
+the `line`.
+
+`errors.csv` has, for each `group`, the number of `forecasts`, their mean `error_minutes` and `naive_error_minutes`, the
+`ratio` of the two, and the mean lateness as `forecast_minutes` and `actual_minutes`. The groups are `by` `all`, `day`,
+`horizon`, `line`, and the lateness that was `forecast` or `actual`.
+
+`validation.json` has `format` (1), `records`, `first`, `last`, and what was `assumed`.
+"""
 
 import datetime
 from collections.abc import Iterator, Mapping

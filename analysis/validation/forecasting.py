@@ -1,4 +1,11 @@
-"""Forecasts of lateness: the traffic is simulated from the real state, once with the times of each learnt day."""
+"""Forecasts of lateness: the traffic is simulated from the real state, once with the times of each learnt day.
+
+It uses the controller's own look-ahead, so delays are passed on through stops, turns, headways and tracks. That is done
+with the running and dwell times of each learnt day, and with those of a typical day, which pools each line's trains.
+With fewer than four learnt days, a punctual day is added. The forecast is the 40 % quantile of the outcomes, and a
+higher or lower one if the line has run worse or better than usual for two hours. A train does not wait for an incoming
+one that is 20 minutes too late. A missing time is taken as a gap in the records, and not as a train that stands still.
+"""
 
 import datetime
 from collections.abc import Iterator

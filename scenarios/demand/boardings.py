@@ -1,4 +1,9 @@
-"""Journeys from the passengers who were counted on and off each train."""
+"""Journeys from the passengers who were counted on and off each train.
+
+They are journeys without a change of train. Whoever is on board is taken to be as likely to get off as anyone else, and
+to have reached the platform in the five minutes before the train. Where more alight than are on board, the boardings
+are believed, and the import says so.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence

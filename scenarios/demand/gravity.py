@@ -1,4 +1,9 @@
-"""A gravity model: synthetic journeys between stations, by their sizes and the running times between them."""
+"""A gravity model: synthetic journeys between stations, by their sizes and the running times between them.
+
+Where demand is one total, it is shared among the pairs of stations that trains join, at most the 20,000 busiest. A
+station's size is its number of arrivals and departures to the power 1.5, and its passengers choose among the others by
+size and running time. Unless there is a profile, the journeys keep to the hours in which the stations have trains.
+"""
 
 import numpy as np
 

@@ -1,4 +1,12 @@
-"""Which end of a journey is the workplace: jobs gather at busy and central stations far more than homes do."""
+"""Which end of a journey is the workplace: jobs gather at busy and central stations far more than homes do.
+
+1. A station's jobs for each home are taken as proportional to its trip ends to the power 1.5, divided by the square of
+   its mean running time to all trip ends.
+2. If that ratio is r times as high at a pair's destination as at its origin, the pair's leaning is (r-1) / (r+1).
+3. A period's `tide` is the share of its passengers who travel to work less the share who travel home. It is 0.9 until
+   09:00, 0 at 13:00 and -0.9 from 16:00. The heavier half of the day is scaled down, so that all who go out come back.
+4. The pair's share of the period is the profile's, times 1 + leaning x tide.
+"""
 
 import numpy as np
 

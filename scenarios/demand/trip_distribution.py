@@ -1,4 +1,10 @@
-"""Journeys between stations from their entries and exits, by a doubly constrained gravity model."""
+"""Journeys between stations from their entries and exits, by a doubly constrained gravity model.
+
+The journeys between two stations are proportional to the entries of the first, the exits of the second, and Tanner's
+deterrence function t exp(-t / T) of the shortest running time t. T is two thirds of the mean running time from any
+entry to any exit, so it grows with the railway. Furness's method (iterative proportional fitting) then scales the
+journeys until every station has its entries and its exits.
+"""
 
 import numpy as np
 

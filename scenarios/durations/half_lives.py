@@ -1,4 +1,20 @@
-"""How fast to forget old rows, chosen by rolling-origin validation within the logs themselves."""
+"""How fast to forget old rows, chosen by rolling-origin validation within the logs themselves.
+
+A half-life is the number of days after which a row counts half. The fit has two.
+
+- The curves give old rows less weight, which follows a change in a single cause.
+- The correction compares the recent endings of all causes with those that the curves expect, and multiplies every
+  curve's rates by the ratio. It does so for each band of age, smoothed over the neighbouring bands. Because all causes
+  share it, a few months of rows suffice.
+
+The validation goes back to as many as 24 days, 30 days apart, fits on what was known on each, and foretells the next 91
+days. Each half-life may be 45, 90, 180, 365 or 730 days, or none, which means equal weights for the curves and leaves
+the correction out. The pair with the lowest pinball loss wins, and the command prints it. The default model has 730
+days for the curves and 180 days for the correction.
+
+With `--weighting equal`, or `weighting="equal"` in Python, all rows count alike and there is no correction. A log that
+spans less than about nine months is too short for validation, and is always fitted that way.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,12 @@
-"""The rate at which disruptions end: constant in each band of ages, and leaning on a wider pool's."""
+"""The rate at which disruptions end: constant in each band of ages, and leaning on a wider pool's.
+
+- Each band is 1.41 times as long as the one before. In each band a cause borrows the weight of five rows from its
+  `cause_group`, and a group from all causes, so that old ages with few rows stay sensible.
+- A cause with fewer than 30 rows takes its group's curve, or without a group of that size the curve of all causes.
+- A row without an end is censored: it lasted at least until the log's last moment, but for no more than 24 hours,
+  because the archive also has rows whose end was simply never recorded.
+- Rows that repeat another or do not end after their start are left out, and counted in the log.
+"""
 
 import math
 from collections import Counter, defaultdict

@@ -1,4 +1,8 @@
-"""Fitted quantiles of a disruption's whole duration, from which those of its remainder follow."""
+"""Fitted quantiles of a disruption's whole duration, from which those of its remainder follow.
+
+The file is JSON: `format` (1), `credit`, `levels`, and `curves`, each with its `name`, `causes`, `rows` and the
+`minutes` of the whole duration at each level. The first curve serves the causes that no other lists.
+"""
 
 import json
 import math

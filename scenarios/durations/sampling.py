@@ -1,4 +1,8 @@
-"""From outages whose `duration` is left to chance to ordinary ones, with an `end` and `estimates`."""
+"""From outages whose `duration` is left to chance to ordinary ones, with an `end` and `estimates`.
+
+A drawn end is a whole number of minutes after the start. Each event has its own random stream, so changing `quantile`
+or a control setting leaves the draw alone.
+"""
 
 import math
 from collections.abc import Callable, Iterator

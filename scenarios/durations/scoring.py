@@ -1,4 +1,8 @@
-"""How well quantiles foretold the durations that came."""
+"""How well quantiles foretold the durations that came.
+
+The measure is the pinball loss. It rewards quantiles that are both right and narrow, and lower is better. It is taken
+on the logarithm of one plus the minutes still to go, so that a few disruptions of several weeks do not decide it.
+"""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

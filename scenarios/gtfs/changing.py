@@ -2,6 +2,20 @@
 
 Passengers have one time to change after each arrival. A row for particular departures can thus only move that time to
 the first departure that the feed allows.
+
+A row that names trips holds before one that names routes, and that before one that names only stops. A route stands for
+each of its trains.
+
+- Type 0 or empty: It is left out, because passengers may change anywhere.
+- Type 1: It becomes `timed`. If it names no trips or routes, every change at that station takes no time.
+- Type 2: It becomes `minimum`, with `min_transfer_time`.
+- Type 3: It becomes `forbidden`.
+- Type 4: It becomes `stay`. Where a train splits or combines, passengers stay aboard with the part that has the
+  shortest wait, and the other part is `timed`.
+- Type 5: It becomes `timed`, because passengers get off and board the same vehicle again.
+
+Where rows differ by platform, the station takes the middle time, unless a row names the station itself. A change that
+is forbidden only between some platforms stays possible.
 """
 
 from bisect import bisect_left

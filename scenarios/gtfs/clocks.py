@@ -1,4 +1,10 @@
-"""One clock for all trains: those of agencies in other time zones, and those that set out the day before."""
+"""One clock for all trains: those of agencies in other time zones, and those that set out the day before.
+
+If agencies have different time zones, all times are changed to the zone of most trains.
+
+A train of the day before runs on from its first call after 03:00. If its `trip_id` also runs on the day itself, it gets
+its date as a suffix, such as `night@2024-05-14`.
+"""
 
 import datetime
 from collections import Counter

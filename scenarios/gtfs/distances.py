@@ -1,4 +1,9 @@
-"""The length of every hop, from the best source that the feed has for it."""
+"""The length of every hop, from the best source that the feed has for it.
+
+A trip is measured along its shape. Failing that, `shape_dist_traveled` is used, in the unit (km, m, miles or feet) that
+makes the typical trip one to three times its straight line. Next come the straight line, and the running time at 60
+km/h. A length that needs over 600 km/h is passed over.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,8 @@
-"""Several ids for one station, with no parent to say so."""
+"""Several ids for one station, with no parent to say so.
+
+A stop belongs to its parent station, if it has one. Ids within 100 m, or 400 m under a like name, merge into the
+shortest id, unless a train's calls show them to be two stations.
+"""
 
 import re
 from collections import defaultdict

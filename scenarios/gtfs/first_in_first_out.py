@@ -2,6 +2,17 @@
 
 A turn is worth most if the train goes back where it came from as the same kind of train. It is worth less the longer
 the train stands idle, by the square. So trains leave in the order in which they came, and spare ones go to the yard.
+
+In order of preference, a train:
+
+- goes on round a loop within an hour, or straight on along its line within 5 minutes and without a new number.
+- goes back to where it came from, on its own line, after at most its running time, but one hour at least and two at
+  most.
+- goes to another place on its line, after at most 30 minutes.
+- goes back to where it came from on another line of its agency, with a like running time, after at most 30 minutes.
+
+A turn takes at least 5 minutes, or 3 for a tram or a metro. A layover of an eighth of the running time, up to 30
+minutes, is preferred.
 """
 
 from bisect import bisect_left

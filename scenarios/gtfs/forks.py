@@ -1,4 +1,8 @@
-"""Where a train splits or two combine, and which part is the front."""
+"""Where a train splits or two combine, and which part is the front.
+
+GTFS does not give the order, so the one is assumed in which neither part blocks the other. A third part at one station,
+or one that would make the train too long, uses the yard and is reported.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,14 @@
-"""The last step of an import refuses what no railway can be, and warns of what hardly any is."""
+"""The last step of an import refuses what no railway can be, and warns of what hardly any is.
+
+- If over half of the trains take no time, it is refused. From 5 % there is a warning.
+- If counted journeys exceed ten for each seat on every trip, it is refused. From five for each seat on every train
+  there is a warning.
+- If over 5 % of the trips would exceed 600 km/h, or the usual one is slower than 3 km/h, there is a warning.
+- If over a third of the trains repeat another's calls and times, as when several days are read as one, there is a
+  warning.
+- If the day has under a fifth of the trains of a usual day in the records, there is a warning.
+- If routes that are left out as buses look like trains, a warning names them for `--with-routes`.
+"""
 
 from collections import Counter
 from collections.abc import Sequence

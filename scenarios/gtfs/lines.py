@@ -1,4 +1,9 @@
-"""The line of each route. Feeds often have a route for each direction, day, stopping pattern or train."""
+"""The line of each route. Feeds often have a route for each direction, day, stopping pattern or train.
+
+A line takes its route's name, or the kind of train where routes are train numbers (`IC 2041`). Routes for one
+direction, day or stopping pattern (`Yellow-N`, `S1a`, `Limited 3`), and short workings that are named after their ends,
+join their main route. Extended route types give the `category`.
+"""
 
 import re
 from collections import Counter, defaultdict

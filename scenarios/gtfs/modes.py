@@ -1,4 +1,9 @@
-"""Each mode's own units: a tram does not run a train, even if they share a station."""
+"""Each mode's own units: a tram does not run a train, even if they share a station.
+
+Trains, metros, light rail and monorails never share units, unless a block or a link says so. A unit type serves the
+mode that its name or family names (`tram`, `LRV`, `metro`), and otherwise the trains. A mode without a type gets an
+assumed one.
+"""
 
 import re
 from collections import Counter

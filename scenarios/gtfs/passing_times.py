@@ -1,4 +1,9 @@
-"""The stops that a feed lists only to time a train that passes them."""
+"""The stops that a feed lists only to time a train that passes them.
+
+A stop where nobody may board or alight is taken to be passed if the train spends no time there and does not reverse. It
+joins `via`, its time goes into `via_times`, and the trips' numbers skip one. Any other stop stays a call, with
+`boarding` or `alighting` 0 where the feed bars it.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

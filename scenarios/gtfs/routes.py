@@ -1,4 +1,10 @@
-"""Which routes and services are imported."""
+"""Which routes and services are imported.
+
+The import leaves out and reports services that were not chosen, buses, services with one stop, with times that run
+backwards or with an unknown stop, routes without a train, and ids that refer to nothing. It knows a bus by its
+`route_type` or `trip_route_type`, or by a word such as `Bus`, `SEV` or `rail replacement` in its name. A date without
+service is refused with the dates that the feed has.
+"""
 
 import re
 from collections.abc import Collection, Iterable, Sequence

@@ -1,4 +1,9 @@
-"""The tracks of an imported railway's sections: the user's own, and an assumption for the others."""
+"""The tracks of an imported railway's sections: the user's own, and an assumption for the others.
+
+A section is assumed to have two tracks, or four where the source's own times show one train overtaking another on it.
+Both trains must have a stated time at both ends. Passing times that are inferred from distance do not count, because
+they would put four tracks into New York's two Hudson tubes.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

@@ -1,6 +1,10 @@
 """Trains that a feed lists more than once: under each ticket that is sold for them, or once for each portion.
 
 The longest listing stands. Another keeps only the trips that no listing before it makes at the same time.
+
+Two services are one train while they make the same trips within a few minutes under one number (`trip_short_name`).
+Without a common number, their times must be equal, and they must either be on one line and share a first or last trip,
+or be trains that run together for 15 minutes. Metro lines on parallel tracks therefore stay apart.
 """
 
 from collections import Counter, defaultdict

@@ -1,4 +1,8 @@
-"""One train that a feed lists in consecutive parts, as at a border or where its line changes."""
+"""One train that a feed lists in consecutive parts, as at a border or where its line changes.
+
+Parts that meet within 45 minutes under one number become one train with the first part's id, so that passengers stay on
+board. A return working under the same number stays a train of its own.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence, Set

@@ -1,4 +1,10 @@
-"""The walks that transfers.txt gives between different stations."""
+"""The walks that transfers.txt gives between different stations.
+
+A row of type 0, 1 or 2 between two stations becomes a walk in `links.csv`, with `always` 1. It is open after every
+train, whichever trips the row names. Passengers take the time to change before they walk, so the walk lasts
+`min_transfer_time` less that time, and at least a minute. Without `min_transfer_time`, it lasts 15 minutes for each km
+of straight line. There is no walk of over an hour, and none where type 3 forbids the change for all trains.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""What a logged disruption does to the trains, in the columns that a log and a severity table share."""
+"""What a logged disruption does to the trains, in the columns that a log and a severity table share.
+
+A row that closes more tracks than a section has is refused. A breakdown is skipped if the railway has no such train,
+and it counts only on the service day on which it began. In `log.csv`, the `reason` says how many tracks were out.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

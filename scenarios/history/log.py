@@ -1,4 +1,14 @@
-"""The rows of a disruption log: the Rijden de Treinen archive as it is published, or a plain table."""
+"""The rows of a disruption log: the Rijden de Treinen archive as it is published, or a plain table.
+
+- A row that overlaps another disruption is used beside it.
+- A row that repeats another's stations, times and cause is skipped.
+- A row that overlaps another with the same `id` and places is an update. The one that was `updated` last counts, or
+  else the last one that has an end.
+- A row that crosses midnight or lasts for days is used on every day that it touches, with its true age.
+- A row that ends on a date without a time is taken to include that day.
+- A row that has no end is taken to last to the end of the day on which it began.
+- A row that does not end after its start, hits no section, or misses the hours in which trains leave is skipped.
+"""
 
 import datetime
 from collections import defaultdict

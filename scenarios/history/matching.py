@@ -1,4 +1,22 @@
-"""Finds the trains and calls that GTFS Realtime updates name, by the static feed if there is one."""
+"""Finds the trains and calls that GTFS Realtime updates name, by the static feed if there is one.
+
+- An update with a `trip_id` means that train. For a frequency, it is the run nearest to `start_time`, within 15
+  minutes.
+- An update with a `trip_id` that the railway lacks means, with `--feed`, the train that has the same stations and
+  times, such as the one that the import kept of two duplicates.
+- An update with no `trip_id` means the one train with that `route_id`, `direction_id` and `start_time`. Without
+  `--feed`, the `route_id` must be the name of its line.
+- An update with a `start_date` means that service day. For a train that runs past midnight, it gives way to times that
+  fit the day before.
+- An update with no `start_date` means the day that its predicted times fit, or else the one on which the train leaves
+  within 12 hours of the snapshot.
+- An update with a `stop_id` means the call at that station, at whichever platform. On a loop, the `stop_sequence` tells
+  which call, or else the order and the times do.
+- An update with only a `stop_sequence` means that row of the feed's `stop_times.txt`. Without `--feed` it is taken to
+  count from 1, as it is where the `stop_id` is no station.
+
+Several updates of one train in a snapshot are read together, and the train runs if any of them says so.
+"""
 
 import re
 from collections import defaultdict

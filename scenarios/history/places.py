@@ -1,4 +1,9 @@
-"""From the stations and sections that a log names to stretches of the railway's track."""
+"""From the stations and sections that a log names to stretches of the railway's track.
+
+A row lists places, joined by `|`. `Gvc-Gd`, `Gvc to Gd` or `Gvc/Gd` is the shortest way between two stations, and
+`Gvc-Gd-Ut` goes on from there. Single stations give the sections among them, and one station alone gives all its
+sections. Use ids or names, in any letter case.
+"""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,9 @@
-"""What a logged disruption is assumed to have done to the trains, by its cause and its length."""
+"""What a logged disruption is assumed to have done to the trains, by its cause and its length.
+
+The first rule that fits decides, and a disruption that fits none does nothing. A `breakdown` fits only a row whose
+`train` the railway has, so the next rule decides for the others. A section with fewer tracks than a rule closes loses
+all of them.
+"""
 
 import math
 from collections.abc import Sequence

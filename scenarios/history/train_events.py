@@ -1,4 +1,19 @@
-"""The reports on one train become its delays, cancellations and skipped stops."""
+"""The reports on one train become its delays, cancellations and skipped stops.
+
+- A delay or a cancellation takes hold at the first call that the train has yet to leave, given the delays so far and
+  the late arrival of its units. Control hears of two waits before their snapshot, at the time when the train was to
+  leave: the wait for those units, and the one that makes a train on its last trip arrive late.
+- The last word on a call is the truth. A delay that a later snapshot lowers counts only up to the lower value, and a
+  cancellation or a skipped stop that is withdrawn does not happen. Control never hears such a false alarm. A train that
+  drops out of the feed, or whose entity is deleted, keeps what was said of it.
+- Times in milliseconds are converted. A time or a delay that is 12 hours or more off the plan is listed as impossible,
+  and the rest of the update is used.
+- A delay counts when it holds the train a minute longer than it would stand anyway. That step doubles until the day has
+  at most 1,000 delays.
+- Cancellations beyond 1,000 become handling plans. With over 1,000 skipped stops, the trains that skip a station one
+  after another share a closure, and any stops that still do not fit are listed as skipped.
+- A train that loses time between two calls arrives too early at the second, unless that is its last, and waits there.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise

@@ -1,4 +1,22 @@
-"""What each GTFS Realtime trip update says of a train, by the rules of the reference."""
+"""What each GTFS Realtime trip update says of a train, by the rules of the reference.
+
+- An update that predicts a `time` or a `delay` at a stop gives a delay of the departure there, and of the later ones up
+  to the next prediction or `NO_DATA`. A `time` wins over a `delay`, and a departure over an arrival.
+- An update that has an arrival or departure with neither `time` nor `delay` gives no delay there, because producers
+  leave out a 0.
+- An update that is about a station that the train was to pass gives a delay from the next call on. `SKIPPED` changes
+  nothing there.
+- An update that has a `delay` for the whole trip gives a delay of the departures up to the first stop that has its own.
+- An update that has the train reach its last stop later than it leaves the one before gives a wait at the stop before,
+  so that it arrives at that time.
+- An update that is `CANCELED` or `DELETED` gives a cancellation.
+- An update that has `SKIPPED` stops at the beginning or the end gives a cancellation of the trips before the first stop
+  that is served, and after the last.
+- An update that has `SKIPPED` stops in between gives a closure of those stations to that train, unless the same call is
+  served at another platform.
+- An update that is a `REPLACEMENT` gives the same as if the stops that it leaves out were `SKIPPED`. Its delays count
+  from its own `scheduled_time`.
+"""
 
 import datetime
 from collections.abc import Iterator

@@ -1,4 +1,15 @@
-"""Tracks, headways and shortest running times for a railway without any, assumed as a planner would."""
+"""Tracks, headways and shortest running times for a railway without any, assumed as a planner would.
+
+- Tracks: A station has a track for each neighbouring station, at least two, and never fewer than the timetable fills at
+  once. It has one more if it is a junction (three neighbours or more) or if trains start or end there.
+- Headway: It is 3 minutes, or 2 where most trains are on lines that are run like a metro: their median trip takes at
+  most 4 minutes, and the median time between their trains is at most 20.
+- Closer trains: Where over one train in twenty follows another more closely towards some neighbour, that gap is the
+  station's headway, rounded down to half a minute. It is at least 1 minute, because trains that leave together are
+  taken to be on parallel tracks.
+- Running times: Each trip's `min_minutes` is 7 % less than its planned time, to a tenth of a minute. Without such a
+  supplement, a delay on a tight timetable never dies out.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable

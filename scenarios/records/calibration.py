@@ -1,4 +1,9 @@
-"""What a railway learns from its recorded days: how late each trip ran, and how much time a late train regains."""
+"""What a railway learns from its recorded days: how late each trip ran, and how much time a late train regains.
+
+- `lateness.csv` keeps how late each trip left and arrived on each day, which gives its real running and dwell times.
+- `min_minutes` in `trips.csv` gets the margin of each trip. That is the mean time that late trains gained between the
+  two stations, beyond what a shorter stop gave them. Where few were late, it stays near the assumed 7 %.
+"""
 
 import datetime
 from dataclasses import replace

@@ -1,4 +1,8 @@
-"""The order of a train's calls, from rows in any order."""
+"""The order of a train's calls, from rows in any order.
+
+A `sequence` orders them, or else the planned times do. Calls in the same minute go as other trains link those stations,
+or else as in the file.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,10 @@
-"""Local times without a distance from UTC, on the nights when an hour is skipped or passes twice."""
+"""Local times without a distance from UTC, on the nights when an hour is skipped or passes twice.
+
+On a night when the clocks change, a service day keeps the clock of its noon, as in GTFS. A run or a disruption
+therefore lasts as long as it really did. This needs the time zone, or times with a distance from UTC. Where records do
+not say in which pass of a repeated hour a time lies, the shortest run and the least lateness are assumed, with a
+warning.
+"""
 
 import datetime
 from zoneinfo import ZoneInfo

@@ -1,4 +1,8 @@
-"""What became of each call, from all that its row says. Where that disagrees, an observed time goes before a mark."""
+"""What became of each call, from all that its row says. Where that disagrees, an observed time goes before a mark.
+
+- If a cancelled call has an actual time, it was made, unless its times repeat the plan or show no stop.
+- If an actual time and a delay disagree, the time counts.
+"""
 
 import numpy as np
 import pandas as pd

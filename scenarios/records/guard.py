@@ -1,4 +1,16 @@
-"""Warnings for records that could be read, but hardly describe what a railway did."""
+"""Warnings for records that could be read, but hardly describe what a railway did.
+
+- If no train is late while an unused column looks like lateness, or only an unused column speaks of cancellations, a
+  warning names the column.
+- If nearly all actual times are an hour or more off in one direction, as in another time zone, there is a warning.
+- If a train in records zigzags between lines, or takes over 3 hours and 20 times the usual trip between two calls, a
+  warning names the train.
+- If one `station` has several codes under `station_code` or `station_id`, a warning names the station.
+- If records are read as one day, while an unused column such as `day_type` has several values, a warning names the
+  column.
+- If most recorded calls are not the railway's, most actual times are implausible, or no row or update concerns the
+  railway, there is a warning.
+"""
 
 import re
 from collections.abc import Iterator

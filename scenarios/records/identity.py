@@ -1,4 +1,12 @@
-"""Which rows are one train, and which spellings are one station."""
+"""Which rows are one train, and which spellings are one station.
+
+- If several operators use one number, each train gets its operator's name in front, as in `North 101`.
+- If a number ends and starts again elsewhere, the later train is `101 (2)`.
+- If the trains' ids change daily, a train is the one that has the same calls and planned times, or else the same start
+  and destination.
+- If names of stations differ only in case, accents or punctuation, they are one station, unless they are short codes or
+  a train calls at both.
+"""
 
 from collections import Counter, defaultdict
 

@@ -1,6 +1,9 @@
 """Records often lack a train's arrival at its terminus, so that trains start where none ends.
 
 Without those runs, units would flow out of the terminus all day, and each departure would need a unit of its own.
+
+So units are sent on to such a terminus from the stations where more trains end than start. They go as empty runs, by
+the way and in the time of a train in the other direction.
 """
 
 from collections import Counter

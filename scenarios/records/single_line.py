@@ -1,4 +1,8 @@
-"""Finds where recorded trains took turns on one track of a double line."""
+"""Finds where recorded trains took turns on one track of a double line.
+
+On a double track between two calls, three or more trains wait at both ends, and each leaves just after an opposing one
+has come. Trains do meet there at other times.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

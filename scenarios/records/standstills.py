@@ -1,4 +1,11 @@
-"""Finds the stretches of line on which recorded trains stood still or were cancelled, one after another."""
+"""Finds the stretches of line on which recorded trains stood still or were cancelled, one after another.
+
+At least three trains in a row on a section are cancelled or 20 minutes late, and none passes for 20 minutes. Adjoining
+sections are joined. If trains were held, it lies between the places where they lost their time. It is cut to the
+largest stretch and time in which no recorded train moved.
+
+It is played as a blockage, whose end control has to estimate. A train that stood within it to its end has a breakdown.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,10 @@
-"""Where recorded trains lost time, and whether by themselves or through another train."""
+"""Where recorded trains lost time, and whether by themselves or through another train.
+
+Times that jump back and forth by rounding are first evened out. Arrivals count ten times as much as departures in that,
+because records often time a departure some way beyond the platform. A loss is a knock-on delay if the train then
+follows a late one within the headway and a minute. A late incoming train gives no loss, because the simulation passes
+that on by itself.
+"""
 
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping

@@ -17,7 +17,7 @@ NeighbourhoodName = Literal["two-opt", "composition-model", "adjusted-path", "co
 
 
 class Control(Settings):
-    """When control decides, how far it looks, and how hard it tries."""
+    """These keys say when control decides, how far it looks, and how hard it tries."""
 
     solver: SolverName = "exact"
     """This solver chooses the units."""

@@ -21,7 +21,7 @@ LATEST_YEARS: ShippedYears = "2021-2023"
 
 
 class Duration(Settings):
-    """An outage's `duration`: the fitted model for its cause, or a stated distribution."""
+    """An outage's `duration` is the fitted model for its cause, or a table that states a distribution."""
 
     distribution: Literal["model", "uniform", "exponential", "lognormal"]
     """`model` is the fitted model for the outage's `cause`. `duration = "model"` is short for it."""
@@ -66,7 +66,7 @@ class Duration(Settings):
 
 
 class Estimating(Settings):
-    """The `[durations]` table: how the ends of outages with a `duration` are estimated."""
+    """These keys say how the ends of outages with a `duration` are estimated."""
 
     file: str = ""
     """A model from `durations fit` takes the place of the shipped one. Its path is relative to the scenario file."""

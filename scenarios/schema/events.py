@@ -37,6 +37,8 @@ def expect_order(early: str, first: int | None, late: str, second: int | None, *
 
 
 class Event(Settings):
+    """These keys are common to the tables that say so."""
+
     known_at: Clock | None = None
     """Control and the passengers hear of it at this time, which may be before it starts. Left out, they hear of it when
     it starts."""
@@ -85,15 +87,15 @@ Estimates = Annotated[
 
 
 class Outage(Event):
-    """Infrastructure or a train that is out of use, for a time that may be misjudged."""
+    """An outage puts infrastructure or a train out of use, for a time that may be misjudged."""
 
     start: Clock
     """The outage really begins at this time."""
     end: OpenEnd = UNSTATED
     """It really lasts up to, but not including, this time. Left out, the end is drawn from `duration`."""
     estimates: Estimates = ()
-    """These ends are announced, in order, each as `{ at = "08:00", until = "09:00" }`. Without them, the true end is
-    told at once. With `"unknown"`, no end is announced."""
+    """These ends are announced, in order. Without them, the true end is told at once. With `"unknown"`, no end is
+    announced."""
     passenger_estimates: Estimates | None = None
     """The passengers are told these instead. It may be `"unknown"` too, and `[]` tells them the true end."""
     duration: Duration | None = None
@@ -146,7 +148,7 @@ class TrackOutage(Outage):
 
 
 class Blockage(TrackOutage):
-    """No train enters the track between two stations; or it loses some of its `tracks`."""
+    """No train enters the track between two stations, or the line loses some of its `tracks`. Blockages add up."""
 
     tracks: int | None = Field(None, ge=1, le=100)
     """Only this many tracks of each section are closed. Left out, all of them are."""
@@ -243,7 +245,7 @@ class TimeLoss(Settings):
 
 
 class Defect(Event):
-    """A unit fails: the one with this name, or the one at `position` (1 is the front) of `train` at that time."""
+    """A unit fails, but its train can still move."""
 
     unit: Name | None = None
     """The unit is named as in a result's `trips.csv`, such as `"ICM-3/07"`."""
@@ -275,7 +277,7 @@ class Defect(Event):
 
 
 class Crowd(Event):
-    """Extra passengers, who reach `origin` evenly from `start` to `end`."""
+    """Extra passengers reach `origin` evenly from `start` to `end`."""
 
     known_at: ClockOrNever | None = None
     """A crowd may also become known later than `start`, or `"never"`."""
@@ -322,7 +324,7 @@ class Crowd(Event):
 
 
 class Buses(Settings):
-    """The `[buses]` table: what control may call out, and what holds for a bus unless its service says otherwise."""
+    """Control may call out these buses. Their size and speed also hold for a `[[bus]]` that states none."""
 
     available: int = Field(0, ge=0, le=1000)
     """Control may have so many buses out at once."""
@@ -335,7 +337,7 @@ class Buses(Settings):
 
 
 class Bus(Event):
-    """A replacement service, which calls at these stations in both directions."""
+    """A replacement service calls at these stations in both directions."""
 
     stations: tuple[Name, ...] = Field(min_length=2, max_length=100)
     """The buses run to and fro, and call at these stations."""
@@ -404,7 +406,7 @@ class NewTransition(Settings):
 
 
 class Handling(Event):
-    """The user's own changes to the timetable. A later plan for the same blockage replaces an earlier one."""
+    """A handling plan changes the timetable. A later plan for the same blockage replaces an earlier one."""
 
     blockage: int | None = Field(None, ge=1)
     """It handles the blockage with this number, counted from 1, and takes effect when that becomes known. It must keep
@@ -412,11 +414,10 @@ class Handling(Event):
     removed: tuple[Name, ...] = ()
     """These trips do not run."""
     trips: tuple[AddedTrip, ...] = ()
-    """These trips are added under new ids. Each has the required columns of `trips.csv`, and may have `passengers`,
-    `first_passengers`, `max_length_m`, `empty` and a list `via`."""
+    """These trips are added under new ids. Their keys mean the same as the columns of `trips.csv`."""
     transitions: tuple[NewTransition, ...] = ()
-    """Each has `arriving`, `departing`, `reverses` and optionally `shunting`, and replaces the transitions that its two
-    trips had. A trip that is left without one starts from, or ends in, the station's inventory."""
+    """These replace the transitions that their trips had. A trip that is left without one starts from, or ends in, the
+    station's inventory."""
     measures: tuple[Measure, ...] = ()
     """These measures are ordered, such as a diversion or an extra train."""
 

@@ -11,7 +11,7 @@ from railhorizon.scenarios.schema.settings import UNSTATED, Name, Settings
 
 
 class Shunting(Event):
-    """About the trains that stand at a station, between two trips, at any moment from `start` up to `end`."""
+    """This instruction is for the trains that stand at a station between two trips, at any moment of its time."""
 
     station: Name
     """The instruction holds at this station."""

@@ -12,7 +12,7 @@ MEASURES: tuple[MeasureName, ...] = get_args(MeasureName)
 
 
 class Measure(Settings):
-    """One order. Each kind of `measure` takes only some of the other keys."""
+    """A measure is one order. Each kind of `measure` takes only some of the other keys."""
 
     measure: MeasureName
     """This is the kind of measure."""

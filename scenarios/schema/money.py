@@ -19,8 +19,10 @@ def amount_and_currency(text: str) -> tuple[float, str]:
 
 
 class Money(Settings):
+    """Costs are shown in money at this rate. The stored tables keep their points."""
+
     passenger_hour: str | None = None
-    """What an hour of a passenger's lateness is worth, such as "12.50 EUR". Every cost is then shown in that money."""
+    """An hour of a passenger's lateness is worth this much, such as `"12.50 EUR"`."""
 
     @field_validator("passenger_hour", mode="before")
     @classmethod

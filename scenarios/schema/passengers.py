@@ -10,6 +10,8 @@ _DAY = 1440  # minutes
 
 
 class Behaviour(Settings):
+    """These keys say how passengers choose their way, and what control expects of them."""
+
     choice: Literal["van-veen", "logit"] = "van-veen"
     """With `logit`, a group is spread over all its journeys by their costs."""
     transfer_minutes: float = Field(4, gt=0, le=_DAY)

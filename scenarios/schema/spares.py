@@ -15,14 +15,14 @@ from railhorizon.scenarios.schema.settings import Name, Settings
 
 
 class Spare(Settings):
-    """Units that stand ready in the morning, beyond the railway's inventory and count."""
+    """These units stand ready in the morning, beyond the railway's inventory and count."""
 
     station: Name
-    """The yard at which they stand."""
+    """They stand at this yard."""
     unit_type: Name
-    """One of the railway's types."""
+    """They are of this one of the railway's types."""
     units: int = Field(1, ge=1, le=1000)
-    """How many there are."""
+    """There are so many."""
 
 
 def _expect_possible(railway: Railway, spares: tuple[Spare, ...], source: str) -> None:

@@ -4,6 +4,8 @@ from railhorizon.scenarios.schema.settings import Settings
 
 
 class Traffic(Settings):
+    """These keys say how trains share the track."""
+
     capacity: bool = True
     """With `false`, station tracks, headways, order and single track are ignored, and closed tracks count as a
     reduction to the share that is left."""

@@ -114,7 +114,7 @@ _AGAINST_A_PLAN = ("new_shunting", "swapped_shunting", "changed_shunting", "drop
 
 
 class Weights(Settings):
-    """A preset, and the terms that differ from it."""
+    """It names a `preset`, and gives the weight of any term that is to differ from it."""
 
     preset: Literal["van-veen", "nielsen", "haahr", "hoogervorst"] = "van-veen"
     """This chooses a paper's weights for the objective. The total cost keeps its own."""

@@ -1,4 +1,10 @@
-"""Which units ran the recorded trains. The records do not say, so each train keeps its planned composition."""
+"""Which units ran the recorded trains. The records do not say, so each train keeps its planned composition.
+
+Each planned turn is kept if the times allow it. A train that ended short turns into one that started there within an
+hour. A train that ran is never cancelled: where the plan's units cannot explain the day, the result's `railway/` has
+more, and `check` counts those too. Passengers hear how a train will run at most half an hour before it is due to start.
+A train that the railway lacks is listed in `log.csv` and left out.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping

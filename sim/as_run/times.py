@@ -1,4 +1,13 @@
-"""The trips that ran, at their recorded times, with the gaps in the records filled."""
+"""The trips that ran, at their recorded times, with the gaps in the records filled.
+
+`times_from` says where each trip's times come from.
+
+- `records`: Both times of the trip are recorded, or it is recorded as cancelled.
+- `filled`: A time is missing. Lateness changes evenly between known times, and stays the same beyond them. A train that
+  lost 20 minutes or more in a gap waited where it was last seen.
+- `assumed`: Nothing is known of the train, so it runs as planned. If nothing shows a train beyond a standstill, it is
+  taken not to have passed.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

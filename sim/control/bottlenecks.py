@@ -1,4 +1,18 @@
-"""Orders worth trying where some trains can pass but not all: on a line with one track left, or in a reduction."""
+"""Orders worth trying where some trains can pass but not all: on a line with one track left, or in a reduction.
+
+With one track left, each rule deals with the trains that do not fit in its own way.
+
+- `best`: Control weighs holding all trains, turning those that would wait over 15 or over 40 minutes for their turn,
+  and turning as many as if the line were closed. It then searches on from the cheapest.
+- `threshold`, `turn`: The first train that would wait too long for its turn is turned, and so on until none would. The
+  limit is `longest_hold_minutes`, or 20 minutes under `turn`.
+- `hold`: Every train waits for its turn.
+
+Under `dispatching = "best"`, control chooses which trains pass, within the same share at every moment. It weighs
+letting through the fullest lines, the fullest trains, the first that fit, and none at all. For the other trains the
+section is closed, so each is held, turned or cancelled. A train that left before the reduction began passes. With a
+user's dispatcher, the fixed rule holds, and the dispatcher is not asked about these trains.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence

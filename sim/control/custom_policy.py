@@ -1,4 +1,13 @@
-"""A user's own policy: it is shown the problem of the whole day, and poses the one that is to be solved."""
+"""A user's own policy: it is shown the problem of the whole day, and poses the one that is to be solved.
+
+A refusal names the rule that the answer breaks.
+
+- a policy poses a problem: It returns a `Problem`.
+- the facts stay as they are: It changes only `loads`, `weights`, `window_end` and `balance_share`.
+- every load and weight is given: Their keys stay the same.
+- no negative amounts: Loads and weights are 0 or more, and `balance_share` is from 0 to 1.
+- no train without orders: The window reaches the next decision, `period_minutes` later.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace

@@ -1,4 +1,25 @@
-"""The built-in dispatcher: a local search for the orders and measures with the lowest expected cost."""
+"""The built-in dispatcher: a local search for the orders and measures with the lowest expected cost.
+
+The search first tries thresholds of 30, 0, no limit, 15, 45 and 60 minutes on all the trains together. Once a shorter
+one has beaten 30 minutes, the longer ones are left to the end. It then changes the best orders for one train and the
+facing train of its line at a time, and for single trains. Then come the measures, and last it tries to cancel the
+trains that would turn.
+
+The search stops after `dispatch_options` (12) different orders, so that a run repeats exactly. The few options for one
+track left or for a reduction come first, and do not count towards that number. Outages that share no line are searched
+apart, each with its own options, and only when they have news. More than three outages that do share lines get fewer
+options for each decision, since each of them brings decisions of its own. `time_limit` bounds the whole decision, and
+the search may use half of it.
+
+- Proposals take their turn by a rough guess at their gain. One is taken if it saves at least 200 points and 0.3 % of
+  the expected cost, because a smaller saving may be the rehearsal's error. The next ones are then proposed from the
+  changed day.
+- In one decision, as many proposals of a kind may fail as a sixth of `dispatch_options`. For buses it is a third, and
+  for diversions a half.
+- An extra train sets out only once its line has opened, so that it can be taken back if the estimate is too short.
+- A measure that has not begun is weighed again when there is news about its line, and may be taken back. Buses stay
+  until their line opens.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,12 @@
-"""Several equally likely futures, as chances on the trips of the announced timetable."""
+"""Several equally likely futures, as chances on the trips of the announced timetable.
+
+`hedge` takes `hedge_ends` equally likely ends from the duration model, given the outage's cause and age, and works out
+the timetable and the loads under each. It then chooses the compositions with the lowest expected cost, where a trip
+that is put back counts for the units that would run it. If one of the ends would then leave a train without units, the
+trains before it are chosen so that it does not. Only the trains that leave before the next decision are committed; the
+rest is decided again. This is one schedule for all ends, not a stochastic program with recourse. Outages that overlap
+are taken to end at the same quantile, and the announced end is never taken as certain.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

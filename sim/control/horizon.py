@@ -1,4 +1,10 @@
-"""The record of control's decisions, and the end of the window over which it looks."""
+"""The record of control's decisions, and the end of the window over which it looks.
+
+The policy `window` cannot see the night's off-balances. In their place it counts how far the inventories at its end are
+from the plan's at that time. Their weight rises along a logistic curve from none at `balance_from` to the full
+off-balance weight at `balance_full`. Nielsen et al. (2012) give no steepness; ours passes 5 % at a quarter of the way.
+A window that reaches the last arrival sees the real night, and takes the full weight.
+"""
 
 from dataclasses import dataclass
 from math import tanh

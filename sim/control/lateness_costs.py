@@ -1,4 +1,8 @@
-"""What lateness costs, for control's choice of who goes first on single track."""
+"""What lateness costs, for control's choice of who goes first on single track.
+
+It is priced as in the total cost, by each train's worst delay and by the passengers who usually leave the train at each
+station. Without `demand.csv`, those are the fall in the train's forecast load. Missed connections do not count.
+"""
 
 from collections.abc import Mapping
 from functools import lru_cache, partial

@@ -1,4 +1,7 @@
-"""What the built-in dispatcher does when the solver, which sees the whole day, finds no units for a train."""
+"""What the built-in dispatcher does when the solver, which sees the whole day, finds no units for a train.
+
+It takes back the measures that spend units, and offers the solver empty runs.
+"""
 
 from railhorizon.scenarios.arrays import NONE, marked
 from railhorizon.sim.control.measure_book import MeasureBook, OrderedMeasure

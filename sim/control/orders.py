@@ -2,6 +2,10 @@
 
 The solver's times assume that every trip runs with the units that were last intended. Trains are not held to them:
 one that need not wait after all leaves as soon as the traffic lets it.
+
+They are held to the solver's times only where a rule depends on those (instructions, yard capacity, named units and
+delay management), in the papers' setting, or if some train would otherwise be over ten minutes later than the solver
+assumed. Passengers are told the times that the orders will bring about.
 """
 
 import numpy as np

@@ -1,4 +1,13 @@
-"""Ways in which the day may go on, as later announcements would shape it."""
+"""Ways in which the day may go on, as later announcements would shape it.
+
+With `dispatch_ends = 3` or more, each option is weighed over that many equally likely ends, in two stages. The orders
+are the same for all ends, until the line opens early or the estimate runs out. Each end then gets its own repair, in
+which the threshold decides on that end. The option with the lowest mean cost is taken.
+
+The ends follow the fitted durations for the outage's cause and age. They are stretched so that the announced end is
+their `durations.quantile`, because an announcement says more about this outage than its cause does. Outages that
+overlap end at the same quantile.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,15 @@
-"""A dispatcher's answer, and the rules that it must keep."""
+"""A dispatcher's answer, and the rules that it must keep.
+
+A refusal names its rule.
+
+- one action for each train: The answer is a mapping, and leaves no train out.
+- only trains at a closed section: It names no other train.
+- no train enters a closed section: Each order is `hold`, `turn` or `cancel`.
+- too late to cancel: A train that is on its way to the section, or was to turn there, can only be held or turned.
+- measures are a list: A `Response` has a list of `Measure`.
+- a measure must be possible: The railway allows it, and its trips have not left.
+- measures must go together: No two change the same trip, and they take no more buses than are available.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

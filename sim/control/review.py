@@ -1,4 +1,9 @@
-"""What has changed since control last searched, and so which orders and measures need a fresh look."""
+"""What has changed since control last searched, and so which orders and measures need a fresh look.
+
+Whenever a line closes or opens, or its expected end changes or passes, `best` gives a new order to every train that
+would meet a closed section. It does so on other news too, if a further train meets the section or the orders are
+`redispatch_minutes` (30) old. A user's dispatcher is asked at all news.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

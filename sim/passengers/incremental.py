@@ -2,6 +2,16 @@
 
 The first option is run in full. Of a later one, only the passengers who fare otherwise than in the most similar earlier
 option are run: once in that reference, to take them out of its ledger, and once in their own option, among the others.
+
+An option that reaches more than 22 % of the demand's streams is run in full, which is then quicker. With several
+announcements, everybody is run up to the last of them, and those who are under way then are all reached.
+
+A rehearsal can differ from a scan of everybody in two ways. Neither touches the loads that the solver gets, or any
+realised figure.
+
+- Passengers who are all late, or all early, are given their mean lateness if it is within a factor 4.
+- An option is not run again for another full trip if few passengers wrongly keep their place in it: at most one for
+  each 2,000 hours of lateness.
 """
 
 from dataclasses import replace

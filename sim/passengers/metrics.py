@@ -1,4 +1,30 @@
-"""What the passengers went through, in total and for each trip, line, station and hour."""
+"""What the passengers went through, in total and for each trip, line, station and hour.
+
+- `standing_hours` counts the load beyond the seats x the trip's hours. It is booked at the trip's departure.
+- `held_standing_hours` counts those who stay aboard without a seat x the time by which their stop was longer than
+  planned. It is booked at the departure after the stop.
+- `longest_stand_minutes` counts the longest that somebody has stood on one train, on the move; a free seat goes to
+  whoever has stood longest. It is booked at the departure of the trip by whose end it is reached.
+- `denied_boardings` counts refusals: the load that a full train left behind, so somebody who misses two trains counts
+  twice. It is booked at the departure.
+- `passengers_denied` counts those whom a full train, bus or link left behind, once each. It is booked at the first
+  departure that refused them.
+- `passengers_by_link` counts the rides on links that are not `always` open, other than walks. It is booked at the
+  departure.
+- `passengers_left` counts those who gave up. It is booked at the departure that they meant to take.
+- `passengers_arrived` counts those who reached their destination. It is booked at the arrival.
+- `passengers_late` counts those of them who were five minutes late or more. It is booked at the arrival.
+- `passenger_late_hours` counts how much later they arrived than by their planned journey, up to four hours each. It is
+  booked at the arrival.
+- `passenger_early_hours` counts the time gained by those who arrived sooner, for example by catching a late train. It
+  is booked at the arrival.
+- `passenger_net_delay_hours` counts all lateness, without the limit, less the time gained. It is booked at the arrival.
+- `passengers_stranded` counts those who have no way left, also if the plan never had one for them. It is booked at the
+  station where they end the day, and on the trip that failed them or else the hour of their group.
+- `passengers_newly_stranded` counts those of them whom the day without events does not strand. It is booked likewise.
+- `passenger_delay_hours` counts the late hours, plus two hours for each who gave up and five for each who was newly
+  stranded. It is booked as its parts are.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,4 +1,11 @@
-"""Passengers whom a full train leaves behind. They see the queue, and choose by the wait that they can expect."""
+"""Passengers whom a full train leaves behind. They see the queue, and choose by the wait that they can expect.
+
+If they are more than the train took in, or than half its room if that is more, they expect to miss further trains: half
+as many as it takes to clear the rest of the queue. So many then take another departure that goes their way, such as a
+slower train, a bus or a link, that queueing is no worse for the others. If the wait that remains reaches
+`delay_tolerance_minutes`, the share `delay_leave_fraction` gives up at once, even in mid-journey. Each is asked once in
+a queue.
+"""
 
 import numpy as np
 

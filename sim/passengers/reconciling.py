@@ -1,4 +1,16 @@
-"""From the demand's passengers on a trip, its flow, to its load: the forecast, changed as the flow has changed."""
+"""From the demand's passengers on a trip, its flow, to its load: the forecast, changed as the flow has changed.
+
+An undisrupted day with room for all gives the forecast exactly.
+
+- If the flow falls, the load falls in proportion.
+- If the flow rises, the load rises in proportion, but the trip's ratio of forecast to flow is held within a factor 2 of
+  the whole railway's.
+- If the flow was below 1, or the trip is new, the load changes by the railway's ratio for each passenger.
+
+Van Veen (2021) applies the flow's percentage change to the forecast. The bound on a rise and the rule for a flow near
+zero are ours: without them a trip with a flow of 2 and a forecast of 80 would get 4,000 more for 100 diverted
+passengers.
+"""
 
 import numpy as np
 

@@ -1,4 +1,15 @@
-"""Walks, metros and buses, as further trips in the passengers' network. They use neither track nor units."""
+"""Walks, metros and buses, as further trips in the passengers' network. They use neither track nor units.
+
+- A change to or from a bus or a metro takes the usual time and penalty. A `walk` has neither at its end, but its
+  minutes count twice in the choice. People set out on foot after each planned train, in time for each planned train,
+  and every five minutes in between.
+- A link with `always` is part of the day without events. Any other link opens with the first announcement, and only for
+  a journey that has failed. That is so where the trains from its station offer a worse way than was planned, and for
+  anybody who has been refused by a long queue, expects to be five minutes late, or has lost the last way. It is open to
+  everybody for 20 minutes before and after a diverted train calls there, off its route.
+- The buses of a service are spread evenly over the round trip, so half of them start at each end. They stop for a
+  minute and turn in five.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass

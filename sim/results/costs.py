@@ -1,4 +1,10 @@
-"""The total cost of a day beside that of the day without events, and where the difference arose."""
+"""The total cost of a day beside that of the day without events, and where the difference arose.
+
+`costs.csv` in a result has a row wherever a `term` differs from the day without events, by `line` and `hour`. It gives
+the `planned` and `realised` amounts and their `extra_cost`, which adds up to the day's. A cost is booked on the hour in
+which its trip was planned to leave. Lateness belongs to the trip by which passengers arrive, and giving up or being
+stranded to the trip that failed them. The night's off-balances have no line or hour.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,14 @@
-"""The options that the dispatcher weighed, as a table."""
+"""The options that the dispatcher weighed, as a table.
+
+Its columns are these.
+
+- `time`, `reason`, `known`: When control decided, on what news, and which lines it knew to be closed until when.
+- `possible_ends`: The ends that it weighed, if it doubted the announced one.
+- `hold`, `turn`, `cancel`, `pass`: The trains that the option gives each order, joined by `|`.
+- `measures`: The measures of the option, joined by `|`.
+- `expected_cost`, `lowest_cost`, `highest_cost`: The mean and the extremes over the ends.
+- `chosen`: 1 for the option that was taken.
+"""
 
 from collections.abc import Iterator, Sequence
 from math import nan

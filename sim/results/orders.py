@@ -1,4 +1,16 @@
-"""What became of each order, by what the trains did."""
+"""What became of each order, by what the trains did.
+
+An order has one of three outcomes.
+
+- `done`: The train did as it was told. The reason says when a held train left, and to which train it gave way.
+- `withdrawn`: Control changed the order, or it was no longer needed, or the train was turned or got no units.
+- `failed`: A train that was under way could not turn, because it could reach neither a yard nor a train to go on as. It
+  waits, and control decides again for the other trains one second later. A measure fails if it gets no units, or if it
+  comes too late.
+
+An order that a later decision repeats has no further row. The `station` of a turn that was done is the last that the
+train reached. A train that gives up trips to take another's place has a `turn` too.
+"""
 
 from dataclasses import replace
 

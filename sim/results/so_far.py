@@ -1,4 +1,19 @@
-"""A day that is being played, as it stands: its trains, its inventories and its costs."""
+"""A day that is being played, as it stands: its trains, its inventories and its costs.
+
+`trains` has a row for each train, with its `line`, `status` (`not started`, `running`, `standing`, `waiting`,
+`interrupted`, `finished` or `cancelled`), its present `trip`, the `station` that it is at or left last, the
+`next_station`, `delay_minutes`, the cause that it is `waiting_for`, and its `composition`, `units` and `seats`.
+`passengers` are those aboard, or those with whom it came to the station where it stands. An `interrupted` train has
+ended short at `station`, and other units are to run the rest of it from `next_station`.
+
+`inventories` has a row for each `station` and `unit_type` that has `units` which are in no train, with their `names`.
+Those that are `ready` are neither being shunted nor out of order.
+
+In `costs`, a trip counts when it has arrived, and one that does not run when it was to leave. A train's delay counts as
+soon as it is overdue, but a passenger's only on arrival. Off-balances and stranded passengers count when the day is
+over. So the costs so far flatter a policy that holds its trains, and only finished days should be compared. A term can
+also fall again, as when a train that was given up goes on after all.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

@@ -1,4 +1,17 @@
-"""The tables of a day that has been played."""
+"""The tables of a day that has been played.
+
+`announcements.csv` has every outage as it was known at each `time`, with its `kind`, `place`, `sections` (stations in
+pairs), `start`, `until`, `share`, `cause`, the `tracks` that it closes (0: all), and the `minutes` of a slowdown. The
+`place` of a breakdown is its train.
+
+`intentions.csv` has, for the `time` of each decision, the trips that were then meant to differ from the plan in
+composition, times, load or turning. Its other columns are `trip`, `status`, `composition`, `departure`, `arrival`,
+`passengers`, and `departing`, which is the trip that the units go on with.
+
+In `decisions.csv`, the objective and its bound cover the day from its start to the window's end, on the expected loads.
+`seconds` leaves out loading compiled code and choosing which trains wait. The standing hours count the trips that left
+before the next decision.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import repeat

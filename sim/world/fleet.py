@@ -1,4 +1,13 @@
-"""The named units: where each one is, and which of them a departing train takes."""
+"""The named units: where each one is, and which of them a departing train takes.
+
+Units are named by type and number, such as `ICM-3/07`, in the alphabetical order of the stations where they start.
+Their planned duties come from running the plan once. A departing train takes its planned unit if that is there and
+free, and otherwise the one that the station's planned trains will miss last.
+
+The shunting before a departure stays open until the train leaves. But once a unit of a waiting train has left on
+another, later decisions must do without it. A train that cannot go on without a missing or failed unit loses its
+transition, and its next trip needs units from the inventory.
+"""
 
 from collections.abc import Iterator, Mapping
 from copy import copy

@@ -1,4 +1,21 @@
-"""The flat log of a day: what each train did, and what it waited for."""
+"""The flat log of a day: what each train did, and what it waited for.
+
+- `departure`, `passing`, `arrival`: The train was `minutes` late there.
+- `wait`: The train waited from `time` for `minutes`. The `cause` is `closed section`, `headway`, `single track`,
+  `track` (outside a full station), `train ahead` (on the section before the station), `breakdown`, `incoming train`,
+  `units`, `announced delay`, `next train` (between an unplanned turn's arrival and its departure), or `order` if
+  control held it. Every stand beyond the plan has such a row.
+- `breakdown`: The train failed at `time` for `minutes`, `at a station` or on the section `towards` another. The row is
+  written when it is mended.
+- `time loss`: The train lost `minutes` from `time`, at its `stop`, while `running`, or `behind` another trip.
+- `turn`: The train left with the units of another train than planned, which `cause` names.
+- `cancellation`: The trip got no units.
+- `closure`, `reopening`: The place in `station` really closed or opened. If only some of its tracks did, `cause` says
+  how many.
+- `decision`: Control gave new orders, for the reason in `cause`.
+- `known`, `option`: In `cause`: what control knew of the closed lines, and each option with its expected cost.
+- `order`: The train's order is in `cause`. Held at `station`, it would be `minutes` late.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,9 @@
-"""What control can see of the trains: what they have done so far."""
+"""What control can see of the trains: what they have done so far.
+
+Control does not know a time loss beforehand, not even under `hindsight`. It watches the trains from the first trip that
+has one, and takes in where they are at every decision. A loss of ten minutes or more brings a decision of its own when
+it is over. Passengers choose their ways on the times that the trains really keep until the next decision.
+"""
 
 from dataclasses import replace
 

@@ -1,6 +1,9 @@
 """A dispatcher's word. Disobeying it costs more than any number of cancellations that a dispatcher would accept.
 
 So the problem keeps a solution when the word cannot be obeyed, and the result says which was not.
+
+The objective gains the terms `disobeyed_instructions`, which the gap treats as cancellations, and `shunting_penalties`.
+Shunting here means a change between two trips, so a train may still start or end its day.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,4 +1,21 @@
-"""The steps from an announcement to a timetable."""
+"""The steps from an announcement to a timetable.
+
+Trips that have left keep what they have done, and the transitions into them. All later trips are worked out again from
+the plan, so they return when a line opens early, unless that strands a train.
+
+1. Handling plans in force are laid over the plan.
+2. Delays spread, by the rules under which trains move, with the announced ends taken as true.
+3. Trips that cannot run go. These are the trips that are cancelled, that exceed a reduction's share, or that meet a
+   closed section and are not to wait for it. Under `dispatching = "turn"`, that is every trip that would leave while
+   any section on its way is closed, or would reach one while it is.
+4. Trains are turned. A turn can pass a delay on, and a delay can push a trip into a blockage, so steps 2 to 4 repeat
+   until no further trip goes.
+5. Calls at closed stations lose their boarding and alighting.
+
+A train waits for its own planned units however late they are. It waits at most 20 minutes for a short turn, or for a
+late unit that it is to couple. A train that starts from a yard waits those 20 minutes longer than it would for a closed
+section. Past that, it gets other units or is cancelled. Trains do not wait for passengers' transfers.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,16 @@
-"""Trains that turn at a station which they were only to pass. The trip is then cut into parts."""
+"""Trains that turn at a station which they were only to pass. The trip is then cut into parts.
+
+The station must have `turning`. The train then runs the beginning or the end of its trip, as an added trip named `X
+(beginning)` or `X (end)` whose `part_of` is the planned trip `X`. The planned trip is `blocked`. A part has its share
+of the kilometres, by planned running time, and counts against the planned composition of its trip. A train that is
+already under way is cut short only if it would otherwise wait longer than 20 minutes and is not to be held, and if it
+then has a trip to go on with or a yard to go to. This is on under `best` and `threshold`; `control.turn_at_via`
+switches it on or off for any rule.
+
+A train that is to stand for over 20 minutes at a station that it was to pass calls there instead, so that its
+passengers can get off. It then runs both parts of its trip. This holds wherever trains may turn at such stations, and
+under `hold`.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace

@@ -1,4 +1,8 @@
-"""Sections that let only a share of the trains through. It is rounded to the nearest train, and half a train down."""
+"""Sections that let only a share of the trains through. It is rounded to the nearest train, and half a train down.
+
+Trains come in order of time. One passes if, with it, the trains let through are at most `share` of those due so far, on
+each section and in each direction. At 0.5 the second, fourth and so on pass, and the other trips are removed.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,26 @@
-"""The short-turning rule: one assignment of the trains that cannot go on to those that have no units."""
+"""The short-turning rule: one assignment of the trains that cannot go on to those that have no units.
+
+In order of preference, a train that cannot go on:
+
+- turns onto its own line, first in, first out.
+- turns onto another line of the same family, if it fits that train's `max_carriages`.
+- ends in the yard where it is.
+- gives up trips, to turn or end at an earlier station.
+- ends where there is no yard, and waits whole for a later train.
+- is stranded.
+
+A train without units is formed by a turn, starts from its yard if a unit is expected there, gives up trips to start
+later, takes the units that wait where there is no yard, or stays for the solver to serve or cancel.
+
+- A turn needs a station with `turning`, at least its `turn_minutes`, and at most 90 minutes. It allows shunting only at
+  a yard. It reverses the train, unless planned trains run that way through the station without reversing.
+- Only a train that has lost a trip, or is held for a closed section, gives up more. There is one exception. If a train
+  would be stranded where there is no yard, one that comes through from the other side within 90 minutes of the outage's
+  end turns too, and they swap.
+- Notice of a closed section costs no trip that leaves before it closes, except in the papers' setting.
+- A train that has been put away can go on by a turn only if the station has had a track for it ever since it arrived.
+- Between turns that are about as good, the one that was announced before stays.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Set

@@ -1,4 +1,8 @@
-"""How control treats the times that it has worked out. This is all that sets the papers' setting apart."""
+"""How control treats the times that it has worked out. This is all that sets the papers' setting apart.
+
+In `reschedule` and in the papers' setting, a late trip keeps its running time, tracks and headways do not count, and a
+departure that has been delayed is not brought forward again.
+"""
 
 from dataclasses import dataclass
 from typing import ClassVar

@@ -1,4 +1,10 @@
-"""Demand as the passengers who were counted on and off each train at each stop."""
+"""Demand as the passengers who were counted on and off each train at each stop.
+
+The table has a row for each call of a train. For GTFS, `train` is the `trip_id` and `station` may be a `stop_id`, so
+GTFS-ride's `board_alight.txt` is read as it is. `stop_sequence` orders the calls of a loop, and
+`service_departure_time` picks the run of a frequency. Rows that are no call of the day's trains are left out and
+reported. Operating records may carry the two counts themselves.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping

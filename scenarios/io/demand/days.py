@@ -1,4 +1,11 @@
-"""The rows of one day, from a table in which some columns tell days apart."""
+"""The rows of one day, from a table in which some columns tell days apart.
+
+An import takes the rows of its `--date` from any column that tells days apart, whatever its heading. Such a column
+holds dates, days of the week, kinds of day (`Weekday`, `Mon-Fri`, `Saturday`, `Weekend`), months or years. The closest
+fit wins, so `Friday` comes before `Weekday`. Numbered days of the week are refused, because countries start the week on
+different days. A folder has no date, so its table should hold one day. With several under `date` it is refused; under
+another heading they are added up, with a warning.
+"""
 
 import datetime
 import re

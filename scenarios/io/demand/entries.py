@@ -1,4 +1,18 @@
-"""Demand as the passengers who were counted into and out of each station, for the day or by period."""
+"""Demand as the passengers who were counted into and out of each station, for the day or by period.
+
+If the rows have periods, every station keeps its entries in each period, and no profile is used. The peak direction
+then only decides where a period's passengers go. Exits count as totals for the day. The import says when it does any of
+the following.
+
+- If there are no exits, or a cell of them is empty, they are taken to equal the entries.
+- If entries and exits have different totals, the exits are scaled to the entries.
+- If a station with trains has no counts, no journey starts or ends there.
+- If no train leads from a station to one with exits, its entries are left out.
+- If no journeys fit both counts, as when one station has more entries than all others have exits, the entries are kept.
+  If the exits are more than 1 % off, the station with the largest difference is named.
+- If more than 20,000 pairs of stations would have journeys, a systematic sample of the pairs carries them all, and is
+  balanced to the same counts.
+"""
 
 from dataclasses import dataclass
 

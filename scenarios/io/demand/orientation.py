@@ -1,4 +1,8 @@
-"""Whether the rows of a matrix are origins. Labels tell; titles do not, unless they speak of rows or columns."""
+r"""Whether the rows of a matrix are origins. Labels tell; titles do not, unless they speak of rows or columns.
+
+The rows are origins unless a label says otherwise: the corner (`Destination`, `To \ From`), the header of the rows'
+totals (`Exits`), or a label over the columns (`Entry stations`). Labels that disagree are refused.
+"""
 
 import re
 from collections.abc import Iterator, Sequence

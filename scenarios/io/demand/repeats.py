@@ -1,4 +1,12 @@
-"""Rows that count the same thing twice are added up only where that is known to be right."""
+"""Rows that count the same thing twice are added up only where that is known to be right.
+
+- Where rows differ in a column that divides the passengers, such as a ticket type, class or purpose, they are added up,
+  and the import says so.
+- Where rows differ in any other column, such as `season`, they are refused with the column's name. A folder adds them
+  up with a warning.
+- Where rows differ in nothing but the count, they are added up, and the import says so. In a list by day they are
+  refused.
+"""
 
 import re
 from collections.abc import Callable, Sequence

@@ -1,4 +1,9 @@
-"""Which sheet of a workbook holds the day's demand."""
+"""Which sheet of a workbook holds the day's demand.
+
+The date picks the sheet by the sheets' names, or else by the titles above their matrices. A name with further words,
+such as `Fast Pass Weekday`, is taken only if no plainer one fits. If no single sheet fits, the message lists them for
+`--demand-sheet`. A file that holds only another day is used, and the import says so.
+"""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,14 @@
-"""Data frames as sheets, so that they meet the same checks as files."""
+"""Data frames as sheets, so that they meet the same checks as files.
+
+- `None`, `NaN`, `NA`, `NaT` is read as an empty cell. For an event, the key is left out.
+- `101.0` as an id is read as `101`.
+- `Timedelta`, `time`, `Timestamp` is read as a time. The earliest date in the frame is the service day.
+- A list is read as the stations of `via` or `between`, or the types of a `composition`.
+- A named index is read as a column.
+- A pivot table is read as a matrix of demand, whose two names say which side has the origins.
+
+Messages about a table count its rows from 0, as `iloc` does. Messages about events count them as for a list.
+"""
 
 import datetime
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""Other headings for our columns: those that the user names, and those that headings.csv knows from publishers."""
+"""Other headings for our columns: those that the user names, and those that headings.csv knows from publishers.
+
+A heading that could mean anything, such as `type` or `delay`, is taken only if its cells fit. A column under our own
+name goes before it, and `--columns` before both.
+"""
 
 import csv
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence

@@ -1,4 +1,19 @@
-"""Times of the service day, also after a spreadsheet has made dates or fractions of them."""
+"""Times of the service day, also after a spreadsheet has made dates or fractions of them.
+
+With the modules beside it, it reads these spellings too.
+
+- Bare numbers, such as `0820`, `500` or `30000`: The whole column shows whether they are the digits of a clock, or
+  minutes or seconds after midnight. What could be either is refused.
+- Seconds or milliseconds since 1970: They need the railway's time zone.
+- A date and time with `Z`, `+02:00` or `CEST`: It is moved to the railway's time zone. An abbreviation of several
+  zones, such as `IST`, is refused.
+- `NULL`, `NaT`, `None`, `-` and the like: The time is unknown.
+- `-1`, `99:99`, the year 9999, or a database's first midnight, such as `1970-01-01 00:00` among real dates: In records
+  and logs, the time is unknown.
+- A delay or a log's `minutes` as `00:05:00`, `5 min` or `PT5M`: It counts in the unit that it shows. `0:05` could be
+  minutes or seconds, and is not read.
+- `00:00` in records: It is unknown if it does not fit the train's other times, and the account says so.
+"""
 
 import datetime
 import re
