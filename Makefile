@@ -6,13 +6,16 @@ PACKAGES := scenarios solver sim analysis cli
 # Tests start hundreds of commands, and each would otherwise compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo docs pictures test lint bench clean
+.PHONY: demo docs tables pictures test lint bench clean
 
 demo: $(VENV)/.installed
 	@$(BIN)/railhorizon demo --out out/demo
 
 docs: $(VENV)/.installed
 	$(BIN)/mkdocs build --strict
+
+tables: $(VENV)/.installed
+	$(BIN)/python tools/manual_tables.py
 
 # FEED is Caltrain's feed of November 2023.
 pictures: demo
@@ -46,6 +49,7 @@ clean:
 	rm -rf $(VENV) build out *.egg-info
 
 $(VENV)/.installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "expected Python 3.11 or later; name one, as in PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	touch $@

@@ -12,6 +12,8 @@ nav:
   - Start: [index.md, install.md, tutorial.md]
   - Guides:
       - guides/closure.md
+      - guides/one-track-out.md
+      - guides/buses-and-diversions.md
       - guides/spare-units.md
       - guides/past-day.md
       - guides/own-policy.md
@@ -36,21 +38,14 @@ nav:
   - Background:
       - background/model.md
       - background/limits.md
-      - background/cost.md
-      - background/traffic.md
-      - background/single-track.md
+      - background/evidence.md
       - background/control.md
-      - background/dispatching.md
-      - background/measures.md
-      - background/timetable.md
+      - background/traffic.md
       - background/passengers.md
-      - background/noise.md
+      - background/cost.md
       - background/durations.md
       - background/objective.md
       - background/solvers.md
-      - background/paths.md
       - background/delays.md
       - background/example.md
-      - background/findings.md
-      - background/speed.md
   - The project: [upgrading.md, architecture.md]

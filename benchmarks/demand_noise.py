@@ -1,4 +1,4 @@
-"""The manual's figures on the demand noise: what BART's counts say of it, and what it does to a day without events.
+"""The figures on the demand noise: what BART's counts say of it, and what it does to a day without events.
 
 python benchmarks/demand_noise.py counts RAILWAY HOURLY MATRIX NAMES
 python benchmarks/demand_noise.py effect RAILWAY

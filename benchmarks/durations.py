@@ -1,4 +1,4 @@
-"""The manual's figures on durations: both weightings, fitted on earlier rows and checked on those of the last log.
+"""The tables of figures/durations.md: both weightings, fitted on earlier rows and checked on those of the last log.
 
 python benchmarks/durations.py disruptions-2021.csv disruptions-2022.csv disruptions-2023.csv
 """

@@ -1,4 +1,4 @@
-"""The speed table of the manual. Run it on an idle machine. Decisions are timed by the clock, commands in CPU seconds.
+"""The table of figures/speed.md. Run it on an idle machine. Decisions are timed by the clock, commands in CPU seconds.
 
 By default it runs on the bundled example and five of its lines. A railway folder is disrupted by the files in its
 `scenarios/`, or else by a blockage of its busiest section. With `--reference`, a checkout of another release does the

@@ -1,4 +1,4 @@
-"""Passengers on BART and on the benchmark railways. `--exhaustive -rP` shows the figures that the manual gives."""
+"""Passengers on BART and on the benchmark railways. `--exhaustive -rP` shows the figures in benchmarks/figures."""
 
 import pytest
 

@@ -21,8 +21,8 @@ ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 STATIONS = "san_francisco", "redwood_city", "palo_alto", "sj_diridon"
-# .ci/install gives these, in a new environment, and .ci/run the tests.
-SETTING_UP = re.compile(r"python3 -m venv |source \.venv/|python -m (pip install|pytest) ")
+# .ci/install gives these in a new environment, and .ci/run those of `make`.
+SETTING_UP = re.compile(r"python3 -m venv |source \.venv/|python -m pip install |make (demo|test) ")
 
 
 def blocks(page):
