@@ -11,7 +11,7 @@ import pandas as pd
 from railhorizon.analysis.batch.engine import BatchEngine
 from railhorizon.analysis.batch.run import BatchRun, RunOutcome, run_of
 from railhorizon.analysis.batch.seeds import day_seed
-from railhorizon.analysis.batch.standing import StandingTally
+from railhorizon.analysis.batch.standing import StandingTally, TalliedRun
 from railhorizon.analysis.batch.tables import figures, times
 from railhorizon.analysis.real_and_controlled import CONTROLLED, comparison_table, ordinary_days, write_comparisons
 from railhorizon.analysis.results.batch_result import FORMAT, write_folder
@@ -30,6 +30,7 @@ from railhorizon.scenarios.schema.idle_events import idle_event_warnings
 from railhorizon.scenarios.schema.scenario import OUTAGE_TABLES, Scenario
 from railhorizon.scenarios.schema.scenario_file import changed, merged
 from railhorizon.sim.results.causes.roots import UNTRACED
+from railhorizon.sim.results.money import money_keys
 
 __all__ = ["Replay", "read_replay", "replay"]
 
@@ -72,7 +73,7 @@ def replay(
     runs = [
         _run(day, scenario, str(day.date) if out else "", reports, as_run=as_run, with_its_units=as_run) for day in days
     ]
-    tally = StandingTally([""] * len(runs))
+    tally = StandingTally([TalliedRun("")] * len(runs))
     done = list(zip(days, engine.do(runs, progress, tally), strict=True))
     comparison = _compared(engine, record, done, scenario, reports, progress) if compare else pd.DataFrame()
     about = {
@@ -90,6 +91,7 @@ def replay(
         ),
         "found": [sentence for day in days for sentence in day.found],
         "warnings": list(dict.fromkeys(sentence for day in days for sentence in day.warnings)),
+        **money_keys(scenario),
     }
     result = Replay(
         about,

@@ -39,6 +39,7 @@ def run(arguments: Namespace) -> int:
     add_to_folder(arguments.out, study, report=not arguments.no_report, workbook=arguments.xlsx)
     failed = int((study.runs["status"] == "failed").sum())
     figures = {"means": records(study.means.reset_index()), "differences": records(study.differences)}
+    figures |= {"yearly_values": records(study.yearly())} if "per_year" in study.about else {}
     counts = {"out": arguments.out, "runs": len(study.runs), "failed": failed}
     show(arguments, study.about | counts | figures, f"{study}\n\nWritten to {arguments.out}")
     return 1 if failed else 0

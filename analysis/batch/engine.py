@@ -65,7 +65,8 @@ class BatchEngine:
                 finish(key, outcome)
         if done:
             logger.info("{:,} of {:,} runs were finished before", len(done), len(wanted))
-        pending = {key: run for key, run in wanted.items() if key not in done}
+        # A worker prepares the railway anew for other spares, so the runs with the same ones follow each other.
+        pending = {key: wanted[key] for key in sorted(wanted, key=lambda key: wanted[key].spares) if key not in done}
         for run in pending.values():
             if self.out and run.folder:
                 check_replaceable(self.out / run.folder, "result")

@@ -46,6 +46,10 @@ class BatchRun:
     as_run: bool = False  # the trains do the same again, and control decides nothing
     with_causes: bool = False  # they are sent back
 
+    @property
+    def spares(self) -> str:
+        return str(json.loads(self.scenario).get("spare", ""))
+
     def key(self, railway: str) -> str:
         """The same only for the same work, given the railway's fingerprint."""
         return hashlib.sha256(json.dumps([versions()["railhorizon"], railway, asdict(self)]).encode()).hexdigest()[:32]

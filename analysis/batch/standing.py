@@ -13,14 +13,15 @@ A variant's rows add up to its mean `standing_hours`, which leaves out `held_sta
   interval holds for its own row, so do not add them up.
 """
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from railhorizon.analysis.results.statistics import t_quantile
+from railhorizon.analysis.results.statistics import stratified
 from railhorizon.scenarios.railway import HOUR, Station, parse_time
 
 # From, to, hour and passenger seconds. Whole numbers add up alike in whatever order the workers finish.
@@ -44,35 +45,50 @@ def standing_by_section(trips: pd.DataFrame) -> DayStanding:
     return [(*cell, round(amount)) for cell, amount in seconds.items() if round(amount)]
 
 
+class TalliedRun(NamedTuple):
+    variant: str
+    stratum: str = ""
+    weight: float = 1.0
+
+
 class StandingTally:
     """Keeps only sums and sums of squares, so its size does not depend on the number of days."""
 
-    def __init__(self, variants: Sequence[str]) -> None:
-        """The variant of each run, by the run's number. Runs beyond these are not counted."""
-        self._variants = variants
-        self._days: Counter[str] = Counter()
-        self._sums: dict[str, Counter[_Cell]] = {variant: Counter() for variant in dict.fromkeys(variants)}
-        self._squares: dict[str, Counter[_Cell]] = {variant: Counter() for variant in self._sums}
+    def __init__(self, runs: Sequence[TalliedRun]) -> None:
+        """By the runs' numbers. Those beyond them are not counted."""
+        self._runs = runs
+        self._days: Counter[TalliedRun] = Counter()
+        self._sums: dict[TalliedRun, Counter[_Cell]] = {run: Counter() for run in dict.fromkeys(runs)}
+        self._squares: dict[TalliedRun, Counter[_Cell]] = {run: Counter() for run in self._sums}
 
-    def add(self, run: int, standing: DayStanding) -> None:
-        if run >= len(self._variants):
+    def add(self, number: int, standing: DayStanding) -> None:
+        if number >= len(self._runs):
             return
-        self._days[variant := self._variants[run]] += 1
+        self._days[run := self._runs[number]] += 1
         for start, end, hour, seconds in standing:
-            self._sums[variant][start, end, hour] += seconds
-            self._squares[variant][start, end, hour] += seconds**2
+            self._sums[run][start, end, hour] += seconds
+            self._squares[run][start, end, hour] += seconds**2
 
     def table(self, stations: Mapping[str, Station], confidence: float) -> pd.DataFrame:
         """Each mean is over all of a variant's days, also those on which nobody stood there."""
         rows = []
-        for variant, sums in self._sums.items():
-            days = self._days[variant]
-            quantile = float(t_quantile(days, confidence))
-            for (start, end, hour), total in sorted(sums.items()):
-                variance = (days * self._squares[variant][start, end, hour] - total**2) / (days * max(days - 1, 1))
-                mean, margin = total / days / HOUR, quantile * math.sqrt(variance / days) / HOUR
+        for variant in dict.fromkeys(run.variant for run in self._sums):
+            strata = [run for run in self._sums if run.variant == variant and self._days[run]]
+            days = np.array([self._days[run] for run in strata], float)
+            weights = days * [run.weight for run in strata]
+            for cell in sorted({cell for run in strata for cell in self._sums[run]}):
+                means, variances = np.array([self._moments(run, cell) for run in strata]).T
+                start, end, hour = cell
                 place = start, end, stations[start].name, stations[end].name
-                rows.append((variant, *place, hour, days, mean, mean - margin, mean + margin))
+                rows.append(
+                    (variant, *place, hour, days.sum(), *stratified(weights, days, means, variances, confidence))
+                )
         types = _COLUMNS | dict.fromkeys(("mean", "low", "high"), float)
         table = pd.DataFrame(rows, columns=list(types)).astype(types)
         return table.assign(low=table["low"].clip(lower=0))
+
+    def _moments(self, run: TalliedRun, cell: _Cell) -> tuple[float, float]:
+        """The mean and the variance of the hours."""
+        days, total = self._days[run], self._sums[run][cell]
+        variance = (days * self._squares[run][cell] - total**2) / (days * max(days - 1, 1))
+        return total / days / HOUR, variance / HOUR**2

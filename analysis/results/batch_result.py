@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, Field, dataclass, fields
 from pathlib import Path
+from textwrap import wrap
 from typing import Any, ClassVar, TypeVar
 
 import pandas as pd
@@ -11,6 +12,9 @@ import pandas as pd
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.json_file import read_json
 from railhorizon.scenarios.io.output import adding_files, write_csv, write_text
+from railhorizon.sim.results.figure_names import label
+from railhorizon.sim.results.money import CostUnit
+from railhorizon.sim.results.printing import aligned, printed_figure
 
 FORMAT = 1
 FAILURES_SHOWN = 5
@@ -76,8 +80,26 @@ def failures(table: pd.DataFrame, names: Sequence[str]) -> list[str]:
     return [f"Failed: {len(failed):,} of {len(table):,}", *shown] if shown else []
 
 
-def as_printed(table: pd.DataFrame) -> str:
-    return table.to_string(float_format=lambda value: f"{value:,.{0 if abs(value) >= 100 else 2}f}", na_rep="-")
+def printed_days(days: pd.DataFrame, measures: Sequence[str], unit: CostUnit) -> str:
+    """A line for each day, under headings that are broken into lines."""
+    shown = [name for name in measures if name in days]
+    headings = [[""], *(wrap(label(name, unit), 12) for name in shown)]
+    height = max(map(len, headings))
+    rows = list(zip(*([""] * (height - len(lines)) + lines for lines in headings), strict=True))
+    rows += [(day["day"], *(printed_figure(day[name], name, unit) for name in shown)) for day in records(days)]
+    return aligned(rows)
+
+
+def printed_means(levels: pd.DataFrame, measures: Sequence[str], unit: CostUnit) -> str:
+    """Under each of these measures, a line for each variant. A single variant needs no line of its own."""
+    rows, is_alone = [["", "Days", "Mean", "Low", "High"]], levels["variant"].nunique() == 1
+    for measure in measures:
+        own = levels[levels["measure"] == measure]
+        rows += [[label(measure, unit)]] * (len(own) > 0 and not is_alone)
+        for variant, days, *figures in own[["variant", "days", "mean", "low", "high"]].itertuples(index=False):
+            shown = (printed_figure(figure, measure, unit, small=True) for figure in figures)
+            rows.append([label(measure, unit) if is_alone else f"  {variant}", f"{days:,}", *shown])
+    return aligned(rows if levels["low"].notna().any() else [row[:3] for row in rows])
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -19,25 +19,32 @@ from typing import ClassVar
 
 import pandas as pd
 
-from railhorizon.analysis.results.batch_result import BatchResult, as_printed, failures, read_folder, records
+from railhorizon.analysis.results.batch_result import (
+    BatchResult,
+    failures,
+    printed_days,
+    printed_means,
+    read_folder,
+    records,
+)
 from railhorizon.analysis.results.statistics import levels
 from railhorizon.scenarios.errors import warning_lines
+from railhorizon.sim.results.money import CostUnit
 
 CONFIDENCE = 0.95
 FEWEST_ORDINARY, CAUSES_SHOWN = 2, 5
 _SHOWN = (
-    "day",
     "rows_used",
     "rows_skipped",
-    "extra_cost",
     "trains_cancelled",
     "trains_curtailed",
-    "added_units",
-    "blocked_trips",
-    "cancelled_trips",
+    "punctuality",
+    "recorded_punctuality",
     "standing_hours",
+    "extra_cost",
+    "added_units",
 )
-_AVERAGED = "extra_cost", "trains_cancelled", "trains_curtailed", "standing_hours"
+_AVERAGED = "trains_cancelled", "trains_curtailed", "standing_hours", "extra_cost"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,8 +70,10 @@ class Replay(BatchResult):
     def verdict(self, day: str) -> str:
         """On one day of the `comparison`, in sentences."""
         table = self.comparison.set_index("day")
+        unit = CostUnit.stored_in(self.about)
+        table = unit.amount(table[["as_run", "control", "difference"]]).assign(ordinary=table["ordinary"])
         real, control, difference = table.loc[[day], ["as_run", "control", "difference"]].to_numpy(float)[0]
-        told = f"On {day}, the extra cost was {real:,.0f} as it ran, and {control:,.0f} under control."
+        told = f"On {day}, the extra cost was {real:,.0f} {unit.name} as it ran, and {control:,.0f} under control."
         usual = table.drop(day).query("ordinary")["difference"]
         if len(usual) < FEWEST_ORDINARY:
             return f"{told} The record has too few ordinary days to say how much of that is the model's own error."
@@ -79,18 +88,16 @@ class Replay(BatchResult):
 
     def account(self) -> str:
         """Without the warnings."""
-        shown = self.days[[name for name in _SHOWN if name in self.days]]
-        if {"recorded_punctuality", "punctuality"} <= set(self.days):
-            shares = {"punctual": self.days["punctuality"], "in_records": self.days["recorded_punctuality"]}
-            shown = shown.assign(**{name: each.map("{:.1%}".format, "ignore") for name, each in shares.items()})
-        lines = [shown.to_string(index=False, float_format="{:,.0f}".format, na_rep="-")]
-        found = self.levels.dropna().set_index("measure").rename_axis(None)
-        if bounded := [name for name in _AVERAGED if name in found.index]:
-            means = found.loc[bounded, ["mean", "low", "high"]]
-            lines += [f"Means for a day, with their {CONFIDENCE * 100:g} % interval", as_printed(means)]
+        unit, found = CostUnit.stored_in(self.about), self.levels.dropna().assign(variant="")
+        lines = [printed_days(self.days, _SHOWN, unit)]
+        if len(found):
+            lines += [f"Means for a day, with their {CONFIDENCE * 100:g} % interval"]
+            lines += [printed_means(found, _AVERAGED, unit)]
         if len(self.causes):
-            largest = self.causes.head(CAUSES_SHOWN).to_string(index=False, float_format="{:,.0f}".format)
-            lines += ["The largest causes (see causes.csv)", largest]
+            measures = "train_delay_minutes", "extra_cost"
+            largest = self.causes.head(CAUSES_SHOWN)
+            largest = largest.assign(day=largest["kind"].astype(str) + " " + largest["place"].astype(str))
+            lines += ["The largest causes (see causes.csv)", printed_days(largest, measures, unit)]
         for row in records(self.comparison.query("asked")) if len(self.comparison) else ():
             lines.append(f"{row['day']} was not compared: {row['error']}" if row["error"] else self.verdict(row["day"]))
         skipped = self.log.loc[self.log["status"] == "skipped", "reason"]

@@ -13,6 +13,7 @@
 - `finished.jsonl`: The study keeps its finished runs here. The format of this file may change.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,15 +21,36 @@ from typing import ClassVar
 
 import pandas as pd
 
-from railhorizon.analysis.results.batch_result import BatchResult, as_printed, failures, read_folder
-from railhorizon.analysis.results.statistics import differences, levels, with_bounds
+from railhorizon.analysis.results.batch_result import BatchResult, failures, printed_means, read_folder
+from railhorizon.analysis.results.statistics import SAMPLING, differences, further_days, levels, with_bounds
 from railhorizon.scenarios.errors import InputError, suggestion
+from railhorizon.sim.results.figure_names import label
+from railhorizon.sim.results.money import CostUnit
+from railhorizon.sim.results.printing import aligned, printed_figure
 
-_SHOWN = "days", "extra_cost", "regret", "trains_cancelled", "trains_curtailed", "punctuality", "standing_hours"
-_COMPARED = {"extra_cost": "Extra cost"}
+_SHOWN = (
+    "trains_cancelled",
+    "trains_curtailed",
+    "punctuality",
+    "affected_punctuality",
+    "passengers_late",
+    "standing_hours",
+    "extra_cost",
+    "regret",
+    "solve_seconds",
+)
+_COMPARED = ("extra_cost",)
 # For a study that was stored before days had a total cost.
-_SHOWN_WITHOUT_TOTAL = "days", "cost", "cancelled_trips", "standing_hours", "regret_cost", "regret_cancelled_trips"
-_COMPARED_WITHOUT_TOTAL = {"cost": "Cost without cancellations", "cancelled_trips": "Cancelled trips"}
+_SHOWN_WITHOUT_TOTAL = (
+    "standing_hours",
+    "cancelled_trips",
+    "cost",
+    "regret_cost",
+    "regret_cancelled_trips",
+    "solve_seconds",
+)
+_COMPARED_WITHOUT_TOTAL = "cost", "cancelled_trips"
+_MANY = 100_000  # days
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +58,7 @@ class Study(BatchResult):
     """Each table is the file of its name in the study's folder; `runs` has a row for each day and variant."""
 
     KIND = "study"
-    DERIVED = ("levels",)
+    DERIVED = ("levels", "yearly_values")
     ABOUT: ClassVar[Mapping[str, type]] = {
         "name": str,
         "mode": str,
@@ -66,46 +88,105 @@ class Study(BatchResult):
         The ends of each mean's interval follow, as in `extra_cost_low` and `extra_cost_high`.
         """
         runs = self._figures.merge(self.times, on=["day", "variant"])
-        done = runs[runs["status"] == "done"].groupby("variant")
-        means = done.mean(numeric_only=True).reindex(self.about["variants"])
-        means.insert(0, "days", done.size().reindex(means.index, fill_value=0))
-        return with_bounds(means, levels(runs, self.about["variants"], self.about["confidence"]))
+        variants = self.about["variants"]
+        found = levels(runs, variants, self.about["confidence"])
+        measures = [name for name in runs.select_dtypes("number") if name not in SAMPLING]
+        means = found.pivot_table(index="variant", columns="measure", values="mean").rename_axis(columns=None)
+        means = means.reindex(index=variants, columns=measures)
+        means.insert(
+            0, "days", runs[runs["status"] == "done"].groupby("variant").size().reindex(variants, fill_value=0)
+        )
+        return with_bounds(means, found)
+
+    def yearly(self, baseline: str | None = None) -> pd.DataFrame:
+        """What each variant saves in a year against the baselines, in points, with the interval from `low` to `high`.
+
+        `further_days` would settle whether it saves anything. The study's sample must state its `per_year`.
+        """
+        if "per_year" not in self.about:
+            raise InputError("expected a study whose [sample] states per_year")
+        about, baselines = self.about, [self._known(baseline)] if baseline else self.about["baselines"]
+        costs = self._figures.reindex(columns=["day", "variant", "status", "extra_cost", *SAMPLING])
+        paired = differences(costs, about["variants"], baselines, about["confidence"])
+        ends = paired[["days", "difference", "low", "high"]].itertuples(index=False)
+        return paired[["variant", "baseline", "days"]].assign(
+            saving=0.0 - about["per_year"] * paired["difference"],
+            low=0.0 - about["per_year"] * paired["high"],
+            high=0.0 - about["per_year"] * paired["low"],
+            further_days=[further_days(*row) for row in ends],
+        )
+
+    @property
+    def yearly_values(self) -> pd.DataFrame:
+        """As `yearly` gives them, or a table without columns if the study states no rate."""
+        return self.yearly() if "per_year" in self.about else pd.DataFrame()
 
     def compare(self, variant: str, baseline: str) -> pd.DataFrame:
         """The paired differences of any two variants, by measure."""
-        for label in (variant, baseline):
-            if label not in self.about["variants"]:
-                raise InputError(f"no variant {label!r}{suggestion(label, self.about['variants'])}")
-        return differences(self._figures, [variant], [baseline], self.about["confidence"]).set_index("measure")
+        pair = [self._known(variant)], [self._known(baseline)]
+        return differences(self._figures, *pair, self.about["confidence"]).set_index("measure")
+
+    def _known(self, variant: str) -> str:
+        if variant not in self.about["variants"]:
+            raise InputError(f"no variant {variant!r}{suggestion(variant, self.about['variants'])}")
+        return variant
 
     @property
     def _figures(self) -> pd.DataFrame:
         return self.runs.drop(columns=self.about["settings"])
 
     def __str__(self) -> str:
-        means = self.means
-        names, compared = (
-            (_SHOWN, _COMPARED) if "extra_cost" in means else (_SHOWN_WITHOUT_TOTAL, _COMPARED_WITHOUT_TOTAL)
+        unit, interval = CostUnit.stored_in(self.about), f"{self.about['confidence'] * 100:g} % interval"
+        has_total = "extra_cost" in self.runs
+        names, compared = (_SHOWN, _COMPARED) if has_total else (_SHOWN_WITHOUT_TOTAL, _COMPARED_WITHOUT_TOTAL)
+        found = levels(
+            self._figures.merge(self.times, on=["day", "variant"]), self.about["variants"], self.about["confidence"]
         )
-        shown = means[[name for name in (*names, "solve_seconds") if name in means]].rename_axis(None)
-        parts = [f"{self.about['name']}: means\n{as_printed(shown)}"]
-        interval = f"{self.about['confidence'] * 100:g} % interval"
-        found = self.levels.dropna().set_index(["measure", "variant"])[["mean", "low", "high"]]
-        varying = found[found["high"] > found["low"]].index.unique("measure")
-        if bounded := [name for name in names if name in varying]:
-            parts.append(
-                f"Means, with their {interval}\n{as_printed(pd.concat(found.loc[[name]] for name in bounded))}"
-            )
-        for measure, title in compared.items():
+        bounded = f", with their {interval}" * bool(found["low"].notna().any())
+        parts = [f"{self.about['name']}: means for a day{bounded}\n{printed_means(found, names, unit)}"]
+        for measure in compared:
             rows = self.differences[self.differences["measure"] == measure]
             if rows[["difference", "low", "high"]].fillna(0).to_numpy().any():
-                table = rows.set_index(["baseline", "variant"])[["days", "difference", "low", "high"]]
-                parts.append(f"{title}: paired differences, with their {interval}\n{as_printed(table)}")
+                title = f"{label(measure, unit)}: paired differences, with their {interval}"
+                parts.append(f"{title}\n{_printed_pairs(rows, 'difference', measure, unit)}")
+        if "per_year" in self.about and has_total:
+            parts.append(self._printed_year(unit, interval))
         if assumed := self.about["assumed"]:
             parts.append("\n  ".join(["Assumed", *assumed]))
         return "\n\n".join(filter(None, [*parts, "\n".join(failures(self.runs, ["day", "variant"]))]))
 
     __repr__ = __str__
+
+    def _printed_year(self, unit: CostUnit, interval: str) -> str:
+        rate, first = self.about["per_year"], self.about["baselines"][0]
+        cost = self.means.reindex(columns=["extra_cost", "extra_cost_low", "extra_cost_high"]).loc[first] * rate
+        mean, low, high = (printed_figure(each, "extra_cost", unit) for each in cost)
+        lines = [
+            f"In a year of {rate:,g} such outages, {first} has an extra cost of {mean} {unit.name} ({low} to {high})."
+        ]
+        if len(yearly := self.yearly().sort_values(["baseline", "saving"], ascending=[True, False], kind="stable")):
+            lines.append(f"Saving in a year, {unit.name}, with its {interval}")
+            lines.append(_printed_pairs(yearly, "saving", "extra_cost", unit))
+        return "\n".join(lines)
+
+
+def _printed_pairs(pairs: pd.DataFrame, value: str, measure: str, unit: CostUnit) -> str:
+    rows = [["Against", "Variant", "Days", value.capitalize(), "Low", "High", "More days to settle it"]]
+    for pair in pairs.to_dict("records"):
+        figures = [pair[name] for name in (value, "low", "high")]
+        more = further_days(pair["days"], *figures)
+        settling = (
+            "-"
+            if math.isnan(more)
+            else "settled"
+            if not more
+            else f"{more:,.0f}"
+            if more <= _MANY
+            else f"over {_MANY:,}"
+        )
+        shown = (printed_figure(figure, measure, unit, small=True) for figure in figures)
+        rows.append([pair["baseline"], pair["variant"], f"{pair['days']:,}", *shown, settling])
+    return aligned(rows, texts=2)
 
 
 def read_study(folder: Path | str) -> Study:

@@ -11,17 +11,19 @@ import pandas as pd
 from railhorizon.analysis.batch.engine import BatchEngine
 from railhorizon.analysis.batch.run import BatchRun, RunOutcome, run_of, with_own_methods
 from railhorizon.analysis.batch.seeds import day_seed
-from railhorizon.analysis.batch.standing import StandingTally
+from railhorizon.analysis.batch.standing import StandingTally, TalliedRun
 from railhorizon.analysis.batch.tables import figures, times
 from railhorizon.analysis.results.batch_result import FORMAT, write_folder
 from railhorizon.analysis.results.statistics import differences
 from railhorizon.analysis.results.study import Study
 from railhorizon.analysis.study.days import StudyDay, days_of
 from railhorizon.analysis.study.design import ScenarioKeys, as_text, read_design
+from railhorizon.analysis.study.placements import with_placements
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import changed, tables_of
+from railhorizon.sim.results.money import money_keys
 
 REGRETS = {
     "regret": "extra_cost",
@@ -54,13 +56,14 @@ def run_study(
     design, path = read_design(study)
     if "seed" in overrides:
         design = design.model_copy(update={"seed": changed(Scenario(), {"seed": overrides.pop("seed")}).seed})
+    design = with_placements(railway, design, path)
     variants = design.variants(str(path))
     days = [replace(day, scenario=changed(day.scenario, overrides)) for day in days_of(railway, design, path)]
     regret = design.regret or any(keys.get("control.policy") == "hindsight" for keys in variants.values())
     rows: list[dict[str, Any]] = []
     runs: list[BatchRun] = []
     hindsight_runs: list[BatchRun] = []
-    noisy = False
+    noisy, pricings = False, dict[object, Scenario]()
     for day in days:
         for label, keys in variants.items():
             methods = {key: keys[key] for key in OWN_METHODS if callable(keys.get(key))}
@@ -69,18 +72,24 @@ def run_study(
                 scenario = changed(scenario, {"seed": day_seed(scenario.seed, day.label)})
             elif scenario.passengers.demand_noise:
                 noisy = True
+            pricings[scenario.money, scenario.weights] = scenario
             rows.append({"day": day.label, "variant": label})
             runs.append(with_own_methods(run_of(scenario, design.mode), methods))
             if results and out:
                 runs[-1] = replace(runs[-1], folder=f"runs/{len(runs)}", report=reports, notes=day.assumed)
             if regret:
                 hindsight_runs.append(run_of(_hindsight(day.scenario, scenario)))
-    tally = StandingTally([row["variant"] for row in rows])
+    money = money_keys(*pricings.values())
+    sampled = pd.DataFrame({"day": day.label, "stratum": day.stratum, "weight": day.weight} for day in days)
+    per_year = design.sample.per_year if design.sample else None
+    tally = StandingTally([TalliedRun(label, day.stratum, day.weight) for day in days for label in variants])
     outcomes = engine.do(runs + hindsight_runs, progress, tally)
     of_variants, of_hindsight = outcomes[: len(runs)], outcomes[len(runs) :]
     settings = _settings(variants)
     found = pd.DataFrame(map(_with_regret, of_variants, of_hindsight) if regret else map(figures, of_variants))
     table = pd.DataFrame(rows).join(settings, on="variant").join(found)
+    if per_year:
+        table = table.join(sampled.set_index("day"), on="day")
     if results and out:
         table["result"] = [run.folder for run in runs]
     about: dict[str, Any] = {
@@ -93,6 +102,8 @@ def run_study(
         "baselines": list(design.baselines or list(variants)[:1]),
         "confidence": design.confidence,
         "assumed": list(dict.fromkeys(sentence for day in days for sentence in day.assumed)),
+        **money,
+        **({"per_year": per_year} if per_year else {}),
     }
     if noisy:
         about["assumed"] += _shared_draws(days)

@@ -1,12 +1,13 @@
 """A study's days: written out, sampled, or taken from a log."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from railhorizon.analysis.batch.seeds import day_seed, random_stream
 from railhorizon.analysis.study.design import History, Sample, ScenarioKeys, StudyDesign
 from railhorizon.analysis.study.sampling import OutageSampler
+from railhorizon.analysis.study.strata import Strata
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.history.api import dates_of, open_record
 from railhorizon.scenarios.history.effects import LoggedEffect
@@ -24,6 +25,8 @@ class StudyDay:
     scenario: Scenario
     assumed: tuple[str, ...] = ()
     states_seed: bool = False
+    stratum: str = ""
+    weight: float = 1.0  # in a stratified sample: the share of all such days that it stands for
 
 
 def days_of(railway: Railway, design: StudyDesign, path: Path) -> list[StudyDay]:
@@ -45,7 +48,8 @@ def days_of(railway: Railway, design: StudyDesign, path: Path) -> list[StudyDay]
             label = day.label if design.repeats == 1 else f"{day.label}/{repeat}"
             keeps_seed = design.repeats == 1 and day.states_seed
             seed = day.scenario.seed if keeps_seed else day_seed(design.seed, label)
-            repeated.append(StudyDay(label, day.scenario.model_copy(update={"seed": seed}), day.assumed, keeps_seed))
+            scenario, weight = day.scenario.model_copy(update={"seed": seed}), day.weight / design.repeats
+            repeated.append(replace(day, label=label, scenario=scenario, states_seed=keeps_seed, weight=weight))
     return repeated
 
 
@@ -72,8 +76,11 @@ def _sampled(railway: Railway, base: Scenario, sample: Sample, seed: int, path: 
     sampler = OutageSampler(railway, sample, path)
     if railway.lateness:  # the study's own keys win
         base = merged(changed(Scenario(), {"traffic.everyday_delays": True}).read_from(base.source), tables_of(base))
-    for label in (f"sample {number}" for number in range(1, sample.days + 1)):
-        yield StudyDay(label, merged(base, sampler.draw(random_stream(seed, label))))
+    strata = Strata(railway, base, sample, sampler, seed) if sample.per_year else None
+    for number in range(1, sample.days + 1):
+        random = random_stream(seed, label := f"sample {number}")
+        keys, stratum, weight = strata.day(number, random) if strata else (sampler.draw(random), "", 1.0)
+        yield StudyDay(label, merged(base, keys), stratum=stratum, weight=weight)
 
 
 def _historic(railway: Railway, base: Scenario, history: History, seed: int, path: Path) -> Iterator[StudyDay]:

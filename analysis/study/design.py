@@ -49,6 +49,8 @@ class Sample(Settings):
     blockage, defective railway track for a slowdown, and broken down train for a breakdown."""
     duration: Duration = Duration(distribution="model")
     """The length is drawn from this distribution, as in a scenario."""
+    per_year: float | None = Field(None, gt=0, le=10**6)
+    """A year has so many of these outages. The study then gives yearly values, and stratifies its days."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -65,6 +67,17 @@ class Sample(Settings):
         if self.between and self.event == "breakdown":
             raise ValueError('expected no between with event = "breakdown": a train fails wherever it is')
         return self
+
+
+class Placements(Settings):
+    """`[placements]`: a variant without further spares, and one with them at each yard."""
+
+    unit_type: Name
+    """The spares are of this type."""
+    units: int = Field(1, ge=1, le=1000)
+    """Each placement has this many."""
+    stations: tuple[Name, ...] | None = Field(None, min_length=1)
+    """These yards are tried, or else all."""
 
 
 class History(Settings):
@@ -113,6 +126,7 @@ class StudyDesign(Settings):
     """Each `[[day]]` has a scenario's keys, or names a scenario as `file`."""
     sample: Sample | None = None
     history: History | None = None
+    placements: Placements | None = None
     variant: tuple[ScenarioKeys, ...] = ()
     """Each `[[variant]]` has an optional `name` and the scenario's keys that it changes."""
     grid: ScenarioKeys = Field(default_factory=dict)
@@ -122,6 +136,10 @@ class StudyDesign(Settings):
     def _sound(self) -> Self:
         if self.regret and self.mode == "reschedule":
             raise ValueError('expected regret only with mode "simulate": reschedule knows the truth')
+        if self.sample and self.sample.per_year and (self.day or self.history):
+            raise ValueError("expected no other days beside a sample with per_year, since they would have no rate")
+        if self.placements and self.variant:
+            raise ValueError("expected either placements or variants; a grid goes with both")
         if "seed" in self.scenario:
             raise ValueError("expected seed at the top of the file; each day gets its own from that")
         for key, values in dotted_items(self.grid):

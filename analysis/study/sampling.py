@@ -11,6 +11,7 @@ from railhorizon.scenarios.railway import MINUTE, Railway, Section, format_time
 from railhorizon.scenarios.railway.line_tracks import line_tracks
 from railhorizon.scenarios.railway.track import network
 from railhorizon.scenarios.schema.locator import Locator, Misfit
+from railhorizon.scenarios.schema.naming import Directory
 
 USUAL_CAUSES = {  # as the shipped model of durations names them
     "blockage": ("points failure", "signal failure", "collision"),
@@ -22,6 +23,7 @@ USUAL_CAUSES = {  # as the shipped model of durations names them
 class OutageSampler:
     def __init__(self, railway: Railway, sample: Sample, path: Path) -> None:
         self._sample, self._causes = sample, sample.causes or USUAL_CAUSES[sample.event]
+        self._railway = railway
         self._minutes = range(sample.earliest // MINUTE, sample.latest // MINUTE + 1)
         try:
             self._places = [] if sample.event == "breakdown" else _places(railway, sample)
@@ -36,10 +38,10 @@ class OutageSampler:
         outage: ScenarioKeys
         if self._moments:
             train, minute = self._moments[drawn]
-            place, outage = f"Train {train}", {"train": train}
+            place, outage = f"Train {self._railway.train_name(train)}", {"train": train}
         else:
             between, minute = self._places[drawn], int(random.integers(self._minutes.start, self._minutes.stop))
-            place = " - ".join(between)
+            place = self._railway.place_name(between)
             outage = {"between": between} | sample.model_dump(include={"tracks", "minutes"}, exclude_none=True)
         start = format_time(minute * MINUTE)
         extent = LoggedEffect(sample.event, tracks=sample.tracks, extra_minutes=sample.minutes).extent
@@ -51,13 +53,14 @@ class OutageSampler:
 
 def _places(railway: Railway, sample: Sample) -> list[tuple[str, str]]:
     """Those that the sample lists, or else every section that has as many tracks as it closes."""
-    locator = Locator(railway)
-    for between in sample.between:
+    locator, directory = Locator(railway), Directory(railway)
+    listed = [(directory.station("between", one), directory.station("between", other)) for one, other in sample.between]
+    for between in listed:
         sections = locator.sections(between)
         if sample.tracks:
             locator.leaves_a_track(sections, sample.tracks)  # refuses more than there are
-    if sample.between:
-        return list(sample.between)
+    if listed:
+        return listed
     every = sorted(Section.between(*pair) for pair in network(railway.timetable).edges)
     places = [(each.one, each.other) for each in every if line_tracks(railway)[each] >= (sample.tracks or 1)]
     if not places:

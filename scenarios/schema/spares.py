@@ -25,14 +25,20 @@ class Spare(Settings):
     """There are so many."""
 
 
+def expect_a_place(railway: Railway, spare: Spare, key: str = "station") -> None:
+    """Raises Misfit if the railway lacks its type or its yard."""
+    Locator(railway).station(key, spare.station)
+    expect_known("unit_type", "unit type", spare.unit_type, railway.unit_types)
+    if not railway.stations[spare.station].yard:
+        yards = some(station.name for station in railway.stations.values() if station.yard)
+        raise Misfit(key, f"expected a station with a yard ({yards}), got {railway.place_name([spare.station])!r}")
+
+
 def _expect_possible(railway: Railway, spares: tuple[Spare, ...], source: str) -> None:
-    faults, yards = [], [station.id for station in railway.stations.values() if station.yard]
+    faults = []
     for number, spare in enumerate(spares, 1):
         try:
-            Locator(railway).station("station", spare.station)
-            expect_known("unit_type", "unit type", spare.unit_type, railway.unit_types)
-            if spare.station not in yards:
-                raise Misfit("station", f"expected a station with a yard ({some(yards)}), got {spare.station!r}")
+            expect_a_place(railway, spare)
         except Misfit as misfit:
             faults.append(f"{source}: spare.{number}.{misfit}")
     if railway.plan and sum(railway.plan.inventory.values()) + sum(spare.units for spare in spares) > MAX_UNITS:

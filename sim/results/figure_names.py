@@ -72,12 +72,20 @@ _LABELS = COST | OF_THE_OBJECTIVE | TRAINS | PASSENGERS | STOCK
 MEASURES = tuple(_LABELS)
 _LABELS |= {
     "objective": "The solver's objective",
+    "recorded_punctuality": "Punctuality in the records, %",
+    "added_units": "Units added",
     "solve_seconds": "Solving, seconds",
     "unit_rules": "Rules about named units",
 }
 # Without demand these are zero because nobody was followed, not because nobody was hit.
 OF_JOURNEYS = "passengers_newly_stranded", "passengers_left", "passenger_late_hours", "passenger_delay_hours"
-SHARES = "punctuality", "terminus_punctuality", "affected_punctuality", "passenger_punctuality"  # shown in per cent
+SHARES = (
+    "recorded_punctuality",
+    "punctuality",
+    "terminus_punctuality",
+    "affected_punctuality",
+    "passenger_punctuality",
+)  # shown in per cent
 _LOST_SERVICE = "trains_cancelled", "trains_curtailed", "trains_late"
 _ALWAYS_SHOWN = {*SHARES, *COST, *_LOST_SERVICE, "standing_hours"}
 _ALWAYS_SHOWN |= {"passengers_newly_stranded", "passengers_left", "different_compositions", "off_balances"}

@@ -79,7 +79,7 @@ def test_every_mean_has_its_interval(tmp_path):
     assert levels.loc[("b", "standing_hours"), ["low", "high"]].tolist() == bounds
     paired = study.compare("b", "a").loc["standing_hours"]
     assert paired[["mean_low", "mean_high"]].tolist() == paired[["baseline_low", "baseline_high"]].tolist() == bounds
-    assert "standing_hours a 60.00 10.32 110" in " ".join(str(study).split())
+    assert "Standing hours a 3 60.00 10.32 110" in " ".join(str(study).split())
     assert "interval" not in str(run_study(LINE, {}))
 
 
@@ -134,7 +134,7 @@ def test_a_range_has_the_table_and_one_stored_without_it_still_opens(log, tmp_pa
     stored = read_replay(out)
     assert stored.standing.iloc[1, :7].tolist() == ["A", "B", "Aston", "007", 8, 2, 5]
     # 60 and 80 standing hours, and t(1) = 12.706.
-    assert "standing_hours 70.00 -57.06 197" in " ".join(str(stored).split())
+    assert "Standing hours 2 70.00 -57.06 197" in " ".join(str(stored).split())
     assert "Aston → 007" in figures.standing_by_section(stored)._repr_svg_()
     (out / "standing.parquet").unlink()
     earlier = read_replay(out)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.crowded_sections import CrowdedSections
 from railhorizon.analysis.results.replay import CONFIDENCE, Replay
-from railhorizon.analysis.results.statistics import LEVEL_BOUNDS, differences, levels
+from railhorizon.analysis.results.statistics import LEVEL_BOUNDS, SAMPLING, differences, levels
 from railhorizon.analysis.results.study import Study
 from railhorizon.scenarios.errors import InputError
 from railhorizon.sim.results.figure_names import MEASURES, OF_JOURNEYS, OF_THE_OBJECTIVE, SHARES
@@ -104,7 +104,8 @@ class ManyDays:
         """Those that were done. Punctuality is in per cent."""
         done = self.every_run[self.every_run["status"] == "done"]
         done = done.assign(**{name: 100 * done[name] for name in SHARES if name in done})
-        return done[["day", "name", "variant", "status", *self.measures]].astype({"day": str})
+        sampling = [name for name in SAMPLING if name in done]
+        return done[["day", "name", "variant", "status", *sampling, *self.measures]].astype({"day": str})
 
     @cached_property
     def means(self) -> pd.DataFrame:
@@ -127,7 +128,9 @@ class ManyDays:
         """Standing hours and changes: each variant's means, or each day's if there is one variant."""
         runs = self.runs.rename(columns={"standing_hours": "standing", "different_compositions": "changes"})
         runs = runs.assign(label=runs["variant" if len(self.variants) > 1 else "day"])
-        return runs.groupby(["variant", "label"], as_index=False)[["standing", "changes"]].mean()
+        weight, groups = runs.get("weight", pd.Series(1.0, runs.index)), [runs["variant"], runs["label"]]
+        sums = runs[["standing", "changes"]].mul(weight, axis=0).groupby(groups).sum()
+        return sums.div(weight.groupby(groups).sum(), axis=0).reset_index()
 
     def worst(self, count: int) -> pd.DataFrame:
         """Each day's worst run."""
