@@ -83,6 +83,8 @@ _WAITS = {  # by cause: what the key says, and the colour
     DELAY: ("an announced delay", "#B8860B"),
     ORDER: ("an order", GREY),
 }
+WAITING_FOR = {cause: words for cause, (words, _) in _WAITS.items()}
+_MARKER = "#FFE14D"  # beneath the chosen train
 _LANE = 8  # pixels between trains that wait at the same time
 _FADING = {"expr": "line && datum.line && datum.line != line ? 0.2 : 1"}
 _TRIP = tooltip(
@@ -107,12 +109,13 @@ _TRIP = tooltip(
 def diagram(kinds: Set[str]) -> Spec:
     """From `start` to `end`, at a `step` whose time is `now`. Legends explain only what is there.
 
-    `longest` is the most carriages of any train. With a `line`, the trains of others fade.
+    `longest` is the most carriages of any train. With a `line`, the trains of others fade. A `train` is
+    marked, and named at its `trip` that leaves at that minute.
     """
     causes = [cause for cause in _WAITS if cause in kinds]
     least = f"clamp({LENGTH} * 40, 400, 560)" if causes else 400  # a queue needs room beside its station
     height = f"max({least}, {LENGTH} * ({NARROW} ? 24 : 15))"
-    params = {"start": 0, "end": 1440, "step": 0, "now": AFTERWARDS, "longest": 12, "line": ""}
+    params = {"start": 0, "end": 1440, "step": 0, "now": AFTERWARDS, "longest": 12, "line": "", "train": "", "trip": -1}
     trains, signs = _trains(kinds)
     below = [*line_states.single_track(kinds), *_stations(), *line_states.outages(kinds)]
     above = [*_waits(causes), signs, *line_states.failed_trains(kinds), *line_states.estimates(), *_now()]
@@ -325,7 +328,23 @@ def _trains(kinds: Set[str]) -> tuple[Spec, Spec]:
     changes = where(f"datum.change && (datum.change != '{LATE}' || datum.change_before != '{LATE}')")
     glow = rule | {"strokeWidth": {"expr": f"{NARROW} ? 7 : 10"}, "strokeCap": "round"}
     added = where("datum.measure"), let("kind", "datum.measure"), *pieces
+    chosen, is_the_trip = where("datum.train == train"), "abs(datum.departure - trip) < 0.01"
+    marker = {"type": "rule", "clip": True, "color": _MARKER, "strokeCap": "round"}
+    marker["strokeWidth"] = {"expr": f"{is_the_trip} ? 20 : 11"}
+    named = [
+        chosen,
+        *middle,
+        visible,
+        let("other", f"{is_the_trip} ? 0 : 1"),
+        {"window": [{"op": "row_number", "as": "rank"}], "sort": [{"field": "other"}, {"field": "t"}]},
+        where("datum.rank == 1"),
+    ]
+    name = {"type": "text", "fontWeight": "bold", "fontSize": 13, "limit": {"expr": "width / 2"}}
+    name["align"] = {"expr": "datum.t < (start + end) / 2 ? 'left' : 'right'"}
+    name["dx"] = {"expr": "datum.t < (start + end) / 2 ? 12 : -12"}
+    label = {"x": time_axis("t"), "y": place("y"), "text": {"field": "train"}}
     lines = [
+        layer("chosen", marker, chosen, *pieces, **line),
         *([] if kinds.isdisjoint(_GLOWS) else [layer("measures", glow, *added, **line, **_strokes(kinds))]),
         trains,
         layer("stands", rule, stands, **stop, **stroke),
@@ -347,6 +366,8 @@ def _trains(kinds: Set[str]) -> tuple[Spec, Spec]:
             **at,
         ),
         layer("turnings", sign, turning, let("sign", "datum.turn"), *arrival, visible, **at),
+        layer("chosen_halo", name | {"stroke": _MARKER, "strokeWidth": 6, "strokeJoin": "round"}, *named, **label),
+        layer("chosen_name", name, *named, **label),
     ]
     legs = {"data": {"name": "legs"}, "transform": current}
     return legs | {"layer": lines}, legs | {"layer": marks}

@@ -64,6 +64,9 @@ def inventory() -> Spec:
     }
     series = {name: _LINES[name] for name in (REALISED, PLANNED)}
     steps = _lines({"type": "line", "interpolate": "step-after", "clip": True}, series, **at)
+    tip = tooltip({"From": clock("datum.minute"), "Series": "datum.series", "Units": "datum.units"})
+    target = {"type": "circle", "opacity": 0, "size": 150, "tooltip": tip}
+    steps["layer"].append(layer("targets", target, where("datum.minute <= end"), **at))
     steps |= {"data": {"name": "movements"}, "transform": transform}
     one_unit = layer("range", {"type": "rule", "opacity": 0}, y={"datum": 1})  # an empty yard then has a scale too
     return chart([steps, one_unit | {"data": {"values": [{}]}}], 170, _DAY | {"station": 0, "unit_type": ""})
@@ -87,7 +90,7 @@ def duties() -> Spec:
     fits = where(
         f"!({planned}) && (datum.end - datum.start) / (end - start) * (room - 100) > 6 * length(datum.train) + 4"
     )
-    name = {"type": "text", "align": "left", "dx": 2, "dy": -1, "fontSize": 9}
+    name = {"type": "text", "align": "left", "dx": 2, "dy": -1, "fontSize": 9, "tooltip": tooltip(tip)}
     name["color"] = {"expr": f"datum.kind == '{AS_PLANNED}' ? 'white' : 'black'"}
     names = layer("trains", name, shown, fits, table="duties", x=time_axis("start"), y=unit, text={"field": "train"})
     bars = layer(

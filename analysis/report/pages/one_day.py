@@ -16,16 +16,17 @@ from railhorizon.analysis.report.tables.costs import cost_by_hour, cost_by_line,
 from railhorizon.analysis.report.tables.crowds import largest_crowds
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.diagram_tables import diagram_tables, kinds_in, recorded_paths
-from railhorizon.analysis.report.tables.duties import duty_pages, duty_table
+from railhorizon.analysis.report.tables.duties import PLANNED_DUTY, duty_pages, duty_table
 from railhorizon.analysis.report.tables.layout import has_coordinates, map_table, station_table
 from railhorizon.analysis.report.tables.loads import ALL_DAY, flow_table, standing_table, worst_trips
 from railhorizon.analysis.report.tables.options import decisions_explained
 from railhorizon.analysis.report.tables.ordered_measures import measures_told
-from railhorizon.analysis.report.tables.orders import orders_by_outcome
+from railhorizon.analysis.report.tables.orders import order_table, orders_by_outcome
 from railhorizon.analysis.report.tables.outcome import key_figures, what_a_point_is, what_it_cost
 from railhorizon.analysis.report.tables.rides import service_table
 from railhorizon.analysis.report.tables.story import known_at, what_happened
 from railhorizon.analysis.report.tables.undisrupted import realised_measures, undisrupted_measures
+from railhorizon.analysis.report.tables.wording import in_natural_order
 from railhorizon.analysis.report.tables.yards import YardWork, fullest_yards
 from railhorizon.sim.results.figure_names import grouped
 
@@ -54,13 +55,14 @@ def one_day(day: ReportDay) -> str:
         "duties": duties,
     }
     data, shown = diagram_data([day])
+    data |= {"allDay": ALL_DAY, "plannedDuty": PLANNED_DUTY}
     data["charts"] |= charts
     data["tables"] |= {name: packed(table) for name, table in tables.items()}
     worst = {"Most standing beyond the plan": "extra_standing_hours", "Most standing": "standing_hours"}
     realised, undisrupted = realised_measures(day), undisrupted_measures(day)
     return render(
         "day",
-        ["diagram", "day"],
+        ["diagram", "train", "day"],
         data,
         **shown,
         title=result.summary["name"] or "A railway day",
@@ -85,7 +87,6 @@ def one_day(day: ReportDay) -> str:
         realised=realised,
         undisrupted=undisrupted,
         moments=[{**each, "known": known_at(day, each["minute"])} for each in _records(day.moments)],
-        all_day=ALL_DAY,
         has_coordinates=has_coordinates(day),
         worst={label: _records(worst_trips(day, by)) for label, by in worst.items()},
         yards={station: yards.orders.get(station, []) for station in yards.stations},
@@ -113,7 +114,11 @@ def diagram_data(days: Sequence[ReportDay]) -> tuple[dict[str, Any], dict[str, A
         "charts": {"diagram": diagram.diagram(kinds_in(table for own in drawn for table in own.values()))},
         "tables": {"stations": packed(stations), "sections": packed(day.track.sections)},
         "days": [
-            {"tables": {name: packed(table) for name, table in own.items()}, "moments": each.moments["minute"].tolist()}
+            {
+                "tables": {name: packed(table) for name, table in own.items()},
+                "moments": each.moments["minute"].tolist(),
+                "orders": packed(order_table(each)),
+            }
             for each, own in zip(days, drawn, strict=True)
         ],
         "corridors": [
@@ -126,11 +131,13 @@ def diagram_data(days: Sequence[ReportDay]) -> tuple[dict[str, Any], dict[str, A
             for each in offered
         ],
         "whole": day.whole,
+        "waitingFor": diagram.WAITING_FOR,
         "afterwards": AFTERWARDS,
         "longest": max(int(own["legs"]["carriages"].max()) for own in drawn),
     }
     named = _records(stations.sort_values("name"))
-    return data, {"day": day, "corridors": offered, "stations": named, "start": start, "span": span}
+    trains = in_natural_order({name for own in drawn for name in own["legs"]["train"].unique()})
+    return data, {"day": day, "corridors": offered, "stations": named, "trains": trains, "start": start, "span": span}
 
 
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:

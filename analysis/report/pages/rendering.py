@@ -1,6 +1,6 @@
 """Templates into one file. Every value is escaped, and the page's policy forbids all requests."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from railhorizon.analysis.report.tables.orders import decision_id
 from railhorizon.analysis.report.tables.times import clock
 from railhorizon.analysis.report.tables.wording import counted
 from railhorizon.analysis.report.vega import library
@@ -20,7 +21,7 @@ DECIMALS = 3
 
 def render(page: str, scripts: list[str], data: Mapping[str, object], **context: object) -> str:
     """`data` is for the scripts, and `context` for the template."""
-    own = [(_HOME / "scripts" / f"{name}.js").read_text(encoding="utf-8") for name in ("page", *scripts)]
+    own = [(_HOME / "scripts" / f"{name}.js").read_text(encoding="utf-8") for name in ("state", "page", *scripts)]
     template = _environment().get_template(f"{page}.html")
     return template.render(data=data, library=Markup(library()), script=Markup("\n".join(own)), **context)
 
@@ -53,6 +54,11 @@ def measured(value: float | None, measure: str, signed: bool = False) -> str:
     return amount(value, signed, 100) if measure in SHARES else amount(value, signed)
 
 
+def consist(units: Iterable[str]) -> Markup:
+    """A line may break between two units, but not at the hyphen of one."""
+    return Markup(" + ").join(Markup('<span class="unbroken">{}</span>').format(unit) for unit in units)
+
+
 def setting(value: object) -> str:
     if value != value:
         return ""
@@ -67,6 +73,7 @@ def _environment() -> Environment:
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {each.__name__: each for each in (amount, clock, counted, label, measured, setting)}
+    filters = amount, clock, consist, counted, decision_id, label, measured, setting
+    environment.filters |= {each.__name__: each for each in filters}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

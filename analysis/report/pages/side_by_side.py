@@ -44,7 +44,7 @@ def side_by_side(named: Mapping[str, ReportDay], verdict: str = "") -> str:
     figures = [realised_measures(day) | {name: day.result.summary[name] for name in _OF_THE_SOLVER} for day in days]
     return render(
         "side_by_side",
-        ["diagram", "side_by_side"],
+        ["diagram", "train", "side_by_side"],
         data,
         **shown,
         title=" against ".join(labels),
@@ -52,7 +52,7 @@ def side_by_side(named: Mapping[str, ReportDay], verdict: str = "") -> str:
         summaries=summaries,
         events=[events_in_words(day) for day in days],
         ranking=verdict or ranked_days(named),
-        trains=differing_trains(days),
+        fates=differing_trains(days),
         figures=figures,
         measures=grouped(figures) | {"The solver": _OF_THE_SOLVER},
         differing=trips["line"].value_counts().to_dict(),

@@ -1,16 +1,16 @@
 // The views of a study or a range of days. With one variant the page has only some of these figures.
 
 follow(["measure", "baseline"], () => {
-  const { value: measure, text: title } = byId("measure").selectedOptions[0];
-  draw("means", "means", () => tables("means"), { measure, title });
-  const against = { measure, title: `${title}: difference`, baseline: byId("baseline")?.value };
-  draw("differences", "differences", () => tables("differences"), against);
-  draw("runs", "runs", () => tables("runs"), { measure, title });
+  const [measure, title] = [state.measure, chosenText("measure")];
+  draw("means", "means", () => tables("means"), { measure, title }, title);
+  const against = { measure, title: `${title}: difference`, baseline: state.baseline };
+  draw("differences", "differences", () => tables("differences"), against, `${title}, against ${state.baseline}`);
+  draw("runs", "runs", () => tables("runs"), { measure, title }, title);
 });
 
 follow(["variant"], () => {
-  const variant = data.standing[byId("variant")?.selectedIndex ?? 0];
-  draw("section-hours", "sections", () => tables("sections"), { variant });
+  const variant = byId("variant") ? state.variant : data.standing[0];
+  draw("section-hours", "sections", () => tables("sections"), { variant }, chosenText("variant"));
 });
 
 draw("balance", "balance", () => tables("balance"), {});

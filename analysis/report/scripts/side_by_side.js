@@ -1,23 +1,24 @@
 // The other views of several results.
 
-const ROWS_AT_A_TIME = 25;
+const FIRST_ROWS = 25;
 
-function showDiffering(count) {
-  const line = byId("line").value;
-  const trips = rowsOf(data.tables.differing).filter((trip) => !line || trip.line === line);
-  const rows = trips.slice(0, count).map(({ line, ...cells }) => {
-    const row = document.createElement("tr");
-    row.append(...Object.values(cells).map((text) => element("td", text)));
-    return row;
-  });
-  byId("differing").tBodies[0].replaceChildren(...rows);
+function showDiffering(isWhole) {
+  const trips = rowsOf(data.tables.differing, state.line && "line", [state.line]);
+  const body = element("tbody");
+  for (const { line, ...cells } of isWhole ? trips : trips.slice(0, FIRST_ROWS)) {
+    body.append(element("tr", ...Object.values(cells).map((text) => element("td", text))));
+  }
+  byId("differing").tBodies[0].replaceWith(body);
   labelCells(byId("differing"));
-  byId("more").hidden = count >= trips.length;
+  byId("shown").hidden = body.rows.length === trips.length;
+  byId("shown").firstChild.textContent = `These are the first ${body.rows.length} of ${whole(trips.length)}. `;
 }
 
 draw("standing", "standing", () => tables("standing"), data.whole);
 
 if (byId("line")) {
-  follow(["line"], () => showDiffering(ROWS_AT_A_TIME));
-  byId("more").addEventListener("click", () => showDiffering(4 * byId("differing").tBodies[0].rows.length));
+  follow(["line", "all-trips"], () => showDiffering(state["all-trips"]));
+  byId("more").addEventListener("click", () => choose({ "all-trips": "1" }));
+  addEventListener("beforeprint", () => showDiffering(true));
+  addEventListener("afterprint", () => showDiffering(state["all-trips"]));
 }

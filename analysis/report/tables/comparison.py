@@ -8,6 +8,7 @@ import pandas as pd
 from railhorizon.analysis.dotted_keys import dotted_items
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import clock
+from railhorizon.analysis.report.tables.train_paths import CANCELLED, REMOVED
 from railhorizon.scenarios.railway import MINUTE, format_time
 from railhorizon.scenarios.railway.traffic import PUNCTUAL
 from railhorizon.scenarios.schema.scenario import Scenario
@@ -35,7 +36,7 @@ def differing_trips(days: Sequence[ReportDay]) -> tuple[pd.DataFrame, pd.DataFra
     return table, outcomes.loc[table.index]
 
 
-def differing_trains(days: Sequence[ReportDay]) -> list[tuple[str, list[str]]]:
+def differing_trains(days: Sequence[ReportDay]) -> list[tuple[str, str, list[str]]]:
     """Those that ran another part of their way, or whose worst delays differ noticeably, with what each day did."""
     planned = days[0].result.railway.timetable.trains
     fates = pd.concat([_fates(day) for day in days], axis=1, keys=range(len(days))).reindex(list(planned)).dropna()
@@ -48,7 +49,8 @@ def differing_trains(days: Sequence[ReportDay]) -> list[tuple[str, list[str]]]:
     trains = sorted(fates.index[differs], key=lambda train: planned[train][0].departure)
     return [
         (
-            f"{train}, {format_time(first.departure)} from {days[0].names[first.origin]}",
+            train,
+            f"{format_time(first.departure)} from {days[0].names[first.origin]}",
             list(map(told, ways.loc[train], delays.loc[train])),
         )
         for train in trains
@@ -68,8 +70,8 @@ def _fates(day: ReportDay) -> pd.DataFrame:
 
 def _outcomes(day: ReportDay) -> "pd.Series[str]":
     trips = day.trips
-    late = trips["delay_minutes"].map(lambda delay: f", {delay:g} min late" if delay else "")
-    not_run = trips["status"].map({"blocked": "removed", "cancelled": "cancelled", "unused": "not used"})
+    late = trips["delay_minutes"].map(lambda delay: f", {max(round(delay, 1), 0.1):g} min late" if delay > 0 else "")
+    not_run = trips["status"].map({"blocked": REMOVED, "cancelled": CANCELLED, "unused": "not used"})
     return not_run.fillna(trips["composition"] + late)
 
 

@@ -2,12 +2,16 @@
 
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from railhorizon.analysis.report.tables.day import ReportDay
+from railhorizon.analysis.report.tables.times import minutes
 
 FAILED, DONE = "failed", "done"
 MAX_LISTED = 300  # of one outcome
 MAX_UNFOLDED = 10
 _OUTCOMES = FAILED, "withdrawn", DONE
+_COLUMNS = "time", "measure", "train", "station", "outcome", "reason", "purpose"
 
 
 class OrdersWithOutcome(NamedTuple):
@@ -17,11 +21,24 @@ class OrdersWithOutcome(NamedTuple):
     unfolded: bool
 
 
+def decision_id(time: str) -> str:
+    """Of the place in the page that explains it."""
+    return f"decision-{time.replace(':', '')}"
+
+
+def order_table(day: ReportDay) -> pd.DataFrame:
+    """With names, and the `minute` and `decision` of each. A result of an earlier version has none."""
+    orders = day.result.orders.reindex(columns=list(_COLUMNS), fill_value="").astype(str)
+    return orders.assign(
+        station=[day.names.get(name, name) for name in orders["station"]],
+        minute=minutes(orders["time"]),
+        decision=orders["time"].map(decision_id),
+    )
+
+
 def orders_by_outcome(day: ReportDay) -> list[OrdersWithOutcome]:
-    """Failed ones first. A result of an earlier version has none."""
-    if (orders := day.result.orders).empty:
-        return []
-    orders = orders.assign(station=[day.names.get(name, name) for name in orders["station"]])
+    """Failed ones first."""
+    orders = order_table(day)
     return [
         OrdersWithOutcome(
             outcome, len(own), own.head(MAX_LISTED).to_dict("records"), outcome == FAILED or len(own) <= MAX_UNFOLDED

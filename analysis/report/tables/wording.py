@@ -1,5 +1,6 @@
 """Counts and lists in English."""
 
+import re
 from collections.abc import Iterable
 
 
@@ -33,3 +34,8 @@ def percent(share: float, decimals: int = 0) -> str:
     step = 10.0**-decimals
     shown = min(max(100 * share, step), 100 - step) if 1e-9 < share < 1 - 1e-9 else 100 * share
     return f"{shown:.{decimals}f}".removesuffix(".0") + "\N{NO-BREAK SPACE}%"
+
+
+def in_natural_order(names: Iterable[str]) -> list[str]:
+    """Train 99 comes before train 100."""
+    return sorted(names, key=lambda name: (re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name))

@@ -229,7 +229,7 @@ def test_the_other_controls_of_a_day(show):
         report.choose("from", label="C")
         assert report.drawn("diagram-0", "names", "order", "name", "km") == [(0, "C", 0), (1, "D", 10)]
         report.choose("to", label="C")
-        assert report.page.is_visible("#no-way")
+        assert report.page.is_visible("#same-station") and report.page.is_hidden("#no-way")
         report.choose("corridor", label="Line 1: A \N{EN DASH} D")
         report.choose("span", label="1 hour")
         report.slide("start", 420)
@@ -259,11 +259,6 @@ def test_the_other_controls_of_a_day(show):
         report.choose("page", index=0)
         assert {unit for (unit,) in report.drawn("duties", "bars", "unit")} == {"S/01", "S/02", "S/03"}
 
-        for kind, start in (("svg", b"<svg"), ("png", b"\x89PNG")):
-            with report.page.expect_download() as download:
-                report.click(f"#standing [data-format={kind}]")
-            assert download.value.path().read_bytes().startswith(start)
-
 
 def test_names_stay_text_on_a_phone(show):
     with show(awkward_day(), PHONE) as report:
@@ -291,15 +286,6 @@ def test_results_side_by_side(show):
         report.choose("line", value="1")
         assert report.rows("#differing")[0] == ["08:12", "e0800", "B \N{EN DASH} C", "S", "S", "removed"]
         assert (report.page.locator("img").count(), report.sticking_out()) == (0, [])
-
-
-def test_more_differing_trips_on_request(show):
-    other = quiet_day().trips.assign(composition="L", planned_composition="L")
-    with show({"small": quiet_day(), "large": replace(quiet_day(), trips=other)}) as report:
-        assert len(report.rows("#differing")) == 25
-        report.click("#more")
-        assert len(report.rows("#differing")) == 60
-        assert report.page.is_hidden("#more")
 
 
 def test_a_study(show, monkeypatch):
