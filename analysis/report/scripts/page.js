@@ -110,8 +110,8 @@ async function redraw(figure) {
     const { container, view } = await drawn(drawing, drawing.width);
     if (turn !== drawing.turn) return view.finalize();
     view.addEventListener("click", (event, item) => {
-      showTooltip(null, event, item, item?.tooltip); // for a finger
-      figure.dispatchEvent(new CustomEvent("pick", { detail: item?.datum ?? {} }));
+      if (event.pointerType === "mouse") figure.dispatchEvent(new CustomEvent("pick", { detail: item?.datum ?? {} }));
+      else showTooltip(null, event, item, item?.tooltip); // for a finger
     });
     drawing.view?.finalize();
     drawing.view = view;
