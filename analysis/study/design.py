@@ -70,7 +70,7 @@ class Sample(Settings):
 
 
 class Placements(Settings):
-    """`[placements]`: a variant without further spares, and one with them at each yard."""
+    """In place of `[[variant]]`, this makes a variant without further spares, and one with them at each yard."""
 
     unit_type: Name
     """The spares are of this type."""

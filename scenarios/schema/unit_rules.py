@@ -26,7 +26,10 @@ class _OfUnit(Event):
 
 
 class Maintenance(_OfUnit):
-    """The unit reaches the station by `by`, leaves its train, and takes no other before `until`."""
+    """The unit reaches the station by `by`, leaves its train, and takes no other before `until`.
+
+    Without `known_at`, that is known from the start of the day. A unit's appointments may not overlap.
+    """
 
     station: Name
     """The workshop is at this station."""
@@ -56,7 +59,10 @@ class Maintenance(_OfUnit):
 
 
 class KmLimit(_OfUnit):
-    """The unit runs no more than so many kilometres in the whole day."""
+    """The unit runs no more than so many kilometres in the whole day.
+
+    Without `known_at`, that is known from the start of the day.
+    """
 
     km: float = Field(ge=0, le=10**5)
     """It runs at most this far."""
