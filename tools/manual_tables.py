@@ -49,7 +49,8 @@ SHARED_FROM = 3  # commands; a flag that so many have is listed once
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     def line(cells: Sequence[str]) -> str:
-        return "|" + "".join(f" {cell} |" if cell else " |" for cell in (cell.replace("|", r"\|") for cell in cells))
+        escaped = (cell.replace("`|`", "|").replace("|", r"\|") for cell in cells)  # MkDocs escapes only outside code
+        return "|" + "".join(f" {cell} |" if cell else " |" for cell in escaped)
 
     return "\n".join([line(headings), "|" + "---|" * len(headings), *map(line, rows)])
 
@@ -189,7 +190,9 @@ def columns(layout: TableLayout) -> str:
 
 
 def argument_row(action: Action) -> tuple[str, str]:
-    value = "|".join(map(str, action.choices)) if action.choices else str(action.metavar or action.dest.upper())
+    value = str(action.metavar or action.dest.upper())
+    if action.choices:
+        value = "{" + ",".join(map(str, action.choices)) + "}"
     words = [*action.option_strings, *([] if action.nargs == 0 else [value + "..." * (action.nargs == "+")])]
     meaning = (action.help or "") % vars(action)
     return f"`{' '.join(words)}`", meaning + " (required)" * bool(action.required and action.option_strings)
