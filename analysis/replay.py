@@ -12,10 +12,10 @@ from railhorizon.analysis.batch.engine import BatchEngine
 from railhorizon.analysis.batch.run import BatchRun, RunOutcome, run_of
 from railhorizon.analysis.batch.seeds import day_seed
 from railhorizon.analysis.batch.standing import StandingTally, TalliedRun
-from railhorizon.analysis.batch.tables import figures, times
+from railhorizon.analysis.batch.tables import figures, times, weight_keys
 from railhorizon.analysis.real_and_controlled import CONTROLLED, comparison_table, ordinary_days, write_comparisons
 from railhorizon.analysis.results.batch_result import FORMAT, write_folder
-from railhorizon.analysis.results.replay import CONFIDENCE, Replay, read_replay
+from railhorizon.analysis.results.replay import CONFIDENCE, EVENTS, Replay, read_replay
 from railhorizon.scenarios.durations.sampling import durations_of
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.history.api import DisruptionRecord, dates_of, open_record
@@ -35,7 +35,6 @@ from railhorizon.sim.results.money import money_keys
 __all__ = ["Replay", "read_replay", "replay"]
 
 SEVERITY = "severity.csv"
-EVENTS = "blockage", "reduction", "closure", "cancellation", "delay", "slowdown", "breakdown"
 
 
 def replay(
@@ -92,6 +91,7 @@ def replay(
         "found": [sentence for day in days for sentence in day.found],
         "warnings": list(dict.fromkeys(sentence for day in days for sentence in day.warnings)),
         **money_keys(scenario),
+        **weight_keys(outcome for _, outcome in done),
     }
     result = Replay(
         about,

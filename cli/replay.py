@@ -25,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--as-run", action="store_true", help="trains keep their recorded times, and control decides nothing"
     )
     parser.add_argument("--compare", action="store_true", help="play each day as it ran and under control, and compare")
-    parser.add_argument("--reports", action="store_true", help="in a range, write a report for each day too")
+    parser.add_argument("--reports", action="store_true", help="in a range, report on every day, not only the worst")
     add_cluster_options(parser)
     add_solving_options(parser)
     add_xlsx_option(parser)

@@ -24,6 +24,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=Path,
         help=f"by default RESULT/{REPORT}, or {COMPARISON} for several; .svg or .png gives a day's diagram",
     )
+    parser.add_argument(
+        "--passenger-hour", metavar="MONEY", help='show costs in money, at this value of an hour, such as "12.50 EUR"'
+    )
     add_xlsx_option(parser)
 
 
@@ -33,12 +36,19 @@ def add_xlsx_option(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from railhorizon.analysis.report import figures, write_report, write_workbook
+    from railhorizon.analysis.report.day_reports import with_its_days
     from railhorizon.analysis.report.writing import read_subject
     from railhorizon.cli.terminal import show
     from railhorizon.scenarios.errors import InputError
+    from railhorizon.scenarios.schema.money import amount_and_currency
     from railhorizon.sim import Result
 
-    folders, out = arguments.folders, arguments.out
+    folders, out, hour = arguments.folders, arguments.out, arguments.passenger_hour
+    if hour is not None:
+        try:
+            amount_and_currency(hour)
+        except ValueError as error:
+            raise InputError(f"--passenger-hour: {error}") from None
     if out and out.suffix.lower() not in PAGES + IMAGES:
         raise InputError(f"--out {out}: expected a name that ends in .html, .svg or .png")
     if len(set(labels := _labels(folders))) < len(folders):
@@ -48,11 +58,13 @@ def run(arguments: Namespace) -> int:
     subjects = dict(zip(labels, map(read_subject, folders), strict=True))
     first = subjects[labels[0]]
     if not out and len(folders) == 1:
-        written = add_to_folder(folders[0], first, report=True, workbook=arguments.xlsx)
+        written = add_to_folder(folders[0], first, report=True, workbook=arguments.xlsx, passenger_hour=hour, anew=True)
     else:
         written = [out := out or Path(COMPARISON)]
         if out.suffix.lower() in PAGES:
-            write_report(subjects, out)
+            stored = zip(subjects.items(), folders, strict=True)
+            linked = {label: with_its_days(each, folder, out.parent) for (label, each), folder in stored}
+            write_report(linked, out, passenger_hour=hour)
         elif isinstance(first, Result) and len(folders) == 1:
             figures.diagram(first).save(out)
         else:
@@ -64,17 +76,29 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def add_to_folder(folder: Path | str, subject: "ReportSubject", *, report: bool, workbook: bool) -> list[Path]:
-    """Both files or neither."""
+def add_to_folder(
+    folder: Path | str,
+    subject: "ReportSubject",
+    *,
+    report: bool,
+    workbook: bool,
+    passenger_hour: str | None = None,
+    anew: bool = False,
+) -> list[Path]:
+    """Both files or neither. The worst days of a study or a replay get reports too, or with `anew` fresh ones."""
     if not (report or workbook):
         return []
 
     from railhorizon.analysis.report import write_report, write_workbook
+    from railhorizon.analysis.report.day_reports import with_its_days, write_worst_days
     from railhorizon.scenarios.io.output import adding_files
 
+    if report:
+        write_worst_days(subject, Path(folder), passenger_hour, anew=anew)
     with adding_files(folder) as draft:
         if report:
-            write_report(subject, draft / REPORT)
+            linked = with_its_days(subject, Path(folder), Path(folder))
+            write_report(linked, draft / REPORT, passenger_hour=passenger_hour)
         if workbook:
             write_workbook(subject, draft / WORKBOOK)
         return [Path(folder, each.name) for each in sorted(draft.iterdir())]

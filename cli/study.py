@@ -32,6 +32,7 @@ def run(arguments: Namespace) -> int:
             overrides=overrides(arguments),
             results=arguments.results or arguments.reports,
             reports=arguments.reports and not arguments.no_report,
+            keep_worst=not arguments.no_report,
             workers=arguments.workers,
             scheduler=arguments.scheduler,
             progress=watch,

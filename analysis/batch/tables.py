@@ -1,5 +1,6 @@
 """A run's outcome as a row of a study's or a replay's tables."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from railhorizon.analysis.batch.run import RunOutcome
@@ -24,3 +25,8 @@ def figures(outcome: RunOutcome) -> dict[str, Any]:
 
 def times(outcome: RunOutcome) -> dict[str, float | None]:
     return {"solve_seconds": outcome.summary.get("solve_seconds"), "cpu_seconds": outcome.cpu_seconds}
+
+
+def weight_keys(outcomes: Iterable[RunOutcome]) -> dict[str, Any]:
+    """Those of the first run that was done. A report does not rank batches whose costs are weighed otherwise."""
+    return next(({"cost_weights": each.summary["cost_weights"]} for each in outcomes if not each.error), {})

@@ -106,7 +106,7 @@ def duties(result: Result, unit_type: str | None = None, *, width: int = 1000) -
 def intervals(
     days: Study | Replay, measure: str | None = None, *, baseline: str | None = None, width: int = 700
 ) -> Figure:
-    """Each variant's mean with its confidence interval, or its paired difference from one of the study's baselines.
+    """Each variant's mean with its confidence interval, or its paired difference from another variant, the `baseline`.
 
     The `measure` is `extra_cost` by default.
     """
@@ -115,10 +115,14 @@ def intervals(
     _expect("measure", measure, many.measures)
     if baseline is None:
         return filled(
-            variants.intervals(many.variants), width, {"means": many.means}, measure=measure, title=label(measure)
+            variants.intervals(many.variants),
+            width,
+            {"means": many.means},
+            measure=measure,
+            title=label(measure, many.unit),
         )
-    _expect("baseline", baseline, many.baselines if len(many.variants) > 1 else ())
-    values = {"measure": measure, "title": f"{label(measure)}: difference", "baseline": baseline}
+    _expect("baseline", baseline, many.offered_baselines if len(many.variants) > 1 else ())
+    values = {"measure": measure, "title": f"{label(measure, many.unit)}: difference", "baseline": baseline}
     return filled(variants.intervals(many.variants, True), width, {"differences": many.differences}, **values)
 
 

@@ -85,8 +85,8 @@ def _overview(result: Result) -> pd.DataFrame:
 
 def _means(many: ManyDays) -> pd.DataFrame:
     """Of the runs as they are stored, so that a column means the same on every sheet."""
-    done = many.every_run[many.every_run["status"] == "done"].groupby("variant")
-    means = done[many.measures].mean().reindex(many.variants)
+    found, done = levels(many.every_run, many.variants, many.confidence), many.runs.groupby("variant")
+    means = found.pivot_table("mean", "variant", "measure").reindex(index=many.variants, columns=many.measures)
     means.insert(0, "days", done.size().reindex(many.variants, fill_value=0))
-    means = with_bounds(means, levels(many.every_run, many.variants, many.confidence))
+    means = with_bounds(means, found)
     return means.reset_index(names="variant")

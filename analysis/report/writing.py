@@ -20,9 +20,14 @@ from railhorizon.sim import Result, read_result
 ReportSubject = Result | Study | Replay | Validation
 
 
-def write_report(subject: ReportSubject | Mapping[str, ReportSubject], path: Path | str) -> None:
-    """One HTML file. Several results, studies or replays are compared under the names that they are given."""
-    page = _page(subject if isinstance(subject, Mapping) else {"replay": subject})
+def write_report(
+    subject: ReportSubject | Mapping[str, ReportSubject], path: Path | str, *, passenger_hour: str | None = None
+) -> None:
+    """One HTML file. Several results, studies or replays are compared under the names that they are given.
+
+    A `passenger_hour`, such as "12.50 EUR", shows the costs in that money, whatever their scenario says.
+    """
+    page = _page(subject if isinstance(subject, Mapping) else {"replay": subject}, passenger_hour)
     with replacing_file(path) as draft:
         write_text(page, draft)
 
@@ -41,25 +46,26 @@ def read_subject(folder: Path) -> ReportSubject:
     return read_replay(folder) if (folder / "replay.json").is_file() else read_result(folder)
 
 
-def _page(subjects: Mapping[str, ReportSubject]) -> str:
-    days = {label: ReportDay(each) for label, each in subjects.items() if isinstance(each, Result)}
+def _page(subjects: Mapping[str, ReportSubject], passenger_hour: str | None) -> str:
+    results = {label: each for label, each in subjects.items() if isinstance(each, Result)}
     replays = {label: each for label, each in subjects.items() if isinstance(each, Replay)}
     studies = {label: each for label, each in subjects.items() if isinstance(each, Study)}
     match list(subjects.values()):
         case [Result() as result]:
-            return one_day(ReportDay(result))
-        case [Study() as study, *others] if len(studies) == len(subjects):
-            many = ManyDays.of_studies(studies) if others else ManyDays.of_study(study)
+            return one_day(ReportDay(result, passenger_hour))
+        case [Study() as study, *_] if len(studies) == len(subjects):
+            many = ManyDays.of_studies(studies, passenger_hour)
             return many_days(many, {"Mode": study.about["mode"], "Seed": study.about["seed"]})
         case [Validation() as validation]:
             return validation_page(validation)
-        case [_, *_] if len(days) == len(subjects):
-            return side_by_side(days)
+        case [_, *_] if len(results) == len(subjects):
+            stated = (each.scenario.money.passenger_hour for each in results.values())
+            common = passenger_hour or next(filter(None, stated), None)
+            return side_by_side({label: ReportDay(each, common) for label, each in results.items()})
         case [_, *_] if len(replays) == len(subjects):
             first = next(iter(replays.values()))
-            return many_days(
-                ManyDays.of_replays(replays), _facts(first), records(first.causes) if len(replays) == 1 else ()
-            )
+            causes = records(first.causes) if len(replays) == 1 else ()
+            return many_days(ManyDays.of_replays(replays, passenger_hour), _facts(first), causes)
     raise InputError("expected one validation, or only results of days, only studies or only replays")
 
 

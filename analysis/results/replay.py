@@ -29,9 +29,11 @@ from railhorizon.analysis.results.batch_result import (
 )
 from railhorizon.analysis.results.statistics import levels
 from railhorizon.scenarios.errors import warning_lines
+from railhorizon.scenarios.io.json_file import read_json
 from railhorizon.sim.results.money import CostUnit
 
 CONFIDENCE = 0.95
+EVENTS = "blockage", "reduction", "closure", "cancellation", "delay", "slowdown", "breakdown"  # counted for each day
 FEWEST_ORDINARY, CAUSES_SHOWN = 2, 5
 _SHOWN = (
     "rows_used",
@@ -112,4 +114,10 @@ class Replay(BatchResult):
 
 
 def read_replay(folder: Path | str) -> Replay:
-    return read_folder(Replay, Path(folder))
+    replay = read_folder(Replay, Path(folder))
+    if "cost_weights" not in replay.about:  # earlier releases kept them only with each day
+        summaries = (Path(folder, day, "summary.json") for day in replay.days["day"])
+        stored = next((read_json(path) for path in summaries if path.is_file()), {})
+        if weights := stored.get("cost_weights"):
+            replay.about.update(cost_weights=weights, passenger_hour_points=weights.get("passenger_late_hours"))
+    return replay

@@ -1,7 +1,7 @@
 """What a validation found."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import ClassVar
 
@@ -9,21 +9,26 @@ import numpy as np
 import pandas as pd
 
 from railhorizon.analysis.results.batch_result import BatchResult, read_folder
-from railhorizon.scenarios.railway import MINUTE
+from railhorizon.scenarios.railway import MINUTE, parse_time
 
+WORST_LISTED = 20
 _HORIZONS = {"15 to 20": 20, "20 to 25": 25, "25 to 30": 30, "30 to 35": 35, "35 to 40": 40, "40 to 45": np.inf}
 _LATENESS = {"under 1": 1, "1 to 3": 3, "3 to 5": 5, "5 to 10": 10, "10 to 20": 20, "20 or more": np.inf}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Validation(BatchResult):
-    """`forecasts` has a row for each forecast, and `errors` their means, in all and `by` several groupings."""
+    """`forecasts` has a row for each forecast, and `errors` their means, in all and `by` several groupings.
+
+    `worst` has the forecasts with the largest errors, with trains and stations by name.
+    """
 
     KIND = "validation"
     ABOUT: ClassVar[Mapping[str, type]] = {"records": str, "first": str, "last": str, "assumed": list}
 
     forecasts: pd.DataFrame
     errors: pd.DataFrame
+    worst: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def by(self, grouping: str) -> pd.DataFrame:
         """The errors in `all`, or by `day`, `horizon`, `line`, or the lateness that was `forecast` or `actual`."""
@@ -76,6 +81,16 @@ def error_table(forecasts: pd.DataFrame) -> pd.DataFrame:
     errors = pd.concat(tables, ignore_index=True)
     errors["ratio"] = errors["error_minutes"] / errors["naive_error_minutes"].where(errors["naive_error_minutes"] > 0)
     return errors[["by", "group", "forecasts", *minutes.columns[:2], "ratio", *minutes.columns[2:]]]
+
+
+def worst_forecasts(forecasts: pd.DataFrame) -> pd.DataFrame:
+    """From forecasts as they are stored. One incident spoils many, so each train counts once a day."""
+    times = forecasts[["planned", "forecast", "actual"]].astype(object)
+    seconds = times.map({text: parse_time(text) for text in set(times.to_numpy().ravel())}.__getitem__).astype(float)
+    late = seconds[["forecast", "actual"]].sub(seconds["planned"], axis=0).clip(lower=0) / MINUTE
+    table = forecasts.assign(error_minutes=(late["forecast"] - late["actual"]).abs())
+    table = table[table["error_minutes"] > 0].sort_values("error_minutes", ascending=False, kind="stable")
+    return table.drop_duplicates(["date", "train"]).head(WORST_LISTED).reset_index(drop=True)
 
 
 def _banded(minutes: "pd.Series[float]", upper_ends: Mapping[str, float]) -> "pd.Series[str]":

@@ -1,7 +1,8 @@
 """From a study file to its runs, and from their outcomes to its tables."""
 
+import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,11 @@ from railhorizon.analysis.batch.engine import BatchEngine
 from railhorizon.analysis.batch.run import BatchRun, RunOutcome, run_of, with_own_methods
 from railhorizon.analysis.batch.seeds import day_seed
 from railhorizon.analysis.batch.standing import StandingTally, TalliedRun
-from railhorizon.analysis.batch.tables import figures, times
+from railhorizon.analysis.batch.tables import figures, times, weight_keys
 from railhorizon.analysis.results.batch_result import FORMAT, write_folder
 from railhorizon.analysis.results.statistics import differences
 from railhorizon.analysis.results.study import Study
+from railhorizon.analysis.results.worst_days import runs_to_report
 from railhorizon.analysis.study.days import StudyDay, days_of
 from railhorizon.analysis.study.design import ScenarioKeys, as_text, read_design
 from railhorizon.analysis.study.placements import with_placements
@@ -43,13 +45,15 @@ def run_study(
     overrides: Mapping[str, object] | None = None,
     results: bool = False,
     reports: bool = False,
+    keep_worst: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = unwatched,
 ) -> Study:
     """Runs a study file, a shipped study, or a file's tables. With `out` it is stored there, and can be resumed.
 
-    `overrides` change the scenario of every day, but `seed` is the study's. `results` keeps each run's folder.
+    `overrides` change the scenario of every day, but `seed` is the study's. `results` keeps each run's folder,
+    and `keep_worst` plays the worst runs once more to keep theirs.
     """
     engine = BatchEngine(railway, "study", Path(out) if out else None, workers, scheduler)
     overrides = dict(overrides or {})
@@ -92,6 +96,11 @@ def run_study(
         table = table.join(sampled.set_index("day"), on="day")
     if results and out:
         table["result"] = [run.folder for run in runs]
+    elif keep_worst and out:
+        table["result"] = ""
+        for row in runs_to_report(table).index:  # one at a time, which starts no second cluster
+            kept = replace(runs[row], folder=f"runs/{row + 1}", notes=days[row // len(variants)].assumed)
+            table.loc[row, "result"] = "" if engine.do([kept], unwatched)[0].error else kept.folder
     about: dict[str, Any] = {
         "format": FORMAT,
         "name": design.name or path.stem,
@@ -103,6 +112,8 @@ def run_study(
         "confidence": design.confidence,
         "assumed": list(dict.fromkeys(sentence for day in days for sentence in day.assumed)),
         **money,
+        **weight_keys(of_variants),
+        "names": _names_in(railway, variants),
         **({"per_year": per_year} if per_year else {}),
     }
     if noisy:
@@ -118,6 +129,16 @@ def run_study(
     if folder := engine.claim_folder():
         write_folder(result, folder, {})
     return result
+
+
+def _names_in(railway: Railway, labels: Iterable[str]) -> dict[str, dict[str, str]]:
+    """Of the stations and trains whose ids the labels may have, since a study is stored without its railway."""
+    text = " ".join(labels)
+    known = {"stations": {key: railway.place_name([key]) for key in railway.stations}, "trains": railway.train_names}
+    return {
+        kind: {key: name for key, name in names.items() if json.dumps(key) in text or f"={key}" in text}
+        for kind, names in known.items()
+    }
 
 
 def _shared_draws(days: Sequence[StudyDay]) -> list[str]:

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from railhorizon.analysis.results.batch_result import FORMAT, write_folder
-from railhorizon.analysis.results.validation import Validation, error_table
+from railhorizon.analysis.results.validation import Validation, error_table, worst_forecasts
 from railhorizon.analysis.validation.forecasting import Forecaster
 from railhorizon.scenarios.arrays import Floats
 from railhorizon.scenarios.errors import InputError
@@ -82,7 +82,10 @@ def validate(
     }
     written = found.assign(**{each: found[each].round().astype(int).map(_clock) for each in _TIMES})
     order = ["date", "made_at", "train", "station", "planned", "forecast", "actual", "naive", "line"]
-    validation = Validation(about, written[order], error_table(found))
+    worst, names = worst_forecasts(written[order]), {key: railway.place_name([key]) for key in railway.stations}
+    worst["train"] = [railway.train_name(train) for train in worst["train"]]
+    worst["station"] = [names.get(station, station) for station in worst["station"]]
+    validation = Validation(about, written[order], error_table(found), worst)
     if out:
         with replacing_folder(out, Validation.KIND) as draft:
             write_folder(validation, draft, {})

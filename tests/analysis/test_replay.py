@@ -9,6 +9,7 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from railhorizon.analysis.checking import check
 from railhorizon.analysis.replay import read_replay, replay
+from railhorizon.analysis.results.batch_result import records
 from railhorizon.cli.main import main
 from railhorizon.scenarios import InputError, read_scenario
 from railhorizon.scenarios.io.railway_folder import write_railway
@@ -43,7 +44,7 @@ def test_a_range_gives_a_row_and_a_result_for_each_day(tmp_path, log, capsys):
     printed = json.loads(capsys.readouterr().out)["days"]
     counts = [(day["rows_used"], day["rows_skipped"], day["blocked_trips"]) for day in printed]
     assert counts == [(1, 0, 2), (1, 1, 2), (1, 0, 2), (0, 0, 0)]
-    assert read_replay(out).days.to_dict("records") == printed
+    assert records(read_replay(out).days) == printed
     assert "'=strike" in (out / "2023-03-14" / "log.csv").read_text()
     result = read_result(out / "2023-03-13")
     assert check(line, out / "2023-03-13") == []

@@ -114,3 +114,6 @@ def test_the_report_draws_its_figures(written):
     with chromium() as browser, opened(browser, written / "report.html", PHONE) as report:
         assert report.page.locator("figure svg").count() == 5
         assert report.page.locator("#lines td").first.inner_text().endswith("<b>1</b>")
+        assert report.rows("#worst") == [
+            ["2025-03-04", "=1+1", "<b>1</b>", "B", "08:00", "08:40", "08:40", "08:43", "3"]
+        ]

@@ -108,3 +108,36 @@ def awkward_day():
     railway = Railway(stations, unit_types, Timetable(trips, given.timetable.transitions), plan=plan)
     told = dispatched("turn", blockage=BLOCKAGE.replace("signal failure", nasty))
     return simulate(railway, told.model_copy(update={"name": "</title></script>" + nasty}))
+
+
+@cache
+def numbered_corridor():
+    """As a feed has it: train 800 has the id `trip:e0800`, and Ash has the id `stop:A`."""
+    given, towns = loaded_corridor(), {"A": "Ash", "B": "Birch", "C": "Cedar", "D": "Dale"}
+    stations = {f"stop:{key}": replace(each, id=f"stop:{key}", name=towns[key]) for key, each in given.stations.items()}
+    trips = {
+        name: replace(
+            each,
+            origin=f"stop:{each.origin}",
+            destination=f"stop:{each.destination}",
+            train=f"trip:{each.train}",
+            number=each.train[1:].lstrip("0"),
+        )
+        for name, each in given.timetable.trips.items()
+    }
+    inventory = {(f"stop:{station}", kind): units for (station, kind), units in given.plan.inventory.items()}
+    timetable = Timetable(trips, given.timetable.transitions)
+    return Railway(stations, given.unit_types, timetable, plan=replace(given.plan, inventory=inventory))
+
+
+@cache
+def troubled_day():
+    """Several outages, on a railway without demand or coordinates."""
+    events = scenario(
+        blockage=[
+            'between = ["Birch", "Cedar"], start = "09:00", end = "10:00"',
+            'between = ["Ash", "Birch"], start = "10:55", end = "11:20"',
+        ],
+        breakdown='train = "800", start = "08:05", end = "08:15"',
+    )
+    return simulate(numbered_corridor(), events)

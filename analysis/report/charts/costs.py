@@ -24,18 +24,20 @@ from railhorizon.analysis.report.charts.style import (
     whole,
 )
 from railhorizon.analysis.report.tables.costs import GROUPS
+from railhorizon.sim.results.figure_names import label
+from railhorizon.sim.results.money import CostUnit
 
 GROUP_COLOURS = dict(zip(GROUPS, (BLUE, RED, PINK, ORANGE, SKY, GREEN, PALE), strict=True))
 
 
-def cost_by_hour(groups: Collection[str]) -> Spec:
-    """Table: `hourly_cost`, which has these groups."""
+def cost_by_hour(groups: Collection[str], unit: CostUnit) -> Spec:
+    """Table: `hourly_cost`, which has these groups, and costs in this unit."""
     colours = {group: colour for group, colour in GROUP_COLOURS.items() if group in groups}
     lines = {
         "Hour": f"{clock('datum.minute')} + ' to ' + {clock('(datum.minute + 60)')}",
         "Part": "datum.group",
-        "Points": whole("datum.extra_cost"),
-        "Whole hour": whole("datum.total"),
+        "Extra cost": whole("datum.extra_cost") + " + ' ' + currency",
+        "Whole hour": whole("datum.total") + " + ' ' + currency",
     }
     bars = layer(
         "bars",
@@ -45,9 +47,9 @@ def cost_by_hour(groups: Collection[str]) -> Spec:
         table="hourly_cost",
         x=time_axis("left", grid=False),
         x2={"field": "right"},
-        y=number("low", axis={"title": "Extra cost, points", "tickCount": 5}),
+        y=number("low", axis={"title": label("extra_cost", unit), "tickCount": 5}),
         y2={"field": "high"},
-        fill=by_kind("group", colours or GROUP_COLOURS, legend(None, symbolType="square")),
+        fill=by_kind("group", colours or GROUP_COLOURS, legend(None, "(room < 330 ? 1 : 2)", symbolType="square")),
     )
     zero = layer("zero", {"type": "rule", "color": GREY}, y={"datum": 0})
-    return chart([bars, zero | {"data": {"values": [{}]}}], 220, {"start": 0, "end": 1440})
+    return chart([bars, zero | {"data": {"values": [{}]}}], 220, {"start": 0, "end": 1440, "currency": unit.name})

@@ -108,6 +108,6 @@ def by_kind(field: str, values: Mapping[str, object], legend: Spec | None) -> Sp
     return {"field": field, "type": "nominal", "scale": scale, "legend": legend}
 
 
-def legend(title: str | None, narrow: int = 2, wide: int | str = 0, stacked: int = 5, **more: object) -> Spec:
+def legend(title: str | None, narrow: int | str = 2, wide: int | str = 0, stacked: int = 5, **more: object) -> Spec:
     """In so many columns on a phone, where the legends stand side by side, and in between; 0 is one row."""
     return {"title": title, "columns": {"expr": f"{NARROW} ? {narrow} : {_STACKED} ? {stacked} : {wide}"}, **more}

@@ -49,13 +49,14 @@ def intervals(variants: list[str], differences: bool = False) -> Spec:
     name = {"type": "text", "align": "left", "x": 2, "fontSize": 12, "lineHeight": 13, "limit": {"expr": "room - 20"}}
     name["dy"] = {"expr": f"-1 - 7 * {lines}"}
     below = {"yOffset": {"expr": f"7 * {lines}"}, "tooltip": tip}
-    low, mean = (_amount(field, "title", zero=differences) for field in ("low", "value"))
+    low, mean = (_amount(field, "title", zero=differences) for field in ("low_end", "value"))
+    bar = {"type": "rule", "color": SKY, "strokeWidth": 4, **below}
+    # One day has no interval, and Vega complains of a column without numbers.
+    ends = (let(f"{end}_end", f"isValid(datum.{end}) ? datum.{end} : datum.value") for end in ("low", "high"))
     layers = [
         layer("halos", name | {"stroke": "white", "strokeWidth": 4}, label, broken, y=row, text={"field": "label"}),
         layer("names", name, label, broken, y=row, text={"field": "label"}),
-        layer(
-            "intervals", {"type": "rule", "color": SKY, "strokeWidth": 4, **below}, x=low, x2={"field": "high"}, y=row
-        ),
+        layer("intervals", bar, *ends, x=low, x2={"field": "high_end"}, y=row),
         layer("means", {"type": "circle", "color": INK, "size": 60, "opacity": 1, **below}, x=mean, y=row),
     ]
     if differences:

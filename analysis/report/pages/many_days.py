@@ -6,14 +6,15 @@ from railhorizon.analysis.report.charts import variants
 from railhorizon.analysis.report.charts.section_hours import section_hours
 from railhorizon.analysis.report.pages.rendering import packed, render
 from railhorizon.analysis.report.tables.many_days import ManyDays
-from railhorizon.analysis.report.tables.ranking import ranked_variants
+from railhorizon.analysis.report.tables.ranking import ranked_variants, yearly_table, yearly_value
+from railhorizon.analysis.results.worst_days import DAYS_LISTED, ranked_by
 
-WORST_DAYS, LARGEST_CAUSES = 10, 20
+LARGEST_CAUSES = 20
 
 
 def many_days(many: ManyDays, facts: Mapping[str, object], causes: Sequence[Mapping[str, object]] = ()) -> str:
     failed = many.every_run[many.every_run["status"] != "done"].to_dict("records")
-    context = {"title": many.name or "A study", "many": many, "failed": failed, "facts": facts}
+    context = {"title": many.name or "A study", "many": many, "failed": failed, "facts": facts, "unit": many.unit}
     if many.runs.empty:
         return render("many_days", [], {}, **context)
     charts = {
@@ -32,7 +33,10 @@ def many_days(many: ManyDays, facts: Mapping[str, object], causes: Sequence[Mapp
         **context,
         means={(each["variant"], each["measure"]): each for each in many.means.to_dict("records")},
         ranking=ranked_variants(many),
+        yearly_value=yearly_value(many),
+        yearly=yearly_table(many).to_dict("records"),
+        ranked_by=ranked_by(many.every_run),
         causes=causes[:LARGEST_CAUSES],
         tabulated=many.main_measures,
-        worst=many.worst(WORST_DAYS).to_dict("records"),
+        worst=many.worst(DAYS_LISTED).to_dict("records"),
     )

@@ -9,7 +9,6 @@ from railhorizon.analysis.report.charts import costs, diagram, network, timeline
 from railhorizon.analysis.report.charts.route import AFTERWARDS
 from railhorizon.analysis.report.pages.rendering import packed, render
 from railhorizon.analysis.report.tables.causes import largest_causes, spreads
-from railhorizon.analysis.report.tables.comparison import settings_of
 from railhorizon.analysis.report.tables.control_actions import what_control_did
 from railhorizon.analysis.report.tables.corridors import corridors, opening_window
 from railhorizon.analysis.report.tables.costs import cost_by_hour, cost_by_line, cost_by_term
@@ -24,6 +23,7 @@ from railhorizon.analysis.report.tables.ordered_measures import measures_told
 from railhorizon.analysis.report.tables.orders import order_table, orders_by_outcome
 from railhorizon.analysis.report.tables.outcome import key_figures, what_a_point_is, what_it_cost
 from railhorizon.analysis.report.tables.rides import service_table
+from railhorizon.analysis.report.tables.settings import settings_of
 from railhorizon.analysis.report.tables.story import known_at, what_happened
 from railhorizon.analysis.report.tables.undisrupted import realised_measures, undisrupted_measures
 from railhorizon.analysis.report.tables.wording import in_natural_order
@@ -38,7 +38,7 @@ def one_day(day: ReportDay) -> str:
     movements = yards.movements.assign(station=yards.movements["station"].map(day.track.number))
     hourly_cost = cost_by_hour(day)
     charts = {
-        "hourly_cost": costs.cost_by_hour(set(hourly_cost["group"])),
+        "hourly_cost": costs.cost_by_hour(set(hourly_cost["group"]), day.unit),
         "flow": network.flow_map(),
         "crowding": network.crowding_map(),
         "standing": timelines.standing(),
@@ -67,6 +67,8 @@ def one_day(day: ReportDay) -> str:
         **shown,
         title=result.summary["name"] or "A railway day",
         summary=result.summary,
+        unit=day.unit,
+        remarks=list(map(day.with_names, result.summary["notes"])),
         key_figures=key_figures(day),
         happened=what_happened(day),
         control=what_control_did(day),
@@ -93,9 +95,9 @@ def one_day(day: ReportDay) -> str:
         off_balances=_records(yards.off_balances),
         night_moves=_records(result.tables.get("night_moves", pd.DataFrame())),
         fullest_yards=_records(fullest_yards(day)),
-        rules={name: table for name, table in result.tables.items() if name in _RULE_TABLES},
+        rules={name: _with_names(day, table) for name, table in result.tables.items() if name in _RULE_TABLES},
         duty_pages=_records(duty_pages(duties)),
-        decisions=_records(result.decisions[result.decisions["stop"] != "kept"]),
+        decisions=_records(_with_names(day, result.decisions[result.decisions["stop"] != "kept"])),
         settings=settings_of(result.scenario, result.summary),
     )
 
@@ -138,6 +140,10 @@ def diagram_data(days: Sequence[ReportDay]) -> tuple[dict[str, Any], dict[str, A
     named = _records(stations.sort_values("name"))
     trains = in_natural_order({name for own in drawn for name in own["legs"]["train"].unique()})
     return data, {"day": day, "corridors": offered, "stations": named, "trains": trains, "start": start, "span": span}
+
+
+def _with_names(day: ReportDay, table: pd.DataFrame) -> pd.DataFrame:
+    return table.map(lambda cell: day.with_names(cell) if isinstance(cell, str) else cell)
 
 
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:

@@ -1,26 +1,28 @@
 """Templates into one file. Every value is escaped, and the page's policy forbids all requests."""
 
+import math
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
 from markupsafe import Markup
 
 from railhorizon.analysis.report.tables.orders import decision_id
 from railhorizon.analysis.report.tables.times import clock
-from railhorizon.analysis.report.tables.wording import counted
+from railhorizon.analysis.report.tables.wording import counted, price
 from railhorizon.analysis.report.vega import library
-from railhorizon.sim.results.figure_names import SHARES, label
+from railhorizon.sim.results.figure_names import POINTS, SHARES, label
 
 _HOME = Path(__file__).parents[1]
 DECIMALS = 3
 
 
 def render(page: str, scripts: list[str], data: Mapping[str, object], **context: object) -> str:
-    """`data` is for the scripts, and `context` for the template."""
+    """`data` is for the scripts, and `context` for the template. The labels of costs name the context's `unit`."""
     own = [(_HOME / "scripts" / f"{name}.js").read_text(encoding="utf-8") for name in ("state", "page", *scripts)]
     template = _environment().get_template(f"{page}.html")
     return template.render(data=data, library=Markup(library()), script=Markup("\n".join(own)), **context)
@@ -45,13 +47,33 @@ def amount(value: float | None, signed: bool = False, small: float = 10) -> str:
     """Whole numbers, but for `small` ones that are not."""
     if value is None or pd.isna(value):
         return "\N{EN DASH}"
-    shown = round(value, 1 if abs(value) < small else 0)
+    shown = _rounded(value, small)
     return f"{shown:{'+' if signed else ''},.1f}".removesuffix(".0").replace("-", "\N{MINUS SIGN}") if shown else "0"
 
 
 def measured(value: float | None, measure: str, signed: bool = False) -> str:
+    return amount(value, signed, _small(measure))
+
+
+def change(value: float, before: float | None, measure: str) -> str:
+    """Between the two as they are shown, so that a row adds up."""
+    if before is None or pd.isna(before) or pd.isna(value):
+        return amount(None)
+    return amount(_rounded(value, _small(measure)) - _rounded(before, _small(measure)), True, math.inf)
+
+
+def _rounded(value: float, small: float) -> float:
+    return round(value, 1 if abs(value) < small else 0)
+
+
+def _small(measure: str) -> float:
     """Whole per cents would hide what a disruption does to a day's punctuality."""
-    return amount(value, signed, 100) if measure in SHARES else amount(value, signed)
+    return 100 if measure in SHARES else 10
+
+
+@pass_context
+def _label(context: Context, measure: str) -> str:
+    return label(measure, context.get("unit", POINTS))
 
 
 def consist(units: Iterable[str]) -> Markup:
@@ -73,7 +95,7 @@ def _environment() -> Environment:
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    filters = amount, clock, consist, counted, decision_id, label, measured, setting
-    environment.filters |= {each.__name__: each for each in filters}
+    filters = amount, change, clock, consist, counted, decision_id, measured, price, setting
+    environment.filters |= {each.__name__: each for each in filters} | {"label": _label}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

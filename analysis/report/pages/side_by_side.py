@@ -7,10 +7,11 @@ import pandas as pd
 from railhorizon.analysis.report.charts import timelines
 from railhorizon.analysis.report.pages.one_day import diagram_data
 from railhorizon.analysis.report.pages.rendering import packed, render
-from railhorizon.analysis.report.tables.comparison import differing_trains, differing_trips, settings_of
+from railhorizon.analysis.report.tables.comparison import differing_trains, differing_trips
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.loads import REALISED, standing_table
 from railhorizon.analysis.report.tables.ranking import ranked_days
+from railhorizon.analysis.report.tables.settings import differing_settings
 from railhorizon.analysis.report.tables.story import events_in_words
 from railhorizon.analysis.report.tables.undisrupted import realised_measures
 from railhorizon.scenarios.errors import InputError
@@ -38,9 +39,6 @@ def side_by_side(named: Mapping[str, ReportDay], verdict: str = "") -> str:
         "standing": packed(pd.concat(standing)),
         "differing": packed(trips.join(outcomes.add_prefix("day"))),
     }
-    summaries = [day.result.summary for day in days]
-    settings = [settings_of(day.result.scenario, day.result.summary) for day in days]
-    values = {key: [each.get(key, "") for each in settings] for own in settings for key in own}
     figures = [realised_measures(day) | {name: day.result.summary[name] for name in _OF_THE_SOLVER} for day in days]
     return render(
         "side_by_side",
@@ -49,12 +47,14 @@ def side_by_side(named: Mapping[str, ReportDay], verdict: str = "") -> str:
         **shown,
         title=" against ".join(labels),
         labels=labels,
-        summaries=summaries,
+        unit=days[0].unit,
+        passenger_hour=days[0].passenger_hour,
+        remarks=list(dict.fromkeys(day.with_names(note) for day in days for note in day.result.summary["notes"])),
         events=[events_in_words(day) for day in days],
         ranking=verdict or ranked_days(named),
         fates=differing_trains(days),
         figures=figures,
         measures=grouped(figures) | {"The solver": _OF_THE_SOLVER},
         differing=trips["line"].value_counts().to_dict(),
-        settings={key: own for key, own in values.items() if any(value != own[0] for value in own)},
+        settings=differing_settings([day.result for day in days]),
     )

@@ -3,7 +3,7 @@
 from railhorizon.analysis.report.charts.errors import paired_bars
 from railhorizon.analysis.report.charts.style import BLUE, ORANGE, PALE
 from railhorizon.analysis.report.pages.rendering import packed, render
-from railhorizon.analysis.results.validation import Validation
+from railhorizon.analysis.results.validation import Validation, worst_forecasts
 
 LINES_DRAWN = 30  # those with the most forecasts; the table has all
 _COLOURS = {"Simulated": BLUE, "Naive": PALE, "Forecast": BLUE, "Actual": ORANGE}
@@ -20,6 +20,7 @@ def validation_page(validation: Validation) -> str:
         long = groups[name].rename(columns=series).melt(["group", "forecasts"], [*series.values()], "series", "minutes")
         colours = {each: _COLOURS[each] for each in series.values()}
         charts[name], tables[name] = paired_bars(name, len(groups[name]), colours, title), packed(long)
+    worst = validation.worst if len(validation.worst) else worst_forecasts(validation.forecasts)  # older ones lack it
     days = " to ".join(dict.fromkeys([validation.about["first"], validation.about["last"]]))
     return render(
         "validation",
@@ -28,4 +29,5 @@ def validation_page(validation: Validation) -> str:
         title=f"Forecasts for {days}",
         validation=validation,
         lines=lines.to_dict("records"),
+        worst=worst.to_dict("records"),
     )

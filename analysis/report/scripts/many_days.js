@@ -4,7 +4,8 @@ follow(["measure", "baseline"], () => {
   const [measure, title] = [state.measure, chosenText("measure")];
   draw("means", "means", () => tables("means"), { measure, title }, title);
   const against = { measure, title: `${title}: difference`, baseline: state.baseline };
-  draw("differences", "differences", () => tables("differences"), against, `${title}, against ${state.baseline}`);
+  const differences = () => ({ differences: rowsOf(data.tables.differences, "baseline", [state.baseline]) });
+  draw("differences", "differences", differences, against, `${title}, against ${state.baseline}`);
   draw("runs", "runs", () => tables("runs"), { measure, title }, title);
 });
 

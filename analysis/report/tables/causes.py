@@ -22,6 +22,7 @@ def largest_causes(day: ReportDay) -> list[dict[Any, Any]]:
     """The smaller ones join the rest."""
     if (causes := day.result.causes).empty:
         return []
+    causes = causes.assign(cause=causes["cause"].map(day.with_names), extra_cost=day.unit.amount(causes["extra_cost"]))
     shown = causes.iloc[:-1].head(SHOWN)
     rest = {"cause": causes["cause"].iloc[-1], **causes.iloc[len(shown) :][_AMOUNTS].sum().to_dict()}
     return [*shown.to_dict("records"), *[rest] * any(round(rest[name]) for name in _AMOUNTS)]
@@ -31,9 +32,10 @@ def spreads(day: ReportDay) -> list[Spread]:
     if (spread := day.result.spread).empty:
         return []
     spread = spread.assign(minute=minutes(spread["time"]), station=spread["station"].map(day.names))
+    spread = spread.assign(**{column: spread[column].map(day.train_name) for column in ("train", "passed_on_by")})
     return [
         Spread(
-            str(cause),
+            day.with_names(str(cause)),
             len(own) - passed_on,
             passed_on,
             own["minute"].min(),

@@ -1,19 +1,14 @@
 """Where several results of one railway differ."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import pandas as pd
 
-from railhorizon.analysis.dotted_keys import dotted_items
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import clock
 from railhorizon.analysis.report.tables.train_paths import CANCELLED, REMOVED
 from railhorizon.scenarios.railway import MINUTE, format_time
 from railhorizon.scenarios.railway.traffic import PUNCTUAL
-from railhorizon.scenarios.schema.scenario import Scenario
-
-_TABLES_OF_SETTINGS = "control", "passengers", "durations"
 
 
 def differing_trips(days: Sequence[ReportDay]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -28,7 +23,7 @@ def differing_trips(days: Sequence[ReportDay]) -> tuple[pd.DataFrame, pd.DataFra
         {
             "line": trips["line"],
             "time": trips["time"].map(clock),
-            "train": trips["train"],
+            "train": trips["train"].map(days[0].train_name),
             "way": origin + " \N{EN DASH} " + destination,
             "planned": trips["planned_composition"],
         }
@@ -49,7 +44,7 @@ def differing_trains(days: Sequence[ReportDay]) -> list[tuple[str, str, list[str
     trains = sorted(fates.index[differs], key=lambda train: planned[train][0].departure)
     return [
         (
-            train,
+            days[0].train_name(train),
             f"{format_time(first.departure)} from {days[0].names[first.origin]}",
             list(map(told, ways.loc[train], delays.loc[train])),
         )
@@ -63,7 +58,7 @@ def _fates(day: ReportDay) -> pd.DataFrame:
     ran = trips[trips["status"] == "run"].sort_values("departure", kind="stable").groupby("train")
     lost = trips[trips["status"] != "run"].groupby("train").size()
     origin, destination = ran["origin"].first().map(day.names), ran["destination"].last().map(day.names)
-    ways = ("changed, " + origin + " \N{EN DASH} " + destination).where(origin.index.isin(lost.index), "")
+    ways = ("lost trips, and ran " + origin + " \N{EN DASH} " + destination).where(origin.index.isin(lost.index), "")
     fates = pd.DataFrame({"way": ways, "delay": ran["delay_minutes"].max()}).reindex(trips["train"].unique())
     return fates.fillna({"way": "cancelled", "delay": 0.0})
 
@@ -73,17 +68,3 @@ def _outcomes(day: ReportDay) -> "pd.Series[str]":
     late = trips["delay_minutes"].map(lambda delay: f", {max(round(delay, 1), 0.1):g} min late" if delay > 0 else "")
     not_run = trips["status"].map({"blocked": REMOVED, "cancelled": CANCELLED, "unused": "not used"})
     return not_run.fillna(trips["composition"] + late)
-
-
-def settings_of(scenario: Scenario, summary: Mapping[str, Any]) -> dict[str, object]:
-    """By dotted key, as `--set` takes them."""
-    tables = scenario.model_dump(mode="json", include=set(_TABLES_OF_SETTINGS))
-    for name, table in tables.items():  # a dump has None for some keys that read as a number
-        table.update({key: getattr(getattr(scenario, name), key) for key, value in table.items() if value is None})
-    tables["control"] |= {"solver": summary["solver"], "policy": summary["policy"]}
-    items = dotted_items(tables | {"weights": summary["weights"]})
-    return {
-        "command": summary["command"],
-        "seed": summary["seed"],
-        **{key: value for key, value in items if value not in (None, "", [])},
-    }

@@ -11,6 +11,7 @@ from railhorizon.analysis.report.tables.day import ReportDay, parts
 from railhorizon.analysis.report.tables.lookups import among, as_dict
 from railhorizon.analysis.report.tables.ordered_measures import measures_told
 from railhorizon.analysis.report.tables.orders import DONE, FAILED, orders_by_outcome
+from railhorizon.analysis.report.tables.substitutes import DIVERTED
 from railhorizon.analysis.report.tables.wording import counted, duration, listed, their
 from railhorizon.scenarios.information.announcements import revealed
 from railhorizon.scenarios.schema.scenario import Scenario
@@ -18,6 +19,8 @@ from railhorizon.sim.world.log import CLOSED_SECTION, INCOMING_TRAIN, ORDER
 
 MAX_PLACES = 3  # named in one sentence
 MAX_MEASURES = 2  # sentences about them
+HELD, TURNED, CUT_SHORT, CANCELLED = "held", "turned short", "cut short without a turn", "cancelled"
+UNTOUCHED = "neither held nor turned"
 
 
 class ControlActions:
@@ -27,6 +30,21 @@ class ControlActions:
         self._day = day
         self._trips = day.trips[day.trips["empty"] == 0]
         self._ran = self._trips[self._trips["status"] == "run"]
+
+    def fate(self, train: str) -> str:
+        """What became of it in the end, in the words of the first screen."""
+        fates = {TURNED: self.turned_short, CUT_SHORT: self.cut_short, DIVERTED: self._diverted, HELD: self.held}
+        if train not in self._trains_run:
+            return CANCELLED
+        return next((fate for fate, trains in fates.items() if train in trains), UNTOUCHED)
+
+    @cached_property
+    def _trains_run(self) -> set[str]:
+        return set(self._ran["train"].tolist())
+
+    @cached_property
+    def _diverted(self) -> set[str]:
+        return {each.served[0].train for each in self._day.substitutes.all if each.kind == DIVERTED and each.ran}
 
     @cached_property
     def holds(self) -> pd.DataFrame:
@@ -46,11 +64,11 @@ class ControlActions:
 
     @cached_property
     def held(self) -> set[str]:
-        """Those whose order to wait was done. The first release listed no orders, so there the stands must tell."""
+        """Those that were ordered to wait, stood, and then went on. The first release listed no orders."""
         result = self._day.result
         if result.orders.empty and "serves" not in result.trips:
             return set(self.holds.loc[~self.holds["in_vain"], "train"])
-        return {train for train, _ in self._hold_orders}
+        return {train for train, _ in self._hold_orders}.intersection(self.holds["train"])
 
     @cached_property
     def _hold_orders(self) -> set[tuple[str, ...]]:
@@ -175,13 +193,10 @@ def _traffic(day: ReportDay, actions: ControlActions) -> Iterator[str]:
     yield from _holds(day, actions)
     if turned := actions.turned_short:
         yield f"turned {counted(len(turned), 'train')} short{_places(day, Counter(turned.values()))}."
-    lost = []
-    if cancelled := len(actions.cancelled):
-        lost.append(f"{counted(cancelled, 'train')} outright")
     if cut := len(actions.cut_short):
-        lost.append(f"part of the route of {counted(cut, 'other train' if turned or cancelled else 'train')}")
-    if lost:
-        yield f"cancelled {', and '.join(lost)}."
+        yield f"cut {counted(cut, 'other train' if turned else 'train')} short without a turn."
+    if cancelled := len(actions.cancelled):
+        yield f"cancelled {counted(cancelled, 'train')}."
     if short := len(actions.without_units - set(day.trips.loc[day.trips["extra"], "train"])):
         among = len(turned) + cancelled + cut
         which = "that train" if among == 1 else "these trains" if short == among else f"{short:,} of these trains"
@@ -193,7 +208,7 @@ def _traffic(day: ReportDay, actions: ControlActions) -> Iterator[str]:
 
 
 def _holds(day: ReportDay, actions: ControlActions) -> Iterator[str]:
-    """The trains whose order was done, and apart from them those that waited and were turned after all."""
+    """The trains that were held, and apart from them those that waited and were turned after all."""
 
     def longest(stands: pd.DataFrame, count: int) -> str:
         if stands.empty:
@@ -206,7 +221,7 @@ def _holds(day: ReportDay, actions: ControlActions) -> Iterator[str]:
         yield f"held {counted(held, 'train')}{longest(stands[was_held], held)}."
     if count := len(in_vain := stands[stands["in_vain"] & ~was_held]):
         end = ", but that train did not get through" if count == 1 else "; none of them got through"
-        yield f"held {counted(count, 'other train' if held else 'train')}{longest(in_vain, count)}{end}."
+        yield f"kept {counted(count, 'other train' if held else 'train')} waiting{longest(in_vain, count)}{end}."
 
 
 def _measures(day: ReportDay) -> list[str]:
@@ -247,7 +262,8 @@ def _rolling_stock(day: ReportDay, actions: ControlActions) -> Iterator[str]:
         yield f"gave {counted(count, 'train')} another onward working at the end of {their(count)} route."
     if count := len(actions.empty_runs):
         yield f"moved units by {counted(count, 'empty run')}."
-    if count := round(summary["off_balances"] / 2):  # each is one too many here, and one too few there
-        yield f"left {counted(count, 'unit')} at the wrong station for the night."
+    if count := round((off := summary["off_balances"]) / 2):  # each is one too many here, and one too few there
+        makes = f"which makes {counted(off, 'off-balance')}"
+        yield f"left {counted(count, 'unit')} at the wrong station for the night, {makes}."
     if count := round(summary.get("disobeyed_instructions", 0)):
         yield f"could not obey {counted(count, 'instruction')}."

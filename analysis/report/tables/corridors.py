@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from railhorizon.analysis.report.tables.costs import MAX_CODE
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.substitutes import DIVERTED
 from railhorizon.analysis.report.tables.track import StationSequence
@@ -39,11 +40,22 @@ def corridors(day: ReportDay) -> list[Corridor]:
         if set(place.split("|")).issubset(track.graph)
     ]
     lines = [
-        Corridor(f"Line {line}: {day.place(f'{route[0]}|{route[-1]}')}", route, line)
+        Corridor(_line_label(day, line, route), route, line)
         for line in sorted(track.lines, key=lambda line: (not found and line != by_harm[0], line.zfill(12)))
         for route in track.lines[line]
     ]
     return [*found, *_diversions(day), *lines] if found else [*lines, *_diversions(day)]
+
+
+def _line_label(day: ReportDay, line: str, route: StationSequence) -> str:
+    """A long name often is that of the ends, so only branches add theirs. Routes with the same ends say where by."""
+    others = [other for other in day.track.lines[line] if other != route]
+    if len(line) > MAX_CODE and route == day.track.lines[line][0]:
+        return f"Line {line}"
+    alike = {name for other in others if {other[0], other[-1]} == {route[0], route[-1]} for name in other}
+    own = [name for name in route if name not in alike] if alike else []
+    via = f", by {day.names[own[len(own) // 2]]}" if own else ", direct" if alike and len(route) == 2 else ""
+    return f"Line {line}: {day.place(f'{route[0]}|{route[-1]}')}{via}"
 
 
 def _diversions(day: ReportDay) -> Iterator[Corridor]:

@@ -1,4 +1,4 @@
-"""Where a day's extra cost came from: by term, by line and by hour."""
+"""Where a day's extra cost came from: by term, by line and by hour. Costs are in the unit that the day is shown in."""
 
 import pandas as pd
 
@@ -42,7 +42,8 @@ def cost_by_term(day: ReportDay) -> pd.DataFrame:
         (term, group_of(term), change := summary[term] - summary["planned"][term], weight, weight * change)
         for term, weight in summary.get("cost_weights", {}).items()
     ]
-    return _ranked(pd.DataFrame(rows, columns=["term", "group", "change", "weight", "extra_cost"]))
+    table = _ranked(pd.DataFrame(rows, columns=["term", "group", "change", "weight", "extra_cost"]))
+    return table.assign(**{column: day.unit.amount(table[column]) for column in ("weight", "extra_cost")})
 
 
 def cost_by_line(day: ReportDay) -> pd.DataFrame:
@@ -56,7 +57,8 @@ def cost_by_line(day: ReportDay) -> pd.DataFrame:
         rows.append((f"{len(rest)} other lines", "", rest["extra_cost"].sum()))
     if abs(night := costs.loc[costs["line"] == "", "extra_cost"].sum()) >= NOTICEABLE:
         rows.append((NO_LINE, "", night))
-    return pd.DataFrame(rows, columns=["line", "remark", "extra_cost"])
+    table = pd.DataFrame(rows, columns=["line", "remark", "extra_cost"])
+    return table.assign(extra_cost=day.unit.amount(table["extra_cost"]))
 
 
 def cost_by_hour(day: ReportDay) -> pd.DataFrame:
@@ -64,10 +66,10 @@ def cost_by_hour(day: ReportDay) -> pd.DataFrame:
     costs = _costs(day).dropna(subset="hour")
     table = costs.groupby(["hour", costs["term"].map(group_of).rename("group")])["extra_cost"].sum().reset_index()
     table = table.sort_values("group", key=lambda groups: groups.map(GROUPS.index), kind="stable")
-    cost = table["extra_cost"]
+    cost = day.unit.amount(table["extra_cost"])
     high = cost.groupby([table["hour"], cost > 0]).cumsum()
     total = cost.groupby(table["hour"]).transform("sum")
-    return table.assign(minute=table["hour"] * 60, low=high - cost, high=high, total=total)
+    return table.assign(extra_cost=cost, minute=table["hour"] * 60, low=high - cost, high=high, total=total)
 
 
 def _named(day: ReportDay, line: str) -> tuple[str, str]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.breakdowns import breakdown_table
 from railhorizon.analysis.report.tables.lookups import as_dict
+from railhorizon.analysis.report.tables.stored_texts import with_names
 from railhorizon.analysis.report.tables.substitutes import Substitutes
 from railhorizon.analysis.report.tables.times import minutes
 from railhorizon.analysis.report.tables.track import DiagramTrack
@@ -15,14 +16,19 @@ from railhorizon.analysis.report.tables.trip_parts import TripParts
 from railhorizon.analysis.report.tables.waits import wait_table
 from railhorizon.scenarios.railway import MINUTE, parse_time
 from railhorizon.sim import Result
+from railhorizon.sim.results.money import CostUnit
 from railhorizon.solver.objective.service import ServiceDelivered
 
 TripPair = tuple[str, str]  # a transition's arriving and departing trip
 
 
 class ReportDay:
-    def __init__(self, result: Result) -> None:
+    """Its costs are shown in `unit`: points, or money by the scenario's own or the given `passenger_hour`."""
+
+    def __init__(self, result: Result, passenger_hour: str | None = None) -> None:
         self.result, self.railway = result, result.railway
+        self.passenger_hour = passenger_hour or result.scenario.money.passenger_hour
+        self.unit = CostUnit.of(result.scenario, passenger_hour)
         self.names = {name: station.name or name for name, station in self.railway.stations.items()}
 
     @property
@@ -171,7 +177,8 @@ class ReportDay:
         """The `time` and `reason` of each moment at which the controller decided anew."""
         decisions = self.result.decisions
         made = decisions[decisions["stop"] != "kept"].drop_duplicates("time")
-        return made[["time", "reason"]].assign(minute=minutes(made["time"])).reset_index(drop=True)
+        reasons = made["reason"].map(self.with_names)
+        return made[["time"]].assign(reason=reasons, minute=minutes(made["time"])).reset_index(drop=True)
 
     @cached_property
     def outages(self) -> pd.DataFrame:
@@ -194,6 +201,13 @@ class ReportDay:
         types = self.railway.unit_types
         sums = {text: sum(getattr(types[name], what) for name in parts(text)) for text in compositions.unique()}
         return compositions.astype(object).map(sums).astype(int)
+
+    def train_name(self, train: str) -> str:
+        return self.railway.train_name(train)
+
+    def with_names(self, text: str) -> str:
+        """A sentence from one of the result's tables."""
+        return with_names(self.railway, text)
 
     def place(self, stations: str) -> str:
         """The names of stations that are joined by `|`."""

@@ -11,9 +11,9 @@ from railhorizon.analysis.report.tables.train_paths import EMPTY, RECORDED, fail
 
 
 def diagram_tables(day: ReportDay) -> dict[str, pd.DataFrame]:
-    """Each row lies at a station `a`, or on the way from there to `b`."""
+    """Each row lies at a station `a`, or on the way from there to `b`. Trains go by their names."""
     legs = leg_table(day)
-    return {
+    tables = {
         "legs": legs,
         "buses": bus_legs(day),
         "waits": shown_waits(day),
@@ -21,6 +21,9 @@ def diagram_tables(day: ReportDay) -> dict[str, pd.DataFrame]:
         "single": single_track_table(day),
         "failed": failed_trains(day, legs).assign(state=FAILED_TRAIN),
     }
+    for name in "legs", "waits", "failed":
+        tables[name]["train"] = tables[name]["train"].astype(object).map(day.train_name)
+    return tables
 
 
 def recorded_paths(legs: pd.DataFrame) -> pd.DataFrame:

@@ -41,6 +41,7 @@ def duty_table(day: ReportDay) -> pd.DataFrame:
     return table.assign(
         changed=gave_up | (table["kind"] == NOT_AS_PLANNED),
         order=table["unit"].map({unit: number for number, unit in enumerate(units)}),
+        train=table["train"].astype(object).map(day.train_name),
         origin=table["origin"].map(day.names),
         destination=table["destination"].map(day.names),
     )

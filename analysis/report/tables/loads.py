@@ -54,7 +54,8 @@ def standing_table(day: ReportDay) -> pd.DataFrame:
 def worst_trips(day: ReportDay, by: str) -> pd.DataFrame:
     """By `standing_hours`, or by `extra_standing_hours` beyond the plan's."""
     trips = day.trips.assign(extra_standing_hours=day.trips["standing_hours"] - _planned_hours(day))
-    return trips[trips[by] >= MIN_STANDING].nlargest(WORST_TRIPS, by)
+    worst = trips[trips[by] >= MIN_STANDING].nlargest(WORST_TRIPS, by)
+    return worst.assign(train=worst["train"].map(day.train_name))
 
 
 def _planned_hours(day: ReportDay) -> "pd.Series[float]":

@@ -1,75 +1,141 @@
 """Studies, or replays of a range of days, as variants that ran on the same days."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import permutations
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from railhorizon.analysis.report.tables.crowded_sections import CrowdedSections
-from railhorizon.analysis.results.replay import CONFIDENCE, Replay
-from railhorizon.analysis.results.statistics import LEVEL_BOUNDS, SAMPLING, differences, levels
+from railhorizon.analysis.report.tables.settings import weights_differ
+from railhorizon.analysis.report.tables.variant_names import variant_titles, varies_the_mishap, with_hindsight
+from railhorizon.analysis.report.tables.wording import counted, listed
+from railhorizon.analysis.results.replay import CONFIDENCE, EVENTS, Replay
+from railhorizon.analysis.results.statistics import SAMPLING, interval, levels
 from railhorizon.analysis.results.study import Study
+from railhorizon.analysis.results.worst_days import worst_runs
 from railhorizon.scenarios.errors import InputError
-from railhorizon.sim.results.figure_names import MEASURES, OF_JOURNEYS, OF_THE_OBJECTIVE, SHARES
+from railhorizon.sim.results.figure_names import MEASURES, OF_JOURNEYS, OF_THE_OBJECTIVE, POINTS, scale
+from railhorizon.sim.results.money import CostUnit
 
 OTHER_WEIGHTS = "The variants have different weights, so compare their hours and counts rather than their costs."
-_MAIN = "extra_cost", "regret", "trains_cancelled", "trains_curtailed", "punctuality", "passengers_newly_stranded"
+MAX_BASELINES = 50  # of more variants, the pairs would make a page too large
+_MAIN = (
+    "extra_cost",
+    "regret",
+    "trains_cancelled",
+    "trains_curtailed",
+    "punctuality",
+    "passengers_late",
+    "passengers_newly_stranded",
+)
 _MAIN_WITHOUT_TOTAL = "regret_cost", "cost", "blocked_trips", "cancelled_trips", "different_compositions"
+
+
+class PairedDifference(NamedTuple):
+    measure: str
+    days: int
+    value: float
+    low: float
+    high: float
+
+    def mirrored(self) -> "PairedDifference":
+        return self._replace(value=0 - self.value, low=0 - self.high, high=0 - self.low)
 
 
 @dataclass(frozen=True, eq=False)
 class ManyDays:
     name: str
-    every_run: pd.DataFrame  # `day`, `name`, `variant`, `status`, `error` and the measures
+    every_run: pd.DataFrame  # `day`, `name`, `variant`, `status`, `error` and the measures, as they are stored
     variants: list[str]
     baselines: list[str]
     confidence: float
     notes: list[str]
     standing: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # of the variants that were stored with it
+    unit: CostUnit = POINTS
+    hindsight: Sequence[str] = ()  # variants that no railway can choose
+    dearest_first: bool = False  # the variants are mishaps, not choices
+    per_year: float | None = None  # such days
+    yearly: pd.DataFrame = field(default_factory=pd.DataFrame)  # as `Study.yearly` gives it
 
     @classmethod
-    def of_study(cls, study: Study) -> "ManyDays":
+    def of_study(cls, study: Study, passenger_hour: str | None = None) -> "ManyDays":
         about = study.about
         runs = study.runs.merge(study.days[["day", "name"]], on="day")
         weighed = any(key.startswith("weights") for key in about["settings"])
         notes = [*about["assumed"], *[OTHER_WEIGHTS] * weighed]
         table = study.standing
         standing = {label: table[table["variant"] == label] for label in about["variants"] if "variant" in table}
-        return cls(about["name"], runs, about["variants"], about["baselines"], about["confidence"], notes, standing)
+        return cls(
+            about["name"],
+            runs,
+            about["variants"],
+            about["baselines"],
+            about["confidence"],
+            notes,
+            standing,
+            unit=CostUnit.stored_in(about, passenger_hour),
+            hindsight=with_hindsight(study),
+            dearest_first=varies_the_mishap(study),
+            per_year=about.get("per_year"),
+            yearly=study.yearly_values,
+        )
 
     @classmethod
-    def of_studies(cls, studies: Mapping[str, Study]) -> "ManyDays":
-        """The same days on several railways, such as one with more spare units."""
+    def of_studies(cls, studies: Mapping[str, Study], passenger_hour: str | None = None) -> "ManyDays":
+        """With names in the variants' labels. Several have the same days, as on a railway with more spare units."""
         (name, first), *others = studies.items()
-        for label, other in others:
-            if other.days.astype(str).to_numpy().tolist() != first.days.astype(str).to_numpy().tolist():
+        if not others:
+            return cls.of_study(first, passenger_hour).renamed(variant_titles(first))
+        parts = []
+        for label, study in studies.items():
+            if study.days.astype(str).to_numpy().tolist() != first.days.astype(str).to_numpy().tolist():
                 raise InputError(
                     f"{label}: expected the same days as {name}; run one study file with one seed for both"
                 )
-        parts = {label: cls.of_study(each) for label, each in studies.items()}
-        runs: list[pd.DataFrame] = []
-        variants: list[str] = []
-        standing: dict[str, pd.DataFrame] = {}
-        for label, part in parts.items():
-            labels = {own: label if len(part.variants) == 1 else f"{label}: {own}" for own in part.variants}
-            runs.append(part.every_run.assign(variant=part.every_run["variant"].map(labels)))
-            variants += labels.values()
-            standing |= {labels[own]: table for own, table in part.standing.items()}
-        notes = list(dict.fromkeys(note for part in parts.values() for note in part.notes))
-        every_run = pd.concat(runs, ignore_index=True)
-        return cls(parts[name].name, every_run, variants, variants[:1], parts[name].confidence, notes, standing)
+            titles = variant_titles(study)
+            titles = {own: label if len(titles) == 1 else f"{label}: {title}" for own, title in titles.items()}
+            parts.append(cls.of_study(study).renamed(titles))
+        abouts, variants = [each.about for each in studies.values()], [own for part in parts for own in part.variants]
+        return cls(
+            parts[0].name,
+            pd.concat([part.every_run for part in parts], ignore_index=True),
+            variants,
+            variants[:1],
+            parts[0].confidence,
+            list(dict.fromkeys([*(note for part in parts for note in part.notes), *_weight_notes(abouts)])),
+            {own: table for part in parts for own, table in part.standing.items()},
+            unit=_common_unit(abouts, passenger_hour),
+            hindsight=[own for part in parts for own in part.hindsight],
+            dearest_first=parts[0].dearest_first,
+        )
 
     @classmethod
-    def of_replays(cls, replays: Mapping[str, Replay]) -> "ManyDays":
-        runs = pd.concat(
-            [each.days.assign(variant=label, name="") for label, each in replays.items()], ignore_index=True
-        )
+    def of_replays(cls, replays: Mapping[str, Replay], passenger_hour: str | None = None) -> "ManyDays":
+        runs = pd.concat([each.days.assign(variant=label) for label, each in replays.items()], ignore_index=True)
+        counts = runs.reindex(columns=[f"{kind}s" for kind in EVENTS]).fillna(0)
+        runs = runs.assign(name=list(map(_events_counted, counts.to_numpy().tolist())))
         name = " to ".join(dict.fromkeys([runs["day"].min(), runs["day"].max()]))
-        said = (each.about.get(kind, ()) for kind in ("found", "assumed") for each in replays.values())
-        assumed = dict.fromkeys(sentence for sentences in said for sentence in sentences)
+        abouts, labels = [each.about for each in replays.values()], list(replays)
+        said = (about.get(kind, ()) for kind in ("found", "assumed") for about in abouts)
+        notes = [*dict.fromkeys(sentence for sentences in said for sentence in sentences), *_weight_notes(abouts)]
         standing = {label: each.standing for label, each in replays.items() if "standing" in each.tables}
-        return cls(f"Replay of {name}", runs, list(replays), list(replays)[:1], CONFIDENCE, list(assumed), standing)
+        unit = _common_unit(abouts, passenger_hour)
+        return cls(f"Replay of {name}", runs, labels, labels[:1], CONFIDENCE, notes, standing, unit)
+
+    def renamed(self, titles: Mapping[str, str]) -> "ManyDays":
+        labelled = [column for column in ("variant", "baseline") if column in self.yearly]
+        return replace(
+            self,
+            every_run=self.every_run.assign(variant=self.every_run["variant"].map(titles)),
+            variants=[titles[each] for each in self.variants],
+            baselines=[titles[each] for each in self.baselines],
+            standing={titles[each]: table for each, table in self.standing.items()},
+            hindsight=[titles[each] for each in self.hindsight],
+            yearly=self.yearly.assign(**{column: self.yearly[column].map(titles) for column in labelled}),
+        )
 
     @cached_property
     def measures(self) -> list[str]:
@@ -93,30 +159,80 @@ class ManyDays:
     def has_demand(self) -> bool:
         return "passengers_total" in self.every_run
 
-    @property
-    def ranked_by(self) -> list[str]:
-        """What makes a day the worst."""
-        choices = ["regret"], ["extra_cost"], ["regret_cancelled_trips", "regret_cost"]
-        return next((names for names in choices if names[0] in self.measures), ["cancelled_trips", "cost"])
-
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """Those that were done. Punctuality is in per cent."""
+        """Those that were done, with shares in per cent and costs in the `unit`."""
         done = self.every_run[self.every_run["status"] == "done"]
-        done = done.assign(**{name: 100 * done[name] for name in SHARES if name in done})
+        done = done.assign(**{name: scale(name, self.unit) * done[name] for name in self.measures})
         sampling = [name for name in SAMPLING if name in done]
         return done[["day", "name", "variant", "status", *sampling, *self.measures]].astype({"day": str})
 
     @cached_property
+    def shared_runs(self) -> pd.DataFrame:
+        """Those of the days that every variant has, so that none wins by missing a bad day. There may be none.
+
+        A variant without any day does not count.
+        """
+        return self.runs[self.runs.groupby("day")["variant"].transform("size") == self.runs["variant"].nunique()]
+
+    @property
+    def averaged_runs(self) -> pd.DataFrame:
+        return self.shared_runs if len(self.shared_runs) else self.runs
+
+    @property
+    def can_be_ranked(self) -> bool:
+        return "extra_cost" in self.measures and not self.weights_differ and not self.shared_runs.empty
+
+    @cached_property
+    def ranked(self) -> list[str]:
+        """The variants by their mean extra cost, or else in their own order."""
+        if not self.can_be_ranked:
+            return self.variants
+        costs = self._levels.query("measure == 'extra_cost'").set_index("variant")["mean"].reindex(self.variants)
+        return list(costs.round().sort_values(ascending=not self.dearest_first, kind="stable").index)
+
+    @cached_property
     def means(self) -> pd.DataFrame:
-        """Each variant's mean `value` of each measure, with Student's interval; one day gives no interval."""
-        return self._ordered(levels(self.runs, self.variants, self.confidence).rename(columns={"mean": "value"}))
+        """Each variant's mean `value` of each measure, with its interval; one day gives no interval."""
+        return self._ordered(self._levels.rename(columns={"mean": "value"}))
+
+    @cached_property
+    def _levels(self) -> pd.DataFrame:
+        return levels(self.averaged_runs, self.variants, self.confidence)
+
+    @property
+    def offered_baselines(self) -> list[str]:
+        """The stated ones first."""
+        others = self.ranked if len(self.variants) <= MAX_BASELINES else []
+        return list(dict.fromkeys([*self.baselines, *others]))
 
     @cached_property
     def differences(self) -> pd.DataFrame:
-        paired = differences(self.runs, self.variants, self.baselines, self.confidence)
-        paired = paired.drop(columns=["mean", "baseline_mean", *LEVEL_BOUNDS])
-        return self._ordered(paired.rename(columns={"difference": "value"}))
+        """Of each variant from each of the `offered_baselines`."""
+        found: dict[tuple[str, str], list[PairedDifference]] = {}
+        baselines = set(self.offered_baselines)
+        for variant, baseline in (pair for pair in permutations(self.variants, 2) if pair[1] in baselines):
+            if (baseline, variant) in found:
+                found[variant, baseline] = [each.mirrored() for each in found[baseline, variant]]
+            else:
+                found[variant, baseline] = self.paired(variant, baseline, self.measures)
+        rows = [(*pair, *row) for pair, own in found.items() for row in own]
+        return self._ordered(pd.DataFrame(rows, columns=["variant", "baseline", *PairedDifference._fields]))
+
+    def paired(self, variant: str, baseline: str, measures: list[str]) -> list[PairedDifference]:
+        """In each of these measures that both have."""
+        if not {variant, baseline} <= self._by_variant.keys():
+            return []
+        own, other = self._by_variant[variant], self._by_variant[baseline]
+        return [
+            PairedDifference(str(measure), len(known), *interval(known, self.confidence, other))
+            for measure, gaps in (own[measures] - other[measures]).items()
+            if len(known := gaps.dropna())
+        ]
+
+    @cached_property
+    def _by_variant(self) -> dict[Any, pd.DataFrame]:
+        return dict(iter(self.averaged_runs.set_index("day").groupby("variant")))
 
     @cached_property
     def crowded_sections(self) -> CrowdedSections | None:
@@ -126,16 +242,31 @@ class ManyDays:
     @cached_property
     def balance(self) -> pd.DataFrame:
         """Standing hours and changes: each variant's means, or each day's if there is one variant."""
-        runs = self.runs.rename(columns={"standing_hours": "standing", "different_compositions": "changes"})
+        runs = self.averaged_runs.rename(columns={"standing_hours": "standing", "different_compositions": "changes"})
         runs = runs.assign(label=runs["variant" if len(self.variants) > 1 else "day"])
         weight, groups = runs.get("weight", pd.Series(1.0, runs.index)), [runs["variant"], runs["label"]]
         sums = runs[["standing", "changes"]].mul(weight, axis=0).groupby(groups).sum()
         return sums.div(weight.groupby(groups).sum(), axis=0).reset_index()
 
     def worst(self, count: int) -> pd.DataFrame:
-        """Each day's worst run."""
-        worst_first = self.runs.sort_values(self.ranked_by, ascending=False, kind="stable")
-        return worst_first.drop_duplicates("day").head(count)
+        """With the `events` and the `report` of each, where `day_reports` has found them."""
+        worst = self.runs.loc[worst_runs(self.every_run, count).index]
+        return worst.join(self.every_run.reindex(columns=["events", "report"]).astype(object).fillna(""))
 
     def _ordered(self, table: pd.DataFrame) -> pd.DataFrame:
-        return table.assign(order=table["variant"].map({label: at for at, label in enumerate(self.variants)}))
+        return table.assign(order=table["variant"].map({label: at for at, label in enumerate(self.ranked)}))
+
+
+def _events_counted(counts: Sequence[float]) -> str:
+    events = [counted(count, kind) for kind, count in zip(EVENTS, counts, strict=True) if count]
+    return f"The day had {listed(events)}." if events else ""
+
+
+def _weight_notes(abouts: Sequence[Mapping[str, Any]]) -> list[str]:
+    return [OTHER_WEIGHTS] * weights_differ([about.get("cost_weights", {}) for about in abouts])
+
+
+def _common_unit(abouts: Sequence[Mapping[str, Any]], passenger_hour: str | None) -> CostUnit:
+    """Points, if their own units differ."""
+    units = {CostUnit.stored_in(about, passenger_hour) for about in abouts}
+    return units.pop() if len(units) == 1 else CostUnit.at(passenger_hour, None)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from railhorizon.analysis.report.tables.day import ReportDay
-from railhorizon.analysis.report.tables.orders import DONE
+from railhorizon.analysis.report.tables.orders import DONE, order_table
 from railhorizon.analysis.report.tables.wording import counted, listed, were
 from railhorizon.scenarios.schema.measures import MeasureName
 
@@ -40,6 +40,7 @@ def measures_told(day: ReportDay) -> list[ToldMeasures]:
     orders = day.result.orders
     if "purpose" not in orders:
         return []
+    orders = order_table(day).assign(expected_saving=orders["expected_saving"])
     orders = orders[orders["measure"].isin(list(_WORDS))]
     together = [orders["time"], orders["purpose"], orders["measure"].where(orders["purpose"] == "", "")]
     return [_told(day, rows) for _, rows in orders.groupby(together, sort=False)]
@@ -49,22 +50,22 @@ def _told(day: ReportDay, rows: pd.DataFrame) -> ToldMeasures:
     time, purpose, reason = rows.iloc[0][["time", "purpose", "reason"]]
     done = int((rows["outcome"] == DONE).sum())
     saving = float(pd.to_numeric(rows["expected_saving"], errors="coerce").sum(min_count=1))
-    sentence = f"At {time} control ordered {listed(_ordered(day, rows))}" + (f", to {purpose}" if purpose else "")
+    sentence = f"At {time} control ordered {listed(_ordered(rows))}" + (f", to {purpose}" if purpose else "")
     if done and not pd.isna(saving):
-        sentence += f", and expected that to {'save' if saving >= 0 else 'cost'} {counted(abs(saving), 'point')}"
+        sentence += f", and expected that to {'save' if saving >= 0 else 'cost'} {day.unit.text(abs(saving))}"
     if done < len(rows):
         sentence += f"; {_not_done(rows)}"
     return ToldMeasures(time, f"{sentence}.", len(rows), done, saving, reason if done == len(rows) == 1 else "")
 
 
-def _ordered(day: ReportDay, rows: pd.DataFrame) -> Iterator[str]:
+def _ordered(rows: pd.DataFrame) -> Iterator[str]:
     for measure in rows["measure"].unique():
         own = rows[rows["measure"] == measure]
         names, station = list(own["train"].unique()), own["station"].iloc[0]
         trains = f"train{'s' * (len(names) > 1)} {listed(names)}"
         yield _WORDS[measure][len(own) > 1].format(
             trains=trains if len(names) <= MAX_NAMED else counted(len(names), "train"),
-            station=day.names.get(station, station),
+            station=station,
             count=len(own),
         )
 

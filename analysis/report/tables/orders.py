@@ -6,6 +6,7 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import minutes
+from railhorizon.scenarios.caching import once_for_each
 
 FAILED, DONE = "failed", "done"
 MAX_LISTED = 300  # of one outcome
@@ -26,11 +27,15 @@ def decision_id(time: str) -> str:
     return f"decision-{time.replace(':', '')}"
 
 
+@once_for_each
 def order_table(day: ReportDay) -> pd.DataFrame:
     """With names, and the `minute` and `decision` of each. A result of an earlier version has none."""
     orders = day.result.orders.reindex(columns=list(_COLUMNS), fill_value="").astype(str)
     return orders.assign(
         station=[day.names.get(name, name) for name in orders["station"]],
+        train=orders["train"].map(day.train_name),
+        reason=orders["reason"].map(day.with_names),
+        purpose=orders["purpose"].map(day.with_names),
         minute=minutes(orders["time"]),
         decision=orders["time"].map(decision_id),
     )

@@ -36,7 +36,7 @@ def outage_in_words(day: ReportDay, told: ToldOutage) -> str:
         case "slowdown":
             return f"slowdown {place}, {duration(told['minutes'])} more"
         case "breakdown":
-            return f"breakdown of train {told['train']}" + (place and f", {place}")
+            return f"breakdown of train {day.train_name(told['train'])}" + (place and f", {place}")
     return f"{told['kind']} {place}"
 
 

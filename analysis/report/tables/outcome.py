@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 from railhorizon.analysis.report.tables.costs import cost_by_term
 from railhorizon.analysis.report.tables.crowds import largest_crowds
 from railhorizon.analysis.report.tables.day import ReportDay
-from railhorizon.analysis.report.tables.wording import counted, duration, percent, were
+from railhorizon.analysis.report.tables.wording import counted, duration, percent, price, were
+from railhorizon.scenarios.railway import MINUTE
+from railhorizon.scenarios.railway.traffic import PUNCTUAL
 from railhorizon.sim.passengers.unserved import UNSERVED
 
 NOT_PRICED = "This result was stored before days had a total cost. Simulate the day again to see it."
@@ -46,45 +48,48 @@ def what_it_cost(day: ReportDay) -> list[str]:
 
 
 def what_a_point_is(day: ReportDay) -> str:
-    if not (weights := day.result.summary.get("cost_weights")):
+    if not (points := day.result.summary.get("cost_weights")):
         return ""
+    weights = {term: day.unit.amount(weight) for term, weight in points.items()}
+    basis = "Points are not money."
+    if day.unit.currency:
+        basis = f"Costs are in {day.unit.name}, at {day.passenger_hour} for a passenger's hour, and are not expenses."
     if day.has_demand:
         return (
-            f"Points are not money. A passenger counts {_weight(weights['passenger_late_hours'] / 60)} for each minute "
-            f"late, {_weight(weights['passengers_left'])} for giving up and "
-            f"{_weight(weights['passengers_newly_stranded'])} if stranded."
+            f"{basis} A passenger counts {price(weights['passenger_late_hours'] / 60)} for each minute "
+            f"late, {price(weights['passengers_left'])} for giving up and "
+            f"{price(weights['passengers_newly_stranded'])} if stranded."
         )
     unserved = ""
     if day.result.summary.get(UNSERVED):
-        unserved = f" and {_weight(weights[UNSERVED] / 60)} for each minute not carried"
+        unserved = f" and {price(weights[UNSERVED] / 60)} for each minute not carried"
     return (
-        f"Points are not money. A train counts {_weight(weights['train_minutes_not_run'])} for each minute not run and "
-        f"{_weight(weights['train_delay_minutes'])} for each minute late, and a passenger "
-        f"{_weight(weights['standing_hours'] / 60)} for each minute of standing{unserved}."
+        f"{basis} A train counts {price(weights['train_minutes_not_run'])} for each minute not run and "
+        f"{price(weights['train_delay_minutes'])} for each minute late, and a passenger "
+        f"{price(weights['standing_hours'] / 60)} for each minute of standing{unserved}."
     )
 
 
 def key_figures(day: ReportDay) -> list[KeyFigure]:
-    figures = day.figures
-    things = [("extra_cost", "point", "of extra cost")]
+    figures, things, cost = day.figures, [], []
+    if "extra_cost" in figures:
+        unit = day.unit.text(figures["extra_cost"]).partition(" ")[2]
+        cost = [KeyFigure(round(day.unit.amount(figures["extra_cost"])), f"{unit} of extra cost")]
     if day.has_demand:
         stranded = "passengers_newly_stranded" if "passengers_newly_stranded" in figures else "passengers_stranded"
         things += [(stranded, "passenger", "stranded"), ("passengers_left", "passenger", "gave up")]
+        things += [("passengers_late", "passenger", "late")]
     things += [
         ("trains_cancelled", "train", "cancelled"),
         ("trains_curtailed", "train", "cut short"),
         ("trains_late", "train", "late"),
     ]
-    return [
+    return cost + [
         KeyFigure(count, f"{thing}{'' if count == 1 else 's'} {what}")
         for name, thing, what in things
         if name in figures
         for count in [round(figures[name])]
     ]
-
-
-def _weight(points: float) -> str:
-    return f"{points:,.0f}" if points >= 100 else f"{points:.3g}"
 
 
 def _points(day: ReportDay) -> Iterator[str]:
@@ -93,12 +98,12 @@ def _points(day: ReportDay) -> Iterator[str]:
     elif not round(extra):
         yield "The day cost no more than an undisrupted one."
     else:
-        yield f"The day cost {counted(abs(extra), 'point')} {'more' if extra > 0 else 'less'} than an undisrupted one."
+        yield f"The day cost {day.unit.text(abs(extra))} {'more' if extra > 0 else 'less'} than an undisrupted one."
         if extra > 0 and len(terms := cost_by_term(day)):
             term, cost = terms.iloc[0][["term", "extra_cost"]]
             source = _SOURCES.get(term, "changed units")
-            if cost < extra - 0.5:
-                yield f"The largest part, {percent(cost / extra)}, came from {source}."
+            if cost < day.unit.amount(extra - 0.5):
+                yield f"The largest part, {percent(cost / day.unit.amount(extra))}, came from {source}."
             else:  # savings elsewhere leave no share to state
                 yield f"That came {'mainly ' * int((terms['extra_cost'] > 0).sum() > 1)}from {source}."
 
@@ -112,6 +117,7 @@ def _journeys(day: ReportDay) -> Iterator[str]:
             return
         yield "Only the extra passengers were followed, as the railway has no demand data."
     yield from _stranded(summary, day.has_demand)
+    yield from _late(summary)
     left, usual = round(summary.get("passengers_left", 0)), round(summary["planned"].get("passengers_left", 0))
     gave_up = f"{counted(left, 'passenger') if left else 'nobody'} gave up"
     if usual:
@@ -137,6 +143,13 @@ def _stranded(summary: Mapping[str, Any], has_demand: bool) -> Iterator[str]:
     elif round(newly) and "passengers_newly_stranded" not in summary:
         sentence += ", counting any whom an undisrupted day strands too"
     yield f"{sentence}."
+
+
+def _late(summary: Mapping[str, Any]) -> Iterator[str]:
+    if late := round(summary.get("passengers_late", 0)):
+        usual = round(summary["planned"].get("passengers_late", 0))
+        usually = f" (usually {usual:,})" if usual else ""
+        yield f"{counted(late, 'passenger')} arrived {duration(PUNCTUAL / MINUTE)} late or more{usually}."
 
 
 def _unserved(summary: Mapping[str, Any]) -> Iterator[str]:

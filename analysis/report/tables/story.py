@@ -47,7 +47,8 @@ _KINDS = {
 
 def what_happened(day: ReportDay) -> list[str]:
     """Paragraphs."""
-    return [events_in_words(day), " ".join((*_time_losses(day), *_trains(day), *_single_track_waits(day)))]
+    trains = *_time_losses(day), *_trains(day), *_punctuality(day), *_single_track_waits(day)
+    return [events_in_words(day), " ".join(trains)]
 
 
 def events_in_words(day: ReportDay) -> str:
@@ -122,6 +123,7 @@ def _size(day: ReportDay, event: Event) -> float:
 
 def _described(day: ReportDay, event: Event) -> str:
     names, trains = day.names, day.railway.timetable.trains
+    train = day.train_name(getattr(event, "train", None) or "")
     match event:
         case Blockage(between=(one, other)):
             line = f"The line between {names[one]} and {names[other]}"
@@ -133,30 +135,30 @@ def _described(day: ReportDay, event: Event) -> str:
             longer = f"{event.minutes:g} minute{'s' * (event.minutes != 1)} longer"
             return f"Trains took {longer} between {names[one]} and {names[other]} {_period(event)}"
         case Breakdown() if _stopped_no_train(day, event):
-            return f"Train {event.train} was to break down at {_time(event.start)}, but was not under way"
+            return f"Train {train} was to break down at {_time(event.start)}, but was not under way"
         case Breakdown():
             ends = [names[name] for name in day.failed_at(event.train, event.start / MINUTE).split("|") if name]
             where = f" {'at' if len(ends) == 1 else 'between'} {listed(ends)}" if ends else ""
-            return f"Train {event.train} stood broken down{where} {_period(event)}"
+            return f"Train {train} stood broken down{where} {_period(event)}"
         case Reduction(between=(one, other)):
             share = f"only {percent(event.share)} of the" if 0 < event.share < 1 else "all" if event.share else "no"
             return f"The line between {names[one]} and {names[other]} let {share} trains through {_period(event)}"
         case Closure(train=str()):
-            return f"Train {event.train} could not call at {names[event.station]} {_period(event)}"
+            return f"Train {train} could not call at {names[event.station]} {_period(event)}"
         case Closure():
             to = "passengers" if event.passing else "all trains"
             return f"{names[event.station]} was closed to {to} {_period(event)}"
         case Cancellation(origin=None, destination=None):
-            return f"Train {event.train} could not run"
+            return f"Train {train} could not run"
         case Cancellation():
             trips = trains[event.train]
             origin, destination = event.origin or trips[0].origin, event.destination or trips[-1].destination
-            return f"Train {event.train} could not run from {names[origin]} to {names[destination]}"
+            return f"Train {train} could not run from {names[origin]} to {names[destination]}"
         case Delay():
             station = event.station or trains[event.train][0].origin
-            return f"Train {event.train} was delayed by {duration(event.minutes)} at {names[station]}"
+            return f"Train {train} was delayed by {duration(event.minutes)} at {names[station]}"
         case Defect():
-            unit = f"Unit {event.unit}" if event.unit else f"A unit of train {event.train}"
+            unit = f"Unit {event.unit}" if event.unit else f"A unit of train {train}"
             repair = "" if event.until is None else f" and was out of use until {_time(event.until)}"
             return f"{unit} failed at {_time(event.at)}{repair}"
         case Crowd():
@@ -208,8 +210,9 @@ def _time_losses(day: ReportDay) -> Iterator[str]:
     events = day.result.events
     if len(losses := events[events["event"] == "time loss"] if len(events) else events):
         train, minutes = losses.nlargest(1, "minutes")[["train", "minutes"]].to_numpy()[0]
+        name = day.train_name(train)
         trains, lost = counted(losses["train"].nunique(), "train"), duration(losses["minutes"].sum())
-        yield f"{trains} lost {lost} at stops and on the way; the largest loss was {duration(minutes)}, by {train}."
+        yield f"{trains} lost {lost} at stops and on the way; the largest loss was {duration(minutes)}, by {name}."
 
 
 def _single_track_waits(day: ReportDay) -> Iterator[str]:
@@ -239,3 +242,11 @@ def _trains(day: ReportDay) -> Iterator[str]:
             yield f"In all, {late:,} trains arrived {threshold}, the worst by {worst}."
     elif cancelled < planned:
         yield f"No train arrived {threshold}."
+
+
+def _punctuality(day: ReportDay) -> Iterator[str]:
+    """That of every stop all day hides a disruption, so it is told only with the others, which older results lack."""
+    where = {"affected_punctuality": "on the lines and in the hours hit", "terminus_punctuality": "at the termini"}
+    shares = [f"{percent(day.figures[name], 1)} {words}" for name, words in where.items() if name in day.figures]
+    if shares and (overall := day.figures["punctuality"]) < 1:
+        yield f"Punctuality was {listed([*shares, f'{percent(overall, 1)} in all'])}."

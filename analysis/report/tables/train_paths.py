@@ -288,7 +288,7 @@ def _turns(day: ReportDay, runs: pd.DataFrame) -> pd.DataFrame:
         following = [onward] if onward else forks[name]
         kind = FORK if not onward else SHORT_TURN if name in midway else OTHER_TURN
         then = next((time for last, time in leaves.get(following[0], ()) if last >= step), 0)
-        return kind, " and ".join(train[each] for each in following), then
+        return kind, " and ".join(day.train_name(train[each]) for each in following), then
 
     turning = runs[(runs["status"] == "run") & ((runs["departing"] != "") | runs["trip"].isin(forks.index))]
     turns = [turn(*each) for each in zip(turning["trip"], turning["departing"], turning["last"], strict=True)]

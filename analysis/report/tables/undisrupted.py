@@ -17,4 +17,4 @@ def undisrupted_measures(day: ReportDay) -> dict[str, float]:
 
 def _measured(day: ReportDay, figures: Mapping[str, Any]) -> dict[str, float]:
     unknown = () if day.has_demand or day.result.scenario.crowd else OF_JOURNEYS
-    return {name: figures[name] * scale(name) for name in MEASURES if name in figures and name not in unknown}
+    return {name: figures[name] * scale(name, day.unit) for name in MEASURES if name in figures and name not in unknown}

@@ -39,3 +39,8 @@ def percent(share: float, decimals: int = 0) -> str:
 def in_natural_order(names: Iterable[str]) -> list[str]:
     """Train 99 comes before train 100."""
     return sorted(names, key=lambda name: (re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name))
+
+
+def price(amount: float) -> str:
+    """Of one thing, which may be a small fraction of a point or a coin."""
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"

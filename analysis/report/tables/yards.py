@@ -99,20 +99,30 @@ class YardWork:
         return night[night[PLANNED] != night[REALISED]].reset_index()
 
     def _shunting(self) -> Iterator[ShuntingOrder]:
-        running = self._day.trips["status"] == "run"
         for key in {**self._planned, **self._realised}:
             planned, shunt = self._planned.get(key), self._realised.get(key)
             if planned and not shunt:
-                remark = "" if running[key[0]] else "this trip does not run"
-                yield ShuntingOrder(*self._about(planned), "dropped", f"do not {planned.work}", (), remark)
+                ran = self._as_run(planned, key[0])
+                remark = "" if ran else "planned time; this trip did not run"
+                yield ShuntingOrder(*self._about(ran or planned), "dropped", f"do not {planned.work}", (), remark)
             elif shunt and not planned:
                 yield ShuntingOrder(*self._about(shunt), "new", shunt.work, shunt.units)
             elif shunt and planned and shunt.work != planned.work:
                 yield ShuntingOrder(*self._about(shunt), "changed", shunt.work, shunt.units, f"was: {planned.work}")
 
+    def _as_run(self, planned: ShuntingMove, trip: str) -> ShuntingMove | None:
+        """At the time at which the trip, or what stood in for it, really left or arrived. None if nothing did."""
+        day, (_, time, other_end) = self._day, _LEAVING if planned.joins else _ARRIVING
+        stand_ins = day.begins_as if planned.joins else day.ends_as
+        for name in (trip, *(name for name, whole in stand_ins.items() if whole == trip)):
+            if name in day.trips.index and day.trips["status"][name] == "run":
+                return planned._replace(minute=day.trips[time][name], other_end=day.trips[other_end][name])
+        return None
+
     def _about(self, shunt: ShuntingMove) -> tuple[str, float, str]:
         way = "leaving for" if shunt.joins else "arriving from"
-        return shunt.station, shunt.minute, f"{shunt.train} {way} {self._day.names[shunt.other_end]}"
+        train = self._day.train_name(shunt.train)
+        return shunt.station, shunt.minute, f"{train} {way} {self._day.names[shunt.other_end]}"
 
     def _turning(self) -> Iterator[ShuntingOrder]:
         """Units that go on with another trip than planned."""
@@ -121,8 +131,9 @@ class YardWork:
             *(trips.loc[[link[end] for link in new]].to_dict("records") for end in (0, 1)), strict=True
         ):
             if staying := tuple(unit for unit in parts(one["units"]) if unit in parts(other["units"])):
-                train = f"{one['train']} arriving from {names[one['origin']]}"
-                work = f"go on as {other['train']} to {names[other['destination']]} at {clock(other['departure'])}"
+                arriving, onward = self._day.train_name(one["train"]), self._day.train_name(other["train"])
+                train = f"{arriving} arriving from {names[one['origin']]}"
+                work = f"go on as {onward} to {names[other['destination']]} at {clock(other['departure'])}"
                 yield ShuntingOrder(one["destination"], one["arrival"], train, "changed", work, staying)
 
 

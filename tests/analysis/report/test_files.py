@@ -120,7 +120,7 @@ def test_studies_of_the_same_days_are_compared_as_variants(monkeypatch, tmp_path
     many = ManyDays.of_studies({"turned": turned, "held": held, "both": both})
     assert many.variants == ["turned", "held", "both: dispatching=turn", "both: dispatching=hold"]
     within_one_study = both.compare("dispatching=hold", "dispatching=turn").loc["extra_cost", "difference"]
-    differences = many.differences.query("measure == 'extra_cost'")["value"].tolist()
+    differences = many.differences.query("measure == 'extra_cost' and baseline == 'turned'")["value"].tolist()
     assert within_one_study != 0 and differences == pytest.approx([within_one_study, 0, within_one_study])
     write_report({"turned": turned, "held": held}, tmp_path / "page.html")
     assert "2 days, 2 variants" in (tmp_path / "page.html").read_text(encoding="utf-8")

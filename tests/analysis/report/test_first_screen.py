@@ -12,6 +12,7 @@ from railhorizon.analysis.report.tables.wording import percent
 from railhorizon.scenarios.schema.scenario import EVENT_TABLES
 from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim import simulate
+from railhorizon.sim.world.log import CLOSED_SECTION
 from support.corridor import scenario
 from support.miniatures import railway, train, with_plan
 from support.random_days import random_railway, random_scenario
@@ -22,6 +23,10 @@ TOWNS = {"A": "Ash", "B": "Birch", "C": "Cedar", "D": "Dale"}
 NOT_FOLLOWED = (
     "Passengers were not followed, as the railway has no demand data. "
     "It is therefore not known how many of them were late or stranded."
+)
+PUNCTUALITY = (
+    " Punctuality was {}\N{NO-BREAK SPACE}% on the lines and in the hours hit, {}\N{NO-BREAK SPACE}% at the termini "
+    "and {}\N{NO-BREAK SPACE}% in all."
 )
 HOUR = 'start = "08:00", end = "09:00"'
 
@@ -49,7 +54,8 @@ def test_trains_that_turn_short():
     assert first_screen(ReportDay(blocked_day())) == [
         "The line between B and C was blocked from 08:00 to 09:30 (signal failure). "
         "Control first expected this to last until 09:00, and then until 10:00.",
-        "Of the day's 20 trains, 6 ran only part of their route. No train arrived 5 minutes late or more.",
+        "Of the day's 20 trains, 6 ran only part of their route. No train arrived 5 minutes late or more."
+        + PUNCTUALITY.format(75, 100, 90),
         "Control turned 6 trains short: 3 at B and 3 at C.",
         "The day cost 10,184 points more than an undisrupted one. "
         "The largest part, 71\N{NO-BREAK SPACE}%, came from passengers not carried.",
@@ -62,7 +68,8 @@ def test_trains_that_are_held():
     # All three are ordered to wait, though t3 stands only behind the others. They are 14, 13 and 12 minutes late,
     # at 30 points.
     assert first_screen(ReportDay(queue_day()))[1:4] == [
-        "All 4 trains ran their whole route. In all, 3 trains arrived 5 minutes late or more, the worst by 14 minutes.",
+        "All 4 trains ran their whole route. In all, 3 trains arrived 5 minutes late or more, the worst by 14 minutes."
+        + PUNCTUALITY.format(33.3, 25, 42.9),
         "Control held 3 trains, the longest for 14 minutes at B.",
         "The day cost 1,170 points more than an undisrupted one. That came from late trains.",
     ]
@@ -80,9 +87,7 @@ def test_a_day_without_events():
 
 def test_a_train_that_turns_where_it_was_to_pass():
     day = ReportDay(express_day("best", 'between = ["C", "D"], start = "08:10", end = "12:00"'))
-    assert what_control_did(day) == [
-        "Control turned 1 train short at C. It cancelled part of the route of 1 other train."
-    ]
+    assert what_control_did(day) == ["Control turned 1 train short at C. It cut 1 other train short without a turn."]
 
 
 def test_a_train_that_is_held_in_vain():
@@ -90,7 +95,7 @@ def test_a_train_that_is_held_in_vain():
     told = 'estimates = [{ at = "08:05", until = "08:21" }, { at = "08:20", until = "09:30" }]'
     day = in_towns(blockage=f'between = ["B", "C"], start = "08:05", end = "08:31", {told}')
     assert what_control_did(day)[0].startswith(
-        "Control held 1 train for 8 minutes at Birch, but that train did not get through."
+        "Control kept 1 train waiting for 8 minutes at Birch, but that train did not get through."
     )
 
 
@@ -189,7 +194,7 @@ def test_many_events_are_counted_after_the_gravest():
 @pytest.mark.parametrize(("passengers", "stranded"), [(1, "1 passenger was"), (40, "40 passengers were")])
 def test_the_stranded_are_those_whom_the_timetable_would_have_served(passengers, stranded):
     day = last_train(passengers, {"passengers.delay_leave_fraction": 0}, cancellation='train = "t"')
-    assert what_happened(day)[1] == "Of the day's 1 train, 1 did not run."
+    assert what_happened(day)[1] == "Of the day's 1 train, 1 did not run." + PUNCTUALITY.format(0, 0, 0)
     assert not ControlActions(day).cancelled  # the event did that
     # 300 for each who is stranded, 20 minutes at 50, two off-balances at 1,000, and 20 carriage km less at 0.13.
     points, people = what_it_cost(day)
@@ -209,13 +214,16 @@ def test_late_passengers_under_the_results_own_weights():
     # 40 passengers are 12 minutes late: 8 hours at 30 points, beside the train's 12 minutes at 5.
     weights = {"weights.passenger_late_hours": 30, "weights.train_delay_minutes": 5, "weights.passengers_left": 2500}
     day = last_train(40, weights, delay='train = "t", minutes = 12')
-    assert what_happened(day)[1] == "The only train ran its whole route. One train arrived up to 12 minutes late."
+    assert what_happened(day)[1].startswith(
+        "The only train ran its whole route. One train arrived up to 12 minutes late."
+    )
     assert what_it_cost(day) == [
         "The day cost 300 points more than an undisrupted one. "
         "The largest part, 80\N{NO-BREAK SPACE}%, came from passengers arriving late.",
         "Nobody was stranded, not counting 7 whom an undisrupted day strands too. "
-        "Those who arrived lost 8 hours in all, and nobody gave up.",
+        "40 passengers arrived 5 minutes late or more. Those who arrived lost 8 hours in all, and nobody gave up.",
     ]
+    assert (40, "passengers late") in key_figures(day)
     assert what_a_point_is(day) == (
         "Points are not money. A passenger counts 0.5 for each minute late, 2,500 for giving up and 300 if stranded."
     )
@@ -240,7 +248,8 @@ def test_trains_are_counted_as_the_summary_and_the_event_log_count_them(seed):
     assert len(actions.cancelled) == summary["trains_cancelled"]
     assert len(actions.turned_short) + len(actions.cut_short) == summary["trains_curtailed"]
     holds = result.orders.query("measure == 'hold' and outcome == 'done'")["train"] if len(result.orders) else ()
-    assert actions.held == set(holds)
+    waits = log[(log["event"] == "wait") & log["train"].isin(holds)]
+    assert set(waits.loc[waits["cause"] == CLOSED_SECTION, "train"]) <= actions.held <= set(waits["train"])
     assert actions.without_units == set(log.loc[log["event"] == "cancellation", "train"])
     turns = set(map(tuple, log.loc[log["event"] == "turn", ["cause", "station"]].to_numpy()))
     assert {(f"units of {name}", station) for name, station in actions.turned_short.items()} <= turns

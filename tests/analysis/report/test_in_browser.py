@@ -68,8 +68,8 @@ def test_the_first_screen_comes_first_and_the_solver_last(show):
         assert report.point_at("hourly-cost", "bars", hour=9, group="Trains not run or late") == {
             "Hour": "09:00 to 10:00",
             "Part": "Trains not run or late",
-            "Points": "1,000",
-            "Whole hour": "3,395",
+            "Extra cost": "1,000 points",
+            "Whole hour": "3,395 points",
         }
         compared = report.rows("#comparison")
         assert ["Punctuality, %", "100", "90", "\N{MINUS SIGN}10"] in compared  # 54 of 60 arrivals
@@ -112,7 +112,7 @@ def test_a_diversion_is_told_weighed_and_drawn(show, width):
     with show(diverted_day(X=MARKUP), width) as report:
         assert f"by B - {MARKUP} - C, and expected that to save 1,108 points." in report.text("#measures li")
         report.click("#options summary")
-        assert report.rows("#options")[0][4] == "divert out (B - X - C)"
+        assert report.rows("#options")[0][1].endswith(f"With: divert out (B - {MARKUP} - C).")
         report.choose("corridor", index=1)
         assert report.drawn("diagram-0", "measures", "train", "kind") == [("out", "diverted")] * 2
 
@@ -124,15 +124,15 @@ def test_a_decision_opens_to_what_was_known_and_what_was_weighed(show, width):
     day = simulate(corridor(), changed(events, {"control.measures": []}))
     with show(day, width) as report:
         assert report.text("#options summary") == (
-            "08:00 Control held 2 trains, and expected that to cost 750 points; turning them all, 995."
+            "08:00 Control ordered 2 trains to wait, and expected that to cost 750 points; turning them all, 995. "
+            "In the end: Of the 2 that were to wait, both were held."
         )
         assert not report.page.locator("#options table").is_visible()
         report.page.locator("#options summary").click()
         assert "08:00 to 08:25" in report.text("#options details p")
-        dash = "\N{EN DASH}"
         assert report.rows("#options")[:2] == [
-            ["Chosen", "e0800, w0810", dash, dash, "750"],
-            ["2", dash, "e0800, w0810", dash, "995"],
+            ["Chosen", "To wait: e0800, w0810.", "750"],
+            ["2", "To turn instead: e0800, w0810.", "995"],
         ]
         assert report.sticking_out() == []
 

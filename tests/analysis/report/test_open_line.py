@@ -115,7 +115,7 @@ def test_a_failed_order_is_told_and_its_reason_stays_text(tmp_path):
 
 def test_a_decision_names_the_trains_that_a_reduction_lets_through():
     reduced = scenario(reduction='between = ["B", "C"], share = 0.5, start = "08:00", end = "10:00"')
-    assert "let through" in decisions_explained(ReportDay(simulate(loaded_corridor(), reduced)))[0].verdict
+    assert "4 trains to pass" in decisions_explained(ReportDay(simulate(loaded_corridor(), reduced)))[0].verdict
 
 
 @pytest.mark.parametrize("seed", range(40))

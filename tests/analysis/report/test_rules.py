@@ -89,5 +89,5 @@ def test_night_moves_yards_and_instructions_are_listed(tmp_path):
     assert cells(page, "instructions") == ["trip t-A to run with S+S", "obeyed", ""]
     assert what_control_did(ReportDay(result)) == [
         "Control changed the units of 1 train, making it longer. It brought in 1 spare unit. "
-        "It left 1 unit at the wrong station for the night."
+        "It left 1 unit at the wrong station for the night, which makes 2 off-balances."
     ]

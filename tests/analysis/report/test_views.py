@@ -6,9 +6,14 @@ from dataclasses import replace
 import pytest
 
 from railhorizon.analysis.report import write_report
+from railhorizon.analysis.study import run_study
+from railhorizon.cli.main import main
+from railhorizon.scenarios.io.railway_folder import write_railway
 from support.browser import LAPTOP, chromium, needs_chromium, needs_firefox, needs_pdftotext, opened
+from support.engine import in_process
 from support.firefox import firefox
-from support.reports import blocked_day, queue_day, quiet_day
+from support.reports import blocked_day, queue_day, quiet_day, troubled_day
+from support.shuttle import blocked, shuttle
 
 pytestmark = pytest.mark.acceptance
 only_chromium = pytest.mark.parametrize("browser", [pytest.param(chromium, marks=needs_chromium)], indirect=True)
@@ -158,3 +163,69 @@ def test_a_saved_figure_says_what_it_shows(browser, pages):
             assert download.value.suggested_filename == f"A-railway-day_Crowding_0900-to-1000.{kind}"
             assert (picture := download.value.path().read_bytes()).startswith(start)
         assert all(text in picture for text in (b">A railway day<", b">Crowding<", b">09:00 to 10:00<"))
+
+
+def test_a_replayed_range_leads_to_its_worst_day_and_back(browser, monkeypatch, tmp_path):
+    in_process(monkeypatch)
+    write_railway(shuttle(), tmp_path / "line")
+    (tmp_path / "log.csv").write_text("sections,start,end,cause\nA-B,2023-03-14 07:55,2023-03-14 09:45,cow\n")
+    days = "--date", "2023-03-13", "--until", "2023-03-14", "--set", "money.passenger_hour=6 EUR", "--quiet"
+    assert main(["replay", *map(str, (tmp_path / "line", tmp_path / "log.csv", "--out", tmp_path / "out")), *days]) == 0
+    with opened(browser, tmp_path / "out" / "report.html") as report:
+        worst, [events], _, quiet = report.rows("#worst")
+        assert quiet == ["Nothing disrupted this day."]
+        assert events.startswith("The line between A and B was blocked from 07:55 to 09:45 (cow).")
+        report.choose("measure", value="trains_cancelled")
+        report.click("#worst a")
+        assert report.text(".key-figures").startswith(f"{worst[1]} EUR of extra cost")
+        assert report.text("#happened p") == events
+        report.page.go_back()
+        assert report.settled().chosen("measure") == "Trains cancelled"
+        assert report.drawn("means", "means", "measure") == [("trains_cancelled",)]
+
+
+def failing_at_a_blockage(situation):
+    if situation.closed:
+        raise RuntimeError("no answer")
+    return {}
+
+
+@only_chromium
+def test_a_study_with_a_failed_run_and_any_baseline(browser, monkeypatch, tmp_path):
+    in_process(monkeypatch)
+    days = [{"delay": [{"train": "back10", "minutes": minutes}]} for minutes in (10, 20)] + [blocked("08:00", "09:00")]
+    variants = [{"name": "own", "dispatcher": failing_at_a_blockage}, {"name": "usual"}]
+    write_report(run_study(shuttle(), {"day": days, "variant": variants, "regret": True}), tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html", 768) as report:
+        assert report.rows("#failed") == [["3", "own", "RuntimeError: no answer"]]
+        # The last train is 10 or 20 minutes late, at 30 points. Both variants are judged on those two days.
+        assert [(*row[:2], row[2][:3]) for row in report.rows("#figures")] == [
+            ("own", "2", "450"),
+            ("usual", "2", "450"),
+        ]
+        assert report.text("#verdict").startswith("The mean extra cost was the same for both: 450 points.")
+        report.choose("baseline", label="usual")
+        report.page.reload()
+        assert report.settled().drawn("differences", "means", "variant", "baseline") == [("own", "usual")]
+        assert report.text("#differences figcaption").endswith("against usual")
+        assert report.page.evaluate("document.documentElement.scrollWidth") == 768
+
+
+@only_chromium
+def test_several_outages_without_demand_or_coordinates_on_the_smallest_phone(browser, tmp_path):
+    write_report(troubled_day(), tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html", 320) as report:
+        assert (report.page.evaluate("document.documentElement.scrollWidth"), report.sticking_out()) == (320, [])
+        assert max(report.each("nav a", "link => link.getBoundingClientRect().right")) <= 320
+        assert all(time in report.text("#happened") for time in ("09:00 to 10:00", "10:55 to 11:20", "08:05 to 08:15"))
+        report.choose("corridor", label="Around Ash \N{EN DASH} Birch")
+        assert (655, 680) in report.drawn("diagram-0", "outages", "start", "until")
+        assert "not known how many" in report.text("#outcome")
+        assert "passenger" not in report.text(".key-figures") and report.rows("#crowds") == []
+        assert "have no coordinates" in report.text("#network")
+        assert len(set(report.drawn("flow", "dots", "px", "py"))) == 4
+        [step] = [text for text in report.each("#step option", "option => option.text") if "09:00" in text]
+        report.choose("step", label=step)
+        assert report.text("#knowledge p:not([hidden])").startswith("09:00: Birch - Cedar blocked until 10:00.")
+        report.click("#knowledge p:not([hidden]) a")
+        assert report.text("#options details[open] summary").startswith("09:00 Control ordered")

@@ -67,7 +67,7 @@ def test_a_yearly_value_for_a_spare_at_each_yard(monkeypatch, tmp_path):
     assert 0 < yearly.low["spare at D"] < yearly.saving["spare at D"] and yearly.further_days["spare at D"] == 0
     assert study.means.extra_cost.to_dict() == pytest.approx(by_day.to_dict())
     shown = ManyDays.of_study(study).means.query("measure == 'extra_cost'")
-    assert shown.value.tolist() == pytest.approx(study.means.extra_cost.tolist())
+    assert shown.value.tolist() == pytest.approx((study.means.extra_cost / 10).tolist())  # in EUR
     assert f"no spare spare at D 8 {yearly.saving['spare at D'] / 10:,.0f}" in " ".join(str(study).split())
     assert pd.read_csv(tmp_path / "yearly_values.csv").saving.tolist() == pytest.approx(yearly.saving.tolist())
 

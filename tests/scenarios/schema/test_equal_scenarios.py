@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from railhorizon.analysis.report.tables.comparison import settings_of
+from railhorizon.analysis.report.tables.settings import settings_of
 from railhorizon.analysis.study.days import days_of
 from railhorizon.analysis.study.design import read_design
 from railhorizon.scenarios import InputError, Scenario, changed, read_scenario, write_scenario
