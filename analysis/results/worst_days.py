@@ -13,7 +13,7 @@ _RANKINGS = (
 
 def ranked_by(runs: pd.DataFrame) -> list[str]:
     """What makes a day the worst."""
-    return next((names for names in _RANKINGS if names[0] in runs and runs[names[0]].notna().any()), [])
+    return next((names for names in _RANKINGS if runs.reindex(columns=names).notna().any().all()), [])
 
 
 def worst_runs(runs: pd.DataFrame, count: int) -> pd.DataFrame:

@@ -143,6 +143,8 @@ class ManyDays:
         runs = self.every_run
         found = [name for name in MEASURES if name in runs and runs[name].notna().any()]
         unknown = [name for name in OF_JOURNEYS if name in found and not (self.has_demand or runs[name].any())]
+        if "extra_cost" not in found:
+            unknown.append("regret")  # it then was that of the objective, which is neither points nor money
         last = OF_THE_OBJECTIVE if "extra_cost" in found else ()
         return sorted((name for name in found if name not in unknown), key=lambda name: name in last)
 

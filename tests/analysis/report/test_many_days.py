@@ -93,3 +93,9 @@ def test_replays_under_other_weights_are_not_ranked(tmp_path):
         with pytest.raises(InputError, match="alike in all runs"):
             ManyDays.of_replays({"usual": usual, "other": each}, "6 EUR")
     assert days.worst(1)["name"].tolist() == ["The day had 1 blockage."]
+
+
+def test_the_regret_of_a_study_without_total_costs_is_not_taken_for_a_cost():
+    old = many({"a": [1, 1]}).every_run.drop(columns="extra_cost")
+    days = ManyDays("", old.assign(regret=[9, 0], regret_cost=[1, 2], regret_cancelled_trips=0), ["a"], ["a"], 0.95, [])
+    assert ("regret" in days.measures, days.worst(2)["day"].tolist()) == (False, ["1", "0"])
