@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from railhorizon.analysis.report.tables.day import ReportDay
-from railhorizon.analysis.report.tables.story import events_in_words
+from railhorizon.analysis.report.tables.story import in_short
 from railhorizon.analysis.report.writing import ReportSubject, write_report
 from railhorizon.analysis.results.replay import Replay
 from railhorizon.analysis.results.study import Study
@@ -40,7 +40,7 @@ def with_its_days(subject: ReportSubject, folder: Path, page_folder: Path) -> Re
     events, reports = {}, {}
     for row, own in kept.items():
         with suppress(InputError):  # the day's folder may have been cleared away
-            events[row] = events_in_words(ReportDay(read_result(own)))
+            events[row] = in_short(ReportDay(read_result(own)))
         if (own / REPORT).is_file():
             with suppress(ValueError):  # on Windows no relative path leads to another drive
                 reports[row] = Path(os.path.relpath(own.resolve() / REPORT, page_folder.resolve())).as_posix()

@@ -1,10 +1,12 @@
 """Forecasts against records. e runs A - B - C from 08:20 and turns into w, with a minute to spare at B and two at C."""
 
+from dataclasses import replace
 from random import Random
 
 import pandas as pd
 import pytest
 
+from railhorizon.analysis import write_report
 from railhorizon.analysis.validation import read_validation, validate
 from railhorizon.cli.main import main
 from railhorizon.scenarios import InputError, write_railway
@@ -110,10 +112,21 @@ def test_the_command_writes_the_forecasts(written):
 
 
 @needs_chromium
-def test_the_report_draws_its_figures(written):
+@pytest.mark.acceptance
+def test_the_report_draws_its_figures_and_sorts_its_lines(written):
+    validation = read_validation(written)
+    lines = pd.concat([validation.errors.query("by == 'line'")] * 2).assign(
+        group=["9", "10"], ratio=[float("nan"), 0.5]
+    )
+    write_report(replace(validation, errors=pd.concat([validation.errors, lines])), written / "report.html")
     with chromium() as browser, opened(browser, written / "report.html", PHONE) as report:
         assert report.page.locator("figure svg").count() == 5
         assert report.page.locator("#lines td").first.inner_text().endswith("<b>1</b>")
         assert report.rows("#worst") == [
             ["2025-03-04", "=1+1", "<b>1</b>", "B", "08:00", "08:40", "08:40", "08:43", "3"]
         ]
+        for column, order in ("first", ["9", "10"]), ("first", ["10", "9"]), ("last", ["10", "9"]):
+            report.click(f"#lines th:{column}-child button")
+            assert [row[0] for row in report.rows("#lines") if row[0].isdigit()] == order
+        report.page.reload()
+        assert report.settled().rows("#lines")[-1][0] == "9"  # it has no ratio

@@ -217,9 +217,9 @@ def _around_halts() -> list[Spec]:
 def _strokes(kinds: Set[str]) -> Spec:
     """Trains and buses share one legend."""
     drawn = [kind for kind in _COLOURS if kind in kinds or kind in CROWDING_COLOURS]
-    key = legend(
-        "Trips", wide=2, symbolType="stroke", symbolStrokeWidth=3, symbolSize=500, symbolFillColor="transparent"
-    )
+    narrow = f"(room < {440 if WAY_LEFT in kinds else 330} ? 1 : 2)"  # that label is long
+    key = legend("Trips", narrow, 2, symbolType="stroke", symbolStrokeWidth=3, symbolSize=500)
+    key["symbolFillColor"] = "transparent"
     return {
         "stroke": by_kind("kind", {kind: _COLOURS[kind] for kind in drawn}, key),
         "strokeDash": by_kind("kind", {kind: _DASHES.get(kind, (1, 0)) for kind in drawn}, key),

@@ -51,6 +51,11 @@ def what_happened(day: ReportDay) -> list[str]:
     return [events_in_words(day), " ".join(trains)]
 
 
+def in_short(day: ReportDay) -> str:
+    """For a list of days. A recorded day may have lost its time without any event."""
+    return " ".join([events_in_words(day), *_time_losses(day)])
+
+
 def events_in_words(day: ReportDay) -> str:
     events = [(kind, event) for kind in _KINDS for event in getattr(day.result.scenario, kind)]
     if not events:

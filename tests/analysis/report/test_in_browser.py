@@ -14,6 +14,7 @@ from railhorizon.analysis.study import read_study, run_study
 from railhorizon.scenarios import changed, read_railway
 from railhorizon.sim import read_result, simulate
 from support.browser import LAPTOP, PHONE, chromium, needs_chromium, opened
+from support.cases import exhaustive
 from support.corridor import corridor, scenario
 from support.engine import in_process
 from support.measured_days import diverted_day
@@ -92,7 +93,7 @@ def test_buses_are_drawn_with_their_loads_and_fit_a_phone(show):
         assert report.drawn("diagram-0", "buses", "t0") == []
 
 
-@pytest.mark.parametrize("width", [LAPTOP, 375])
+@pytest.mark.parametrize("width", [LAPTOP, 375, exhaustive(320), exhaustive(768)])
 def test_the_first_screen_of_a_day_with_forty_events_fits(show, width):
     given = random_railway(2, hours=3)
     stations = {name: replace(each, name=f"{name}ville International Airport") for name, each in given.stations.items()}

@@ -150,7 +150,10 @@ def test_the_keyboard_reaches_what_tooltips_say(browser, pages):
         report.page.press("#flow summary", "Enter")
         report.page.wait_for_selector("#flow table")
         assert ["B \N{EN DASH} C", "150", "150", "3", "50% of its seats"] in report.rows("#flow")
-        assert report.point_at("duties", "trains", train="t1")["Unit"] == "S/01: ran as planned"
+        assert report.point_at("duties", "trains", train="t3")["Unit"] == "S/03: ran as planned"
+        report.page.mouse.down()
+        report.page.mouse.up()
+        assert report.chosen("unit") == "S/03"
 
 
 @only_chromium
