@@ -25,6 +25,7 @@ def run(arguments: Namespace) -> int:
     from railhorizon.scenarios.io.railway_folder import write_plan
     from railhorizon.scenarios.railway import ANY_FAMILY
     from railhorizon.sim import plan
+    from railhorizon.solver.problem import more_effort
 
     two_steps = {"control.smallest_fleet": True} if arguments.smallest_fleet else {}
     scenario = read_scenario(None, overrides(arguments) | two_steps)
@@ -46,11 +47,14 @@ def run(arguments: Namespace) -> int:
     rows |= {f"units of {name}": units for name, units in summary["units"].items()}
     width = max(map(len, rows))
     cut = ", cut short by the time limit" if summary["stop"] == "time limit" else ""
+    asked, limit = scenario.control.gap, scenario.control.time_limit
+    above = summary["stop"] in ("finished", "time limit") and summary["gap"] > asked
     mixed = [line for line, family in summary["families"].items() if family == ANY_FAMILY]
     lines = [
         *(f"{name:<{width}}  {value:>12,.0f}" for name, value in rows.items()),
         *([f"Trains may have any family on line {', '.join(mixed)}"] if mixed else []),
         f"Proven gap {summary['gap']:.3%} in {summary['solve_seconds']:.1f} s{cut}",
+        *([f"That is above the {100 * asked:g}% asked for. {more_effort(limit)}"] if above else []),
         f"Written to {arguments.out or arguments.railway}",
     ]
     show(arguments, summary, "\n".join(lines))

@@ -18,6 +18,10 @@ class Deadline:
         return self._seconds - self.elapsed
 
     @property
+    def is_set(self) -> bool:
+        return self._seconds < inf
+
+    @property
     def passed(self) -> bool:
         return self.left <= 0
 

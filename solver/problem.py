@@ -130,4 +130,9 @@ def relative_gap(objective: float, bound: float, cancellation_cost: float) -> fl
     return max(0.0, objective - bound) / max(objective - cancellation_cost, 1e-9)
 
 
+def more_effort(time_limit: float | None) -> str:
+    """What to tell someone whose solve has ended above the gap that was asked for."""
+    return "A longer --time-limit may narrow it." if time_limit else "With --time-limit SECONDS the solver goes on."
+
+
 Solver = Callable[[Problem, Limits], Solution]

@@ -16,7 +16,7 @@ from railhorizon.sim.results.rule_tables import added_trip_notes, rule_notes
 from railhorizon.sim.results.unit_rule_table import unit_rule_notes
 from railhorizon.solver.objective.score import rule_penalties, weighted
 from railhorizon.solver.objective.unit_rules import TERMS
-from railhorizon.solver.problem import relative_gap
+from railhorizon.solver.problem import more_effort, relative_gap
 
 PENALTIES = ("cancelled_trips", "disobeyed_instructions", *TERMS.values())  # the gap is not measured against these
 _ALSO_PLANNED = (
@@ -65,7 +65,7 @@ def summary_of(
         penalties = sum(weights.get(name, 0.0) * terms[name] for name in PENALTIES)
         summary |= {"bound": bound, "gap": relative_gap(objective, bound, penalties)}
     notes = day.notes + rule_notes(day) + unit_rule_notes(day) + _crowding_notes(day, realised, rescheduled)
-    notes += assumed_track_notes(day.railway, scenario) + added_trip_notes(day)
+    notes += assumed_track_notes(day.railway, scenario) + added_trip_notes(day) + _gap_notes(day, rescheduled)
     if (scenario.time_loss or scenario.traffic.everyday_delays) and rescheduled:
         notes.append("Time losses and everyday delays are left out, because reschedule does not move the trains.")
     if summary["time_limit_reached"]:
@@ -86,6 +86,18 @@ def summary_of(
         "versions": dict(versions()),
         "notes": notes,
     }
+
+
+def _gap_notes(day: DayRecord, rescheduled: bool) -> list[str]:
+    """Only for the exact solver, as the heuristics' bounds say little."""
+    control, solved = day.scenario.control, [each.solution for each in day.decisions if not each.kept]
+    unproven = [each.gap for each in solved[-1 if rescheduled else 0 :] if each.stop in ("finished", "time limit")]
+    if control.solver != "exact" or not (gaps := [gap for gap in unproven if gap > control.gap + 1e-9]):
+        return []
+    where = "The" if rescheduled else f"In {len(gaps)} of the day's decisions, the"
+    size = f"{'up to ' if len(gaps) > 1 else ''}{max(gaps):.2%}"
+    asked = f"above the {100 * control.gap:g}% asked for"
+    return [f"{where} proven gap is {size}, {asked}. {more_effort(control.time_limit)}"]
 
 
 def _crowding_notes(day: DayRecord, realised: DayAccount, rescheduled: bool) -> list[str]:

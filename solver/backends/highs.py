@@ -1,18 +1,21 @@
 """Linear programs in HiGHS, which keeps its basis while a program grows."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import highspy
 import numpy as np
+from scipy.sparse.linalg import splu
 
 from railhorizon.scenarios.arrays import Floats, Ints
-from railhorizon.solver.arrays import Indexes, Matrix, nothing, summed
+from railhorizon.solver.arrays import Indexes, Matrix, beside, entries, nothing, summed
 from railhorizon.solver.backends.program import LinearProgram, Rows
 from railhorizon.solver.backends.recounting import StatedProgram, disbelieve
 from railhorizon.solver.deadline import Deadline
 
 _OPTIONS: dict[str, bool | str] = {"output_flag": False, "presolve": "off", "parallel": "off", "solver": "simplex"}
 _OPTIMAL, _INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
+_BASIC = highspy.HighsBasisStatus.kBasic
 _CHOOSE_SIMPLEX = 0  # the primal one after new columns, the dual one after new rows or bounds
 
 
@@ -87,6 +90,24 @@ class Simplex:
         if fault:
             disbelieve("HiGHS", fault)
         return optimum
+
+    def tableau(self, columns: Ints, least_fraction: float) -> Iterator[Floats]:
+        """These columns of the last optimum's tableau, in each row whose basic variable is so far from a whole number.
+
+        The rows come in a shuffled order, so that the first ones are a fair sample.
+        """
+        basis, matrix = self._highs.getBasis(), self._stated.matrix.tocsc()
+        basic, slack = (
+            np.flatnonzero([each == _BASIC for each in statuses]) for statuses in (basis.col_status, basis.row_status)
+        )
+        slacks = entries(np.ones(len(slack)), slack, np.arange(len(slack)), (self.height, len(slack)))
+        try:
+            factors = splu(beside(matrix[:, basic], slacks).T.tocsc())
+        except (RuntimeError, ValueError):  # the basis is singular
+            return
+        values, wanted = np.array(self._highs.getSolution().col_value)[basic], matrix[:, columns].T
+        for row in np.random.default_rng(0).permutation(np.flatnonzero(abs(values - values.round()) >= least_fraction)):
+            yield wanted @ factors.solve(np.eye(1, self.height, row)[0])
 
     def _run(self) -> tuple[Optimum | None, str | None]:
         """An optimum that has passed the recount, or else what was wrong with it."""

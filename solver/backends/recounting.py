@@ -4,7 +4,7 @@ import numpy as np
 from loguru import logger
 
 from railhorizon.scenarios.arrays import Floats, Ints
-from railhorizon.solver.arrays import Matrix
+from railhorizon.solver.arrays import Matrix, entries
 from railhorizon.solver.backends.program import LinearProgram, Rows
 
 TOLERANCE = 1e-5  # of the size of the terms: ten times what SCIP allows itself, and a hundred times what HiGHS does
@@ -29,6 +29,10 @@ class StatedProgram:
     def add_rows(self, rows: Rows) -> None:
         self._add(rows.matrix.data, len(self.row_lower) + _row_of_each_entry(rows.matrix), rows.matrix.indices)
         self.row_lower, self.row_upper = np.append(self.row_lower, rows.lower), np.append(self.row_upper, rows.upper)
+
+    @property
+    def matrix(self) -> Matrix:
+        return entries(self._factors, self._rows, self._columns, (len(self.row_lower), len(self.cost)))
 
     def fault(self, values: Floats, cost: float, duals: Floats | None = None) -> str | None:
         """What is wrong with a solution of this cost. With `duals` it is also claimed to be the best."""

@@ -11,6 +11,7 @@ from railhorizon.solver.building import build_network
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.delay_management.model import DelayModel
 from railhorizon.solver.delay_management.waits import WaitingRules
+from railhorizon.solver.exact.closing import close_gap, first_pass
 from railhorizon.solver.exact.search import Search
 from railhorizon.solver.greedy import first_schedule, greedy, keeping_to
 from railhorizon.solver.model.composition_model import Answer
@@ -29,8 +30,8 @@ def solve_against_delays(problem: Problem, limits: Limits) -> Solution:
     flexible, model = delays.flexible, delays.model
 
     def in_force(schedule: Schedule) -> Answer:
-        opened = flexible.opened.schedule_of(plain.circulation(schedule)) if flexible else schedule
-        return delays.answer(opened, delays.in_force)
+        own = flexible.opened.schedule_of(plain.circulation(schedule)) if flexible else schedule
+        return delays.answer(own, delays.in_force)
 
     def following(paths: Schedule) -> Answer:
         return in_force(greedy(plain, keeping_to(plain, delays.network.circulation(paths))))
@@ -42,7 +43,7 @@ def solve_against_delays(problem: Problem, limits: Limits) -> Solution:
         paths = PathSearch(task, model, Found(best), control, gap=control.gap, deadline=deadline).run()
         best, solution = paths.best.answer, paths.solution
     else:
-        search = Search(model, best, following, gap=control.gap, deadline=deadline).run()
+        search = close_gap(first_pass(Search(model, best, following, gap=control.gap, deadline=deadline)))
         best = search.best
         solution = replace(search.solution, turnings=flexible.chosen(best.extras) if flexible else ())
     return _with_times(rules, replace(solution, departures=delays.departures(best.extras)), delays.settled_cost)

@@ -82,8 +82,7 @@ class _Ascent:
             self._seen[near[uses > 0]] = True
             if deadline.passed:
                 break
-        duals = self._mean - np.roll(self._mean, -1, axis=0)
-        duals[book.last_slot] = self._mean[book.last_slot]
+        duals = book.level_duals(self._mean)
         duals = np.clip(np.append(duals, np.zeros(len(model.side_constraints.lower))), *model.dual_range)
         return Relaxation.at(model, duals)._replace(arcs=near[uses > 0], shares=uses[uses > 0] / STEPS)
 

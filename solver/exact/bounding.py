@@ -46,7 +46,7 @@ class BoundedSearch(ABC):
 
     @property
     def met(self) -> bool:
-        return self.bound >= self._enough_bound
+        return self.bound >= self.enough_bound
 
     @property
     def stop(self) -> Stop:
@@ -70,13 +70,13 @@ class BoundedSearch(ABC):
         precision = max(PRECISION * self.gap, 1e-7) * measured + ROUNDING
 
         def relaxed(model: CompositionModel, start: Ints, first: Relaxation) -> Relaxation:
-            enough = self._enough_bound - self.unavoidable
+            enough = self.enough_bound - self.unavoidable
             found = relax(model, start, first, precision, self.deadline.share(share), enough)
             self.bound = max(self.bound, found.bound + self.unavoidable)
             logger.debug("{:.2f} s: relaxation {:.1f}", self.deadline.elapsed, found.bound)
             return found
 
-        if first is None and unpriced.bound + self.unavoidable < self._enough_bound:
+        if first is None and unpriced.bound + self.unavoidable < self.enough_bound:
             first = next(ascents(model, start, unpriced, self.deadline.share(share)), None)
         root = relaxed(model, start, first or unpriced)
         cancelled = float(network.cancelled(root.arcs) @ root.shares)
@@ -93,7 +93,7 @@ class BoundedSearch(ABC):
         return reduced_costs <= reach + margin, complete
 
     @property
-    def _enough_bound(self) -> float:
+    def enough_bound(self) -> float:
         if self.cost == np.inf:
             return np.inf
         return self.cost - self.gap * (self.cost - self.penalties) - self.rounding

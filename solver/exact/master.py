@@ -5,6 +5,7 @@ A level's row holds only the changes since the watched level before it, which ke
 """
 
 from bisect import bisect
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ class Mix(NamedTuple):
     surplus: Floats  # of every level, watched or not, and every side constraint
     arcs: Ints
     shares: Floats
+    extras: Floats
 
 
 class ArcMaster:
@@ -118,7 +120,16 @@ class ArcMaster:
         surplus[:cells] = self._model.levels(values[self._columns] @ self._changes) - self._model.lower[:cells]
         shares = values[self._arc_column[self._arcs]]
         used = shares > 1e-7
-        return Mix(float((values[self._columns] * self._costs).sum()), duals, surplus, self._arcs[used], shares[used])
+        cost, extras = (values[self._columns] * self._costs).sum(), self._columns[: len(self._model.extras.cost)]
+        return Mix(float(cost), duals, surplus, self._arcs[used], shares[used], values[extras])
+
+    def multipliers(self, least_fraction: float) -> Iterator[Floats]:
+        """For each row of the tableau that is so fractional: how often each level and side constraint is in it."""
+        watched = np.flatnonzero(self.watched)
+        for factors in self.simplex.tableau(self._surplus_column[watched], least_fraction):
+            multipliers = np.zeros(len(self._surplus_column))
+            multipliers[watched] = -factors
+            yield multipliers
 
     def _watched_before(self, cell: int, types: int) -> int:
         known = self._watched.setdefault((self._slot_station[cell // types], cell % types), [])

@@ -6,21 +6,31 @@ from railhorizon.scenarios.arrays import Flags, Floats
 from railhorizon.scenarios.railway import HOUR
 from railhorizon.solver.exact.relaxation import Relaxation
 from railhorizon.solver.model.composition_model import CompositionModel
+from railhorizon.solver.model.graph import Graph
 from railhorizon.solver.model.shortest_paths import costs_to_go
 
 SMALL_VALUE = 300.0  # of a unit
 
 
 def promising_arcs(model: CompositionModel, relaxation: Relaxation, reduced_costs: Floats, count: int) -> Flags:
-    """About `count` arcs, each with the cheapest way on from it.
+    """About `count` arcs, each with the cheapest way on from it."""
+    graph = model.network.graph
+    cost, unit_values = model.priced(relaxation.duals)
+    weighted = reduced_costs / np.repeat(dearness(model, relaxation, unit_values), np.diff(graph.link_start))
+    return cheapest_with_ways_on(graph, cost, unit_values, weighted, count)
+
+
+def dearness(model: CompositionModel, relaxation: Relaxation, unit_values: Floats) -> Floats:
+    """For each link: by what its reduced costs are divided.
 
     A relaxation runs half of a long train with one unit. To undo that, whole units must move, which costs about their
     value. So a reduced cost counts for less in the hours in which units are dear.
     """
-    graph = model.network.graph
-    cost, unit_values = model.priced(relaxation.duals)
-    dearness = 1 + _scarcity(model, relaxation, unit_values) / SMALL_VALUE
-    weighted = reduced_costs / np.repeat(dearness, np.diff(graph.link_start))
+    return 1 + _scarcity(model, relaxation, unit_values) / SMALL_VALUE
+
+
+def cheapest_with_ways_on(graph: Graph, cost: Floats, unit_values: Floats, weighted: Floats, count: int) -> Flags:
+    """The `count` arcs that come first by `weighted`, and the cheapest way on from each."""
     rank = min(count, int(np.isfinite(weighted).sum()) - 1)
     chosen: Flags = weighted <= np.partition(weighted, rank)[rank]
     _, way = costs_to_go(graph, cost, unit_values)

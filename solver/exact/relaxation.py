@@ -40,30 +40,34 @@ def relax(
     enough: float = np.inf,
 ) -> Relaxation:
     """Stops within `precision` of the optimum, or at a bound that is `enough`. `start` holds whole paths."""
-    generation = _Generation(model, start, first)
-    while generation.best.bound < enough and not deadline.passed:
-        if not generation.improve(precision, deadline):
-            break
-    return generation.best
+    return Generation(model, start, first).run(precision, deadline, enough)
 
 
-class _Generation:
+class Generation:
     def __init__(self, model: CompositionModel, start: Ints, first: Relaxation) -> None:
-        self._model, self._master = model, ArcMaster(model)
+        self._model, self.master = model, ArcMaster(model)
+        self.mix: Mix | None = None  # the master's optimum, if its last solve found one
         self.best, duals, paths = first, first.duals, first.paths
         self._width = NARROW_WIDTH + np.abs(duals) / 20 if duals.any() else np.full(len(duals), FIRST_WIDTH)
-        self._master.add_arcs(np.concatenate((paths, start, first.arcs)))
+        self.master.add_arcs(np.concatenate((paths, start, first.arcs)))
         if duals.any():
             near = np.flatnonzero(model.reduced_costs(duals) <= NEAR)
-            self._master.add_arcs(near if len(near) < 3 * len(paths) else paths)
-            self._master.watch(np.flatnonzero(np.abs(duals[: model.cells]) > TOLERANCE))
+            self.master.add_arcs(near if len(near) < 3 * len(paths) else paths)
+            self.master.watch(np.flatnonzero(np.abs(duals[: model.cells]) > TOLERANCE))
+
+    def run(self, precision: float, deadline: Deadline, enough: float = np.inf) -> Relaxation:
+        while self.best.bound < enough and not deadline.passed:
+            if not self.improve(precision, deadline):
+                break
+        return self.best
 
     def improve(self, precision: float, deadline: Deadline) -> bool:
         """One round. False when there is nothing more to gain."""
-        model, master, centre = self._model, self._master, self.best.duals
+        model, master, centre = self._model, self.master, self.best.duals
         lowest, highest = model.dual_range
         low, high = np.maximum(lowest, centre - self._width), np.minimum(highest, centre + self._width)
-        if (mix := master.solve(low, high, deadline)) is None:
+        self.mix = mix = master.solve(low, high, deadline)
+        if mix is None:
             return False
         self.best = self.best._replace(arcs=mix.arcs, shares=mix.shares)
         short, spare = (mix.surplus < -TOLERANCE) & (high < highest), (mix.surplus > TOLERANCE) & (low > lowest)

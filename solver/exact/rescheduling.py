@@ -11,8 +11,9 @@ from railhorizon.solver.building import build_network
 from railhorizon.solver.constraints.constrained_model import ConstrainedModel, all_yards
 from railhorizon.solver.constraints.flexible_turning import TurningModel
 from railhorizon.solver.constraints.turning_options import alternatives
-from railhorizon.solver.constraints.yard_capacity import Stabling
+from railhorizon.solver.constraints.yard_capacity import Stabling, Yard
 from railhorizon.solver.deadline import Deadline
+from railhorizon.solver.exact.closing import close_gap, first_pass
 from railhorizon.solver.exact.search import Search
 from railhorizon.solver.greedy import first_schedule, greedy, keeping_to
 from railhorizon.solver.model.composition_model import Answer, CompositionModel
@@ -43,7 +44,7 @@ def solve_exactly(problem: Problem, limits: Limits) -> Solution:
 def _within_yards(
     loose: CompositionModel, start: Schedule, stabling: Stabling, control: Control, deadline: Deadline
 ) -> Search:
-    """A yard gets its rows only once a best schedule has overfilled it."""
+    """A yard gets its rows only once a best schedule has overfilled it, or before the rest of a time limit is used."""
     unwatched, constrained = all_yards(loose, stabling), ConstrainedModel(loose, [])
 
     def following(paths: Schedule) -> Answer:
@@ -51,12 +52,19 @@ def _within_yards(
         network = loose.network
         return constrained.answer(greedy(network, keeping_to(network, network.circulation(paths))))
 
+    def full_yards(search: Search) -> list[Yard]:
+        full = [yard for yard in unwatched if yard.overflows(search.best.schedule, search.best.extras)]
+        return full or (unwatched if deadline.is_set and not (search.met or deadline.passed) else [])
+
     searching = partial(Search, gap=control.gap, deadline=deadline, subgradient=control.subgradient)
-    search = searching(constrained.model, constrained.answer(start)).run()
-    while full := [yard for yard in unwatched if yard.overflows(search.best.schedule, search.best.extras)]:
+    search = first_pass(searching(constrained.model, constrained.answer(start)))
+    while full := full_yards(search):
         unwatched = [yard for yard in unwatched if yard not in full]
         constrained = ConstrainedModel(loose, [*constrained.yards, *full])
         best = min(constrained.answer(start), constrained.answer(*search.best[:2]), key=lambda answer: answer.cost)
-        search = searching(constrained.model, best, following, bound=search.bound).run()
+        search = first_pass(searching(constrained.model, best, following, bound=search.bound))
         search.best = constrained.answer(*search.best[:2])  # SCIP may stop with more overflow than the schedule has
+    close_gap(search)
+    if constrained.yards:
+        search.best = constrained.answer(*search.best[:2])
     return search

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from loguru import logger
 
-from railhorizon.scenarios.arrays import Flags
+from railhorizon.scenarios.arrays import Flags, Floats
 from railhorizon.solver.backends import Goal, solve_integer
 from railhorizon.solver.exact.ascent import ascents, is_steep
 from railhorizon.solver.exact.bounding import ROUNDING, BoundedSearch
@@ -40,11 +40,14 @@ class Search(BoundedSearch):
     completed: Callable[[Schedule], Answer] | None = None  # gives any schedule the extras that it needs
     most_rounds: int = MOST_ROUNDS
     subgradient: bool = True
+    duals: Floats | None = None  # the best that the search has found
 
     def run(self) -> "Search":
         estimate, hard = self._from_estimates()
+        self.duals = estimate.duals
         if not self.met and not (hard and self._is_an_integrality_gap):
             relaxation, cuts = self._solve_root(self.model, self.best.schedule, share=0.7, first=estimate)
+            self.duals = relaxation.duals
             if cuts:
                 self.model = self.model.with_constraints(*cuts)
             if not self.met:
@@ -124,7 +127,7 @@ class Search(BoundedSearch):
             preferred = cost.copy()
             preferred[relaxation.arcs] -= relaxation.shares**2 * network.ledger.balance_weight
             rounded = self.model.answer(greedy(network, preferred, unit_values))
-        self._offer("rounding", rounded)
+        self.offer("rounding", rounded)
         return rounded.schedule
 
     def _widen(self, relaxation: Relaxation) -> None:
@@ -154,12 +157,12 @@ class Search(BoundedSearch):
         goal = Goal(self.best.cost, self.bound + allowed, slack, nodes, last and self.gap > 0, hasty=steep)
         outcome = solve_integer(reduced.program, goal, self.deadline)
         if outcome.values is not None:
-            self._offer("scip", self.model.answer(reduced.schedule(outcome.values), reduced.extras(outcome.values)))
+            self.offer("scip", self.model.answer(reduced.schedule(outcome.values), reduced.extras(outcome.values)))
         logger.debug("{:.2f} s: best {:.1f} on {} arcs", self.deadline.elapsed, self.best.cost, len(arcs))
         # SCIP's own tolerances may leave its bound a hair under the optimum that it has proven.
         return self.best.cost if outcome.bound >= self.best.cost * (1 - 1e-9) else outcome.bound
 
-    def _offer(self, step: str, answer: Answer) -> None:
+    def offer(self, step: str, answer: Answer) -> None:
         if answer.cost < self.best.cost - ROUNDING:
             gain = self.best.cost - answer.cost if self.best.cost < np.inf else 0.0
             self.gains.append(Gain(self.deadline.elapsed, step, gain, answer.cost))

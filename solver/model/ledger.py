@@ -50,6 +50,12 @@ class Ledger:
         levels = self.levels(duals)
         return np.asarray(np.repeat(levels[self.last_slot], np.diff(self.station_start), axis=0) - levels + duals)
 
+    def level_duals(self, unit_values: Floats) -> Floats:
+        """The inverse of `unit_values`."""
+        duals = unit_values - np.roll(unit_values, -1, axis=0)
+        duals[self.last_slot] = unit_values[self.last_slot]
+        return duals
+
 
 def ledger(problem: Problem, station: Ints, taken_at: Ints, freed_at: Ints) -> Ledger:
     """For links at these stations, which take and free units at these times."""

@@ -22,6 +22,7 @@ SUSPECT = 2.0  # a fleet that raises the bound by this factor may be too small
 class Mixed(NamedTuple):
     schedule: Schedule  # it may need more units than there are
     bound: float
+    duals: Floats  # of the inventories and the fleet's size
     hurried: bool  # by the deadline
     too_small: bool  # the fleet, as is proven
 
@@ -37,6 +38,7 @@ def plan_mixed(fleet: FleetSizing, families: Families, seed: int, deadline: Dead
     by_chain = families.chain_costs(cost, relaxation.unit_values)
     one_family = families.by_group(by_chain).min(axis=1).sum()
     bound = max(relaxation.bound, relaxation.bound_at(one_family))
+    duals = relaxation.duals
     too_small = bound > SUSPECT * families.costs.min(axis=1).sum() and lacks_units(fleet, cost, deadline.share(0.5))
     deadline, graph = Deadline(0) if too_small else deadline, fleet.network.graph
     if len(fleet.network.links) > (MOST_STAGES + 1) * len(families.chain_group):
@@ -47,7 +49,7 @@ def plan_mixed(fleet: FleetSizing, families: Families, seed: int, deadline: Dead
         cost = _with_families_chosen(families, families.tied_groups, cost, relaxation, deadline.share(0.3))
         negotiation = Negotiation(fleet, cost, relaxation, seed)
         schedule, hurried = negotiation.run(deadline, progress), negotiation.hurried
-    return Mixed(schedule, bound, hurried and not too_small, too_small)
+    return Mixed(schedule, bound, duals, hurried and not too_small, too_small)
 
 
 def _reordered(network: Network) -> Flags:

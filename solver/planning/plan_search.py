@@ -9,6 +9,8 @@ from railhorizon.scenarios.progress import Progress
 from railhorizon.solver.constraints.constrained_model import ConstrainedModel, all_yards
 from railhorizon.solver.constraints.splitting import Forks
 from railhorizon.solver.deadline import Deadline
+from railhorizon.solver.exact.ascent import FEWEST_LINKS
+from railhorizon.solver.exact.closing import close_gap
 from railhorizon.solver.exact.search import Search
 from railhorizon.solver.model.composition_model import Answer
 from railhorizon.solver.model.graph import Schedule
@@ -59,6 +61,13 @@ def search_plan(fleet: FleetSizing, families: Families, effort: Effort, start: S
     def runs(answer: Answer) -> bool:
         return answer.cost < np.inf and not fleet.short(answer.schedule).any()
 
+    def closed(with_bound: bool = True) -> Search:
+        """A plan that lacks units is refused, or leaves the time to an attempt with more freedom."""
+        if runs(search.best):
+            close_gap(search, with_bound=with_bound)
+            search.best = completed(search.best.schedule)
+        return search
+
     free = np.zeros(network.ledger.floor.shape)
     if start is None:
         _, start = cheapest_paths(network.graph, families.only(families.costs.argmin(axis=1)), free)
@@ -73,12 +82,16 @@ def search_plan(fleet: FleetSizing, families: Families, effort: Effort, start: S
         )
         # Where the negotiation finds no plan, the exact solver only has a chance with another family for a tied group.
         if search.met or mixed.too_small or (gap and (runs(search.best) or not len(families.tied_groups))):
+            duals = np.append(mixed.duals, np.zeros(len(search.model.lower) - len(mixed.duals)))
+            search.duals = np.clip(duals, *search.model.dual_range)
+            closed(with_bound=len(network.links) < FEWEST_LINKS)  # on more, the simplex method needs minutes
             return replace(search, deadline=Deadline(0)) if mixed.hurried else search  # it then reports the time limit
     elif len(families.open_groups):
         first = replace(search, gap=max(gap, 1e-4), deadline=deadline.share(0.6), most_rounds=2, gains=[]).run()
         settle(within_its_families(first.best.schedule), first.bound)
         if search.met or (gap and runs(search.best)):
-            return search
+            search.duals = first.duals
+            return closed()
     search.run()
     search.best = completed(search.best.schedule)
-    return search
+    return closed()

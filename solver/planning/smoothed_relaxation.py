@@ -41,6 +41,12 @@ class SmoothedRelaxation:
         return self._values(self._premium)
 
     @property
+    def duals(self) -> Floats:
+        """Those of the inventories, and then those of the fleet's size, as the fleet's model orders its rows."""
+        rents = (self._rent - self._fleet.daily_costs)[np.isfinite(self._fleet.counts)]
+        return np.append(self._book.level_duals(self.unit_values), rents)
+
+    @property
     def stage_cost(self) -> float:
         """The scale of this railway's costs."""
         graph = self._fleet.network.graph
