@@ -22,6 +22,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "replay": ("replay", "simulate days that have been, from a log, operating records or GTFS Realtime"),
     "validate": ("validate", "forecast the trains of recorded days, and compare with what they did"),
     "study": ("study", "run variants of the settings on the same days, and compare them"),
+    "vulnerability": ("vulnerability", "close each stretch in turn, rank them, and draw up contingency plans"),
     "durations": ("durations", "learn from logs how long disruptions last"),
 }
 

@@ -45,6 +45,8 @@ def progress(arguments: Namespace) -> Iterator[Progress]:
         shown: set[int] = set()
 
         def log(share: float, doing: str) -> None:
+            if int(share * 10) < max(shown, default=0):  # the next part of the work has begun
+                shown.clear()
             if int(share * 10) not in shown:
                 shown.add(int(share * 10))
                 logger.info("{:4.0%} {}", share, doing)

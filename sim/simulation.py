@@ -315,7 +315,7 @@ class Simulation:
 
     def _dispatching_of(self, scenario: Scenario) -> Dispatching:
         dispatching = Dispatching.of(self._railway, scenario)
-        if scenario.control.dispatching_in_force != "best":
+        if scenario.control.dispatching_in_force not in ("best", "plan"):
             return dispatching
         weights = scenario.weights.total_cost(True)
         return replace(dispatching, lateness=lateness_costs(self._railway, scenario.passengers, weights))

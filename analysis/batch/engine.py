@@ -20,7 +20,7 @@ from railhorizon.scenarios.railway import Railway
 
 JOURNAL = "finished.jsonl"
 KEY_FILE = ".run"  # in a result folder: which run it holds
-_KEPT = "summary", "cpu_seconds", "standing", "causes"  # of an outcome, in the journal
+_KEPT = "summary", "cpu_seconds", "standing", "causes", "plan"  # of an outcome, in the journal
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ import cloudpickle
 
 from railhorizon import analysis, sim
 from railhorizon.analysis.batch.standing import DayStanding, standing_by_section
+from railhorizon.analysis.contingency.account import played_plan
 from railhorizon.scenarios.durations.sampling import drawn, durations_of
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.history.running import RecordedTrip
@@ -45,6 +46,7 @@ class BatchRun:
     running: str = ""  # what the real trains did, as JSON; the day then has the units that they needed
     as_run: bool = False  # the trains do the same again, and control decides nothing
     with_causes: bool = False  # they are sent back
+    with_plan: bool = False  # a contingency plan is drawn up for its blockage, played, and sent back
 
     @property
     def spares(self) -> str:
@@ -63,6 +65,7 @@ class RunOutcome:
     files: Mapping[str, bytes] = field(default_factory=dict)  # the result folder, each file compressed
     standing: DayStanding = ()
     causes: Sequence[Mapping[str, Any]] = ()
+    plan: Mapping[str, Any] = field(default_factory=dict)
 
 
 def run_of(scenario: Scenario, mode: RunMode = "simulate") -> BatchRun:
@@ -119,7 +122,10 @@ def _played(railway: Railway, run: BatchRun, scratch: Path) -> RunOutcome:
         write_text(text, scratch / name)
     scenario = Scenario.model_validate(json.loads(run.scenario)).read_from(str(scratch / "scenario"))
     methods = pickle.loads(base64.b64decode(run.own_methods)) if run.own_methods else {}
-    if run.mode == "reschedule":
+    plan: dict[str, Any] = {}
+    if run.with_plan:
+        result, plan = played_plan(railway, scenario)
+    elif run.mode == "reschedule":
         result = sim.reschedule(railway, scenario)
     elif not run.running:
         result = sim.simulate(railway, scenario, **methods)
@@ -136,7 +142,7 @@ def _played(railway: Railway, run: BatchRun, scratch: Path) -> RunOutcome:
         files |= {name: text.encode() for name, text in run.files}
     files = {name: zlib.compress(content, 1) for name, content in files.items()}
     causes = json.loads(result.causes.to_json(orient="records")) if run.with_causes else ()
-    return RunOutcome(result.summary, files=files, standing=standing_by_section(result.trips), causes=causes)
+    return RunOutcome(result.summary, files=files, standing=standing_by_section(result.trips), causes=causes, plan=plan)
 
 
 def _unpacked(railway: bytes) -> Railway:

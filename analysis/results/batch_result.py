@@ -30,6 +30,7 @@ class BatchResult:
     KIND: ClassVar[str]  # `about` is stored as KIND.json
     ABOUT: ClassVar[Mapping[str, type]]  # the keys that `about` must have
     DERIVED: ClassVar[tuple[str, ...]] = ()  # tables that follow from the others, and are written but never read
+    RENEWED: ClassVar[tuple[str, ...]] = ()  # how the names begin of the files that an earlier run must not leave
 
     about: dict[str, Any]
 
@@ -43,11 +44,12 @@ BatchResultT = TypeVar("BatchResultT", bound=BatchResult)
 
 
 def write_folder(result: BatchResult, folder: Path, files: Mapping[str, str]) -> None:
-    with adding_files(folder) as draft:
+    with adding_files(folder, result.RENEWED) as draft:
         for name, table in result.tables.items():
             write_csv(table, draft / f"{name}.csv")
             table.to_parquet(draft / f"{name}.parquet", index=False)
         for name, text in {**files, f"{result.KIND}.json": json.dumps(result.about, indent=2) + "\n"}.items():
+            (draft / name).parent.mkdir(exist_ok=True)
             write_text(text, draft / name)
 
 

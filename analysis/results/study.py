@@ -59,6 +59,7 @@ class Study(BatchResult):
 
     KIND = "study"
     DERIVED = ("levels", "yearly_values")
+    RENEWED = ("yearly_values.",)
     ABOUT: ClassVar[Mapping[str, type]] = {
         "name": str,
         "mode": str,

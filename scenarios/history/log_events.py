@@ -103,6 +103,10 @@ class DisruptionLog:
         alone = (self._day(date, [row]) for row in self.rows if row.start.date() == date)
         return [day for day in alone if "blockage" in day.events]
 
+    def each_alone(self) -> Iterator[PastDay]:
+        """Each row on the day on which it began, as if nothing else had happened."""
+        return (self._day(row.start.date(), [row]) for row in self.rows)
+
     def _rows(self, date: datetime.date) -> Iterator[LogRow]:
         """Those that touch the service day."""
         midnight = datetime.datetime.combine(date, datetime.time())

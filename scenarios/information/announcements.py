@@ -20,6 +20,7 @@ from railhorizon.scenarios.information.knowledge import (
 from railhorizon.scenarios.railway import MINUTE, NEVER, Railway, Trip, format_time
 from railhorizon.scenarios.railway.traffic import TrafficRules
 from railhorizon.scenarios.railway.trip_table import trip_table
+from railhorizon.scenarios.schema.contingency import Contingency
 from railhorizon.scenarios.schema.events import (
     Blockage,
     Breakdown,
@@ -48,7 +49,7 @@ __all__ = ["Announcement", "announcements", "revealed"]
 
 MOST_EXTENSIONS = 1000  # of one estimate
 
-EventT = TypeVar("EventT", bound=Event | Turning | Diversion)
+EventT = TypeVar("EventT", bound=Event | Turning | Diversion | Contingency)
 EventKey = tuple[str, int]  # a kind of event and its number
 
 
@@ -183,6 +184,7 @@ class _Newsroom:
         self._each("composition", scenario.composition, self._instruction)
         self._each("turning", scenario.turning, self._turning)
         self._each("diversion", scenario.diversion, self._diversion)
+        self._each("contingency", scenario.contingency, self._contingency)
         self._each("maintenance", scenario.maintenance, self._unit_rule)
         self._each("km_limit", scenario.km_limit, self._unit_rule)
         self._each("damage", scenario.damage, self._unit_rule)
@@ -335,6 +337,16 @@ class _Newsroom:
         self.locator.way("way", diversion.way)
         for line in diversion.lines or ():
             expect_known("lines", "line", line, trip_table(self.railway).line_numbers)
+        return iter(())
+
+    def _contingency(self, subject: EventKey, order: Contingency) -> Iterator[_News]:
+        """Control has had it all along."""
+        expect_known("line", "line", order.line, trip_table(self.railway).line_numbers)
+        if any(other.line == order.line for other in self.scenario.contingency[: subject[1] - 1]):
+            raise Misfit("line", f"expected one order for each line, and {order.line!r} has one already")
+        ways = (way for way in self.scenario.diversion if way.lines is None or order.line in way.lines)
+        if order.action == "divert" and not any(ways):
+            raise Misfit("action", f"expected a [[diversion]] that line {order.line!r} may take")
         return iter(())
 
     def _unit_rule(self, subject: EventKey, rule: UnitRule) -> Iterator[_News]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 MARKER = ".railhorizon"
-EDITED_BY_USERS = "railway"  # the kind of folder whose files get a checksum
+# By the kind of folder: how the names end of the files that users edit, which therefore get a checksum.
+EDITED_BY_USERS = {"railway": ("",), "vulnerability": (".toml",)}
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,8 @@ class Marker:
         return cls(kind, dict(line.partition("\t")[::2] for line in lines))
 
     def with_files(self, draft: Path, names: Iterable[str]) -> "Marker":
-        added = {name: _checksum(draft / name) if self.kind == EDITED_BY_USERS else "" for name in names}
+        edited = EDITED_BY_USERS.get(self.kind, ())
+        added = {name: _checksum(draft / name) if name.endswith(edited) else "" for name in names}
         return Marker(self.kind, {**self.checksums, **added})
 
     def is_as_written(self, folder: Path, name: str) -> bool:

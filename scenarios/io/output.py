@@ -110,8 +110,11 @@ def replacing_folder(path: Path | str, kind: str, keep: Container[str] = ()) -> 
 
 
 @contextmanager
-def adding_files(folder: Path | str) -> Iterator[Path]:
-    """Gives an empty folder to fill. If the block ends well all its files move into `folder`, else none."""
+def adding_files(folder: Path | str, renewed: tuple[str, ...] = ()) -> Iterator[Path]:
+    """Gives an empty folder to fill. If the block ends well all its files move into `folder`, else none.
+
+    Files that we wrote before, and whose names begin as one of `renewed`, go if they are not written again.
+    """
     target = Path(folder).resolve()
     with workspace(target) as work:
         (work / NEW).mkdir()
@@ -120,7 +123,8 @@ def adding_files(folder: Path | str) -> Iterator[Path]:
         if (marker := Marker.of(target)).kind:
             write_text(str(marker.with_files(work / NEW, written)), work / NEW / MARKER)
             written.append(MARKER)
-        _swap(target, work, written, [])
+        stale = [name for name in sorted(_written_before(target) - set(written)) if name.startswith(renewed)]
+        _swap(target, work, written, stale)
 
 
 def check_replaceable(path: Path | str, kind: str) -> None:
@@ -151,6 +155,13 @@ def _check_parents(path: Path) -> None:
 def _written_before(folder: Path) -> set[str]:
     """The files that the marker lists, as far as they are in the folder."""
     return Marker.of(folder).checksums.keys() & set(files_in(folder))
+
+
+def edited_files(folder: Path) -> list[str]:
+    """Those that we wrote with a checksum, and that have changed since."""
+    marker = Marker.of(folder)
+    watched = (name for name in sorted(_written_before(folder)) if marker.checksums[name])
+    return [name for name in watched if not marker.is_as_written(folder, name)]
 
 
 def edits_at_stake(folder: Path, draft: Path) -> list[str]:

@@ -11,7 +11,7 @@ from railhorizon.scenarios.schema.settings import UNSTATED, ReadsAs, Settings
 SolverName = Literal["exact", "heuristic", "vns", "path", "dispatcher", "unchanged"]
 PolicyName = Literal["window", "day", "hedge", "hindsight"]
 DEFAULT_POLICY: PolicyName = "day"
-DispatchingName = Literal["best", "turn", "hold", "threshold"]
+DispatchingName = Literal["best", "turn", "hold", "threshold", "plan"]
 Fill = Literal["cancellations", "length", "time", "none"]
 NeighbourhoodName = Literal["two-opt", "composition-model", "adjusted-path", "composition-change", "related-chains"]
 

@@ -6,6 +6,7 @@ from typing import Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from railhorizon.scenarios.io.limits import MAX_EVENTS, MAX_TRIPS
+from railhorizon.scenarios.schema.contingency import Contingency
 from railhorizon.scenarios.schema.control import Control
 from railhorizon.scenarios.schema.duration import Estimating
 from railhorizon.scenarios.schema.events import (
@@ -62,6 +63,7 @@ class Scenario(Settings):
     bus: tuple[Bus, ...] = Field((), max_length=MAX_EVENTS)
     handling: tuple[Handling, ...] = Field((), max_length=MAX_EVENTS)
     diversion: tuple[Diversion, ...] = Field((), max_length=MAX_EVENTS)
+    contingency: tuple[Contingency, ...] = Field((), max_length=MAX_EVENTS)
     shunting: tuple[Shunting, ...] = Field((), max_length=MAX_EVENTS)
     composition: tuple[FixedComposition, ...] = Field((), max_length=MAX_EVENTS)
     turning: tuple[Turning, ...] = Field((), max_length=MAX_EVENTS)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from railhorizon.scenarios.information.knowledge import Announcement
 from railhorizon.scenarios.railway import MINUTE
 from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.sim.control.contingency import ByPlan
 from railhorizon.sim.control.custom_policy import CustomPolicy, checked_policy
 from railhorizon.sim.control.decision_point import Policy
 from railhorizon.sim.control.dispatchers import by_total_cost
@@ -41,11 +42,12 @@ def methods_of(scenario: Scenario, truth: Sequence[Announcement], own: OwnMethod
     """None of them keeps the scenario, and only `hindsight` keeps the `truth`."""
     control = scenario.control
     built_in = by_total_cost if control.dispatching_in_force == "best" else None
+    by_plan = ByPlan(scenario.contingency) if control.dispatching == "plan" else None
     return Methods(
-        dispatcher=own.dispatching or built_in,
+        dispatcher=own.dispatching or built_in or by_plan,
         is_built_in=bool(built_in and not own.dispatching),
         orders_measures=bool(control.measures if own.dispatching else control.measures_in_force),
-        orders_last=0 if own.dispatching else control.redispatch_minutes * MINUTE,
+        orders_last=0 if own.dispatching or by_plan else control.redispatch_minutes * MINUTE,
         foresight=foresight_of(scenario, truth),
         policy=checked_policy(own.policy) if own.policy else policy_of(scenario, truth),
         solver=checked(own.solver) if own.solver else solve,

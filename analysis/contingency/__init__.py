@@ -1,0 +1,1 @@
+"""Draws up the contingency plan for one blockage, plays it, and says what it comes to."""

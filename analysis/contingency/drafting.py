@@ -1,0 +1,105 @@
+"""From the free controller's orders, train by train, to a plan with one order for each line."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from math import ceil
+
+from railhorizon.scenarios.railway import MINUTE, Railway
+from railhorizon.scenarios.schema.contingency import Contingency, LineAction
+from railhorizon.scenarios.schema.measures import Measure
+from railhorizon.scenarios.schema.scenario import Scenario
+from railhorizon.scenarios.schema.scenario_file import changed
+from railhorizon.sim.control.contingency import ByPlan
+from railhorizon.sim.control.dispatchers import by_total_cost
+from railhorizon.sim.control.response import Response
+from railhorizon.sim.control.situation import Situation
+from railhorizon.sim.simulation import Simulation
+from railhorizon.solver.timetable.approaches import Approach
+
+STEP = 5  # minutes; a plan has round figures
+SAVING = 0.005  # of the expected cost; a smaller one may be the rehearsal's error
+
+
+def first_situation(railway: Railway, scenario: Scenario) -> Situation | None:
+    """In which control learns of the scenario's one blockage; None if no train meets that."""
+    day = Simulation(railway, changed(scenario, {"control.dispatching": "best"}))
+    while (situation := day.run_to_decision()) and not situation.trains:
+        day.decide()
+    return situation
+
+
+def drafted(railway: Railway, scenario: Scenario) -> Scenario:
+    """The scenario with a plan for its blockage. That starts as near as it can to control's own answer."""
+    orders, buses = dict[str, Contingency](), list[Measure]()
+    if situation := first_situation(railway, scenario):
+        free = by_total_cost(situation)
+        buses = [measure for measure in free.measures if measure.buses]
+        by_line: dict[str, list[Approach]] = {}
+        for approach in situation.trains:
+            by_line.setdefault(approach.line, []).append(approach)
+        orders = {line: _nearest_order(trains, free) for line, trains in sorted(by_line.items())}
+        orders = _improved(situation, orders, by_line, buses)
+    keys: dict[str, object] = {"control.dispatching": "plan"}
+    if orders:
+        keys["contingency"] = [order.model_dump(exclude_defaults=True) for order in orders.values()]
+    if buses:
+        keys["handling"] = [
+            {"blockage": 1, "measures": [bus.model_dump(mode="json", exclude_none=True) for bus in buses]}
+        ]
+    return changed(scenario, keys)
+
+
+def _nearest_order(trains: Sequence[Approach], free: Response) -> Contingency:
+    diverted = {measure.train for measure in free.measures if measure.measure == "divert"}
+    given = [
+        "divert"
+        if each.train in diverted
+        else "hold"
+        if free.actions[each.train] == "pass"
+        else free.actions[each.train]
+        for each in trains
+    ]
+    others = Counter(action for action in given if action != "hold")
+    action: LineAction = "divert" if others["divert"] else "cancel" if others["cancel"] > others["turn"] else "turn"
+
+    def differences(order: Contingency) -> int:
+        held = (order.action == "hold" or each.wait <= order.hold_minutes * MINUTE for each in trains)
+        return sum(is_held != (own == "hold") for is_held, own in zip(held, given, strict=True))
+
+    return min(_possible_orders(trains, action), key=differences)
+
+
+def _possible_orders(trains: Sequence[Approach], action: LineAction) -> list[Contingency]:
+    """From holding none of these trains to holding all."""
+    waits = sorted({0, *(STEP * ceil(max(approach.wait, 0) / (STEP * MINUTE)) for approach in trains)})
+    orders = [Contingency(line=trains[0].line, action=action, hold_minutes=wait) for wait in waits[:-1] if wait <= 1440]
+    return [*orders, Contingency(line=trains[0].line, action="hold")]
+
+
+def _improved(
+    situation: Situation,
+    orders: dict[str, Contingency],
+    by_line: Mapping[str, Sequence[Approach]],
+    buses: Sequence[Measure],
+) -> dict[str, Contingency]:
+    """A local search, in which one line holds its trains a step longer or shorter."""
+
+    def cost(plan: Mapping[str, Contingency]) -> tuple[int, float]:
+        answer = ByPlan(plan.values())(situation)
+        option = situation.weighing.option(Response(answer.actions, (*answer.measures, *buses)))
+        return option.too_late, option.expected_cost
+
+    for line, trains in by_line.items():
+        while True:
+            (too_late, lowest), plans = cost(orders), [orders | {line: each} for each in _steps(orders[line], trains)]
+            best = min(plans, key=cost, default=orders)
+            if cost(best) >= (too_late, lowest - SAVING * abs(lowest)):
+                break
+            orders = best
+    return orders
+
+
+def _steps(order: Contingency, trains: Sequence[Approach]) -> Iterator[Contingency]:
+    possible = _possible_orders(trains, "turn" if order.action == "hold" else order.action)
+    place = possible.index(order)
+    yield from (possible[other] for other in (place - 1, place + 1) if 0 <= other < len(possible))
