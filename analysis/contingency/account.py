@@ -28,6 +28,7 @@ class LineOutcome(NamedTuple):
     cut_short: int
     cancelled: int
     turns_at: str  # the stations at which its trains end early, joined by |
+    caught_at: str  # likewise, within the closed stretch
     diverted_by: str
 
 
@@ -70,20 +71,22 @@ def _line_outcomes(result: Result, meeting: dict[str, list[Trip]]) -> Iterator[L
     railway, orders = result.railway, {order.line: order for order in result.scenario.contingency}
     ran = result.trips[result.trips["status"] == "run"]
     ran = ran.assign(leaves=ran["departure"].map(parse_time)).sort_values("leaves", kind="stable")
+    inside = {railway.place_name([station]) for station in result.scenario.blockage[0].via}
     by_train = dict(iter(ran[ran["train"].isin(list(meeting))].groupby("train")))
     for line in sorted({trips[0].line for trips in meeting.values()} | orders.keys()):
-        fates, latest, ends, ways = Counter[str](), 0.0, Counter[str](), Counter[str]()
+        fates, latest, ends, ways = Counter[str](), 0.0, set[str](), set[str]()
         for train in (train for train, trips in meeting.items() if trips[0].line == line):
             fates[fate := _fate(meeting[train], own := by_train.get(train, ran[:0]))] += 1
             if fate == "through":
                 latest = max(latest, float(own["delay_minutes"].max()))
             elif fate == "diverted":
-                ways[_way(railway, own[own["serves"] != ""])] += 1
+                ways.add(_way(railway, own[own["serves"] != ""]))
             elif fate == "cut short":
                 ends.update(_early_ends(railway, train, own))
         action, hold_minutes = (orders[line].action, orders[line].hold_minutes) if line in orders else ("", 0.0)
         counts = fates["diverted"], fates["cut short"], fates["cancelled"]
-        places = ("|".join(name for name, _ in names.most_common()) for names in (ends, ways))
+        turning, caught = ([name for name in sorted(ends) if (name in inside) == within] for within in (False, True))
+        places = map("|".join, (turning, caught, sorted(ways)))
         yield LineOutcome(line, action, hold_minutes, fates.total(), fates["through"], latest, *counts, *places)
 
 

@@ -24,6 +24,7 @@ MODULES = [
     "analysis.replay",
     "analysis.study",
     "analysis.validation",
+    "analysis.vulnerability",
 ]
 FIGURES = ["diagram", "network_map", "standing", "duties", "intervals", "trade_off", "standing_by_section"]
 FIELDS = {
@@ -35,7 +36,8 @@ FIELDS = {
     "solver.Limits": "control seed",
     "scenarios.Railway": "stations unit_types timetable lines demand plan",
     "scenarios.gtfs.ImportedRailway": "railway assumed left_out write",
-    "analysis.study.Study": "about runs differences days times means compare levels standing",
+    "analysis.study.Study": "about runs differences days times means compare levels standing yearly",
+    "analysis.vulnerability.Vulnerability": "about ranking plans plan_lines plan_needs plan_lengths",
     "analysis.replay.Replay": "about days log times levels standing",
     "analysis.validation.Validation": "about forecasts errors by",
 }

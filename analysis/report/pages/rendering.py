@@ -28,6 +28,11 @@ def render(page: str, scripts: list[str], data: Mapping[str, object], **context:
     return template.render(data=data, library=Markup(library()), script=Markup("\n".join(own)), **context)
 
 
+def render_plain(page: str, **context: object) -> str:
+    """A page without scripts, which stays small."""
+    return _environment().get_template(f"{page}.html").render(**context)
+
+
 def packed(table: pd.DataFrame) -> dict[str, Any]:
     """By column, with each text once: a fifth of the size of a list of rows. `rowsOf` in the script undoes it."""
     columns = {}

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import TYPE_CHECKING
 
@@ -12,6 +14,7 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.scenarios.arrays import Floats
+from railhorizon.scenarios.railway import Station
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -38,42 +41,53 @@ def station_table(day: ReportDay) -> pd.DataFrame:
 
 def map_table(day: ReportDay, close_up: bool = False) -> pd.DataFrame:
     """The map shows `x` and `y` (downwards) from 0 to 1. A close-up lies around the outage or the busiest station."""
-    graph, places = day.track.graph, _places(day)
+    graph = day.track.graph
     struck = {name for place in day.outages["place"] for name in place.split("|")}
     served = day.trips.groupby("origin")["planned_passengers"].sum().reindex(list(graph), fill_value=0).to_dict()
     ranked = sorted(graph, key=lambda name: (name not in struck, graph.degree[name] == 2, -served[name]))
+    stations = {name: replace(day.railway.stations[name], name=day.names[name]) for name in ranked}
+    table = laid_out(graph, stations, MAP_WIDTHS, CLOSE_UP * close_up)
+    table.insert(2, "station", [day.track.number[name] for name in ranked])
+    return table
+
+
+def laid_out(
+    graph: nx.Graph[str], stations: Mapping[str, Station], widths: Sequence[int], zoom: float = 0, centred_on: int = 1
+) -> pd.DataFrame:
+    """The first `stations` get their names first. With a `zoom`, the map is `centred_on` so many of those."""
+    places, ranked = _places(graph, stations), list(stations)
     spots = np.array([places[name] for name in ranked]) * (1, -1)
     spots = (spots - spots.min(axis=0)) / (np.ptp(spots, axis=0).max() or 1.0)
-    if close_up:
-        spots = (spots - spots[0]) * CLOSE_UP + 0.5
+    if zoom:
+        middle = spots[:centred_on]
+        zoom = min(zoom, 0.6 / (np.ptp(middle, axis=0).max() or 0.6 / zoom))  # those stay well inside
+        spots = (spots - (middle.min(axis=0) + middle.max(axis=0)) / 2) * zoom + 0.5
     else:
         spots[:, 0] += (1 - spots[:, 0].max()) / 2
     table = pd.DataFrame(spots, columns=["x", "y"])
-    table = table.assign(station=[day.track.number[name] for name in ranked], name=[day.names[name] for name in ranked])
+    table = table.assign(name=[station.name for station in stations.values()])
     spot = dict(zip(ranked, spots, strict=True))
     track = np.concatenate(
         [np.linspace(spot[a], spot[b], 2 + int(math.dist(spot[a], spot[b]) * TRACK_POINTS)) for a, b in graph.edges]
     )
     track = np.concatenate([track, np.repeat(spots, 4, axis=0)])  # hiding a station is worse
-    return table.assign(**{f"side{width}": _sides(table, track * width, width) for width in MAP_WIDTHS})
+    return table.assign(**{f"side{width}": _sides(table, track * width, width) for width in widths})
 
 
 def has_coordinates(day: ReportDay) -> bool:
-    return 2 * len(_coordinates(day)) > len(day.track.graph)
+    return bool(coordinates(day.railway.stations[name] for name in day.track.graph))
 
 
-def _coordinates(day: ReportDay) -> dict[str, MapPoint]:
-    stations = (day.railway.stations[name] for name in day.track.graph)
-    return {
-        each.id: np.array([each.lon, each.lat]) for each in stations if each.lat is not None and each.lon is not None
-    }
+def coordinates(stations: Iterable[Station]) -> dict[str, MapPoint]:
+    """Empty unless most have theirs."""
+    every = list(stations)
+    known = {each.id: np.array([each.lon, each.lat]) for each in every if None not in (each.lat, each.lon)}
+    return known if 2 * len(known) > len(every) else {}
 
 
-def _places(day: ReportDay) -> dict[str, MapPoint]:
-    graph = day.track.graph
-    if not has_coordinates(day):
+def _places(graph: nx.Graph[str], stations: Mapping[str, Station]) -> dict[str, MapPoint]:
+    if not (places := coordinates(stations[name] for name in graph)):
         return _from_graph(graph)
-    places = _coordinates(day)
     squeeze = math.cos(math.radians(np.mean([lat for _, lat in places.values()])))
     places = {name: place * (squeeze, 1) for name, place in places.items()}
     while missing := [name for name in graph if name not in places]:
