@@ -13,9 +13,10 @@ from railhorizon.analysis.report.tables.ordered_measures import measures_told
 from railhorizon.analysis.report.tables.times import clock
 from railhorizon.analysis.report.tables.yards import ShuntingOrder, YardWork
 from railhorizon.analysis.report.writing import ReportSubject
-from railhorizon.analysis.results.statistics import levels, with_bounds
+from railhorizon.analysis.results.statistics import means_of
 from railhorizon.analysis.results.study import Study
 from railhorizon.analysis.results.validation import Validation
+from railhorizon.analysis.results.vulnerability import Vulnerability
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import replacing_file
 from railhorizon.sim import Result
@@ -53,7 +54,7 @@ def write_workbook(subject: ReportSubject, path: Path | str) -> None:
 
 
 def _tables(subject: ReportSubject) -> Mapping[str, pd.DataFrame]:
-    if isinstance(subject, Validation):
+    if isinstance(subject, Validation | Vulnerability):
         return subject.tables
     if not isinstance(subject, Result):
         many = ManyDays.of_study(subject) if isinstance(subject, Study) else ManyDays.of_replays({"replay": subject})
@@ -85,8 +86,5 @@ def _overview(result: Result) -> pd.DataFrame:
 
 def _means(many: ManyDays) -> pd.DataFrame:
     """Of the runs as they are stored, so that a column means the same on every sheet."""
-    found, done = levels(many.every_run, many.variants, many.confidence), many.runs.groupby("variant")
-    means = found.pivot_table("mean", "variant", "measure").reindex(index=many.variants, columns=many.measures)
-    means.insert(0, "days", done.size().reindex(many.variants, fill_value=0))
-    means = with_bounds(means, found)
+    means = means_of(many.every_run, many.variants, many.measures, many.confidence)
     return means.reset_index(names="variant")

@@ -7,17 +7,20 @@ from railhorizon.analysis.report.pages.many_days import many_days
 from railhorizon.analysis.report.pages.one_day import one_day
 from railhorizon.analysis.report.pages.side_by_side import side_by_side
 from railhorizon.analysis.report.pages.validation import validation_page
+from railhorizon.analysis.report.pages.vulnerability import plan_pages, ranking_page
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.many_days import ManyDays
 from railhorizon.analysis.results.batch_result import records
 from railhorizon.analysis.results.replay import Replay, read_replay
 from railhorizon.analysis.results.study import Study, read_study
 from railhorizon.analysis.results.validation import Validation, read_validation
+from railhorizon.analysis.results.vulnerability import Vulnerability, read_vulnerability
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.output import replacing_file, write_text
 from railhorizon.sim import Result, read_result
+from railhorizon.sim.results.money import CostUnit
 
-ReportSubject = Result | Study | Replay | Validation
+ReportSubject = Result | Study | Replay | Validation | Vulnerability
 
 
 def write_report(
@@ -25,11 +28,19 @@ def write_report(
 ) -> None:
     """One HTML file. Several results, studies or replays are compared under the names that they are given.
 
-    A `passenger_hour`, such as "12.50 EUR", shows the costs in that money, whatever their scenario says.
+    A `passenger_hour`, such as "12.50 EUR", shows the costs in that money, whatever their scenario says. The
+    contingency plans of a ranking get a page each, in a folder `plans` beside it.
     """
-    page = _page(subject if isinstance(subject, Mapping) else {"replay": subject}, passenger_hour)
-    with replacing_file(path) as draft:
-        write_text(page, draft)
+    subjects, path = subject if isinstance(subject, Mapping) else {"replay": subject}, Path(path)
+    match list(subjects.values()):
+        case [Vulnerability() as found]:
+            unit = CostUnit.stored_in(found.about, passenger_hour)
+            pages = dict(plan_pages(found, unit, path.name)) | {path.name: ranking_page(found, unit)}
+        case _:
+            pages = {path.name: _page(subjects, passenger_hour)}
+    for name, page in pages.items():
+        with replacing_file(path.parent / name) as draft:
+            write_text(page, draft)
 
 
 def write_comparison(results: Mapping[str, Result], verdict: str, path: Path) -> None:
@@ -41,6 +52,8 @@ def write_comparison(results: Mapping[str, Result], verdict: str, path: Path) ->
 def read_subject(folder: Path) -> ReportSubject:
     if (folder / "study.json").is_file():
         return read_study(folder)
+    if (folder / "vulnerability.json").is_file():
+        return read_vulnerability(folder)
     if (folder / "validation.json").is_file():
         return read_validation(folder)
     return read_replay(folder) if (folder / "replay.json").is_file() else read_result(folder)
@@ -66,7 +79,7 @@ def _page(subjects: Mapping[str, ReportSubject], passenger_hour: str | None) -> 
             first = next(iter(replays.values()))
             causes = records(first.causes) if len(replays) == 1 else ()
             return many_days(ManyDays.of_replays(replays, passenger_hour), _facts(first), causes)
-    raise InputError("expected one validation, or only results of days, only studies or only replays")
+    raise InputError("expected one validation or ranking, or only results of days, only studies or only replays")
 
 
 def _facts(replay: Replay) -> dict[str, object]:

@@ -106,8 +106,12 @@ def _measured(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.drop(columns=list(SAMPLING), errors="ignore").select_dtypes("number")
 
 
-def with_bounds(means: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
-    """Means by variant, and after them `<measure>_low` and `<measure>_high` from the `levels` that were found."""
+def means_of(runs: pd.DataFrame, variants: Sequence[str], measures: Sequence[str], confidence: float) -> pd.DataFrame:
+    """By variant: the `days` that were done, each measure's mean, and then `<measure>_low` and `<measure>_high`."""
+    found, done = levels(runs, variants, confidence), runs[runs["status"] == "done"]
+    means = found.pivot_table(index="variant", columns="measure", values="mean").rename_axis(columns=None)
+    means = means.reindex(index=list(variants), columns=list(measures))
+    means.insert(0, "days", done.groupby("variant").size().reindex(means.index, fill_value=0))
     by_measure = {str(measure): rows.set_index("variant") for measure, rows in found.groupby("measure")}
     bounds = {
         f"{name}_{end}": by_measure[name][end]

@@ -22,7 +22,7 @@ from typing import ClassVar
 import pandas as pd
 
 from railhorizon.analysis.results.batch_result import BatchResult, failures, printed_means, read_folder
-from railhorizon.analysis.results.statistics import SAMPLING, differences, further_days, levels, with_bounds
+from railhorizon.analysis.results.statistics import SAMPLING, differences, further_days, levels, means_of
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.sim.results.figure_names import label
 from railhorizon.sim.results.money import CostUnit
@@ -89,15 +89,8 @@ class Study(BatchResult):
         The ends of each mean's interval follow, as in `extra_cost_low` and `extra_cost_high`.
         """
         runs = self._figures.merge(self.times, on=["day", "variant"])
-        variants = self.about["variants"]
-        found = levels(runs, variants, self.about["confidence"])
-        measures = [name for name in runs.select_dtypes("number") if name not in SAMPLING]
-        means = found.pivot_table(index="variant", columns="measure", values="mean").rename_axis(columns=None)
-        means = means.reindex(index=variants, columns=measures)
-        means.insert(
-            0, "days", runs[runs["status"] == "done"].groupby("variant").size().reindex(variants, fill_value=0)
-        )
-        return with_bounds(means, found)
+        measures = [str(name) for name in runs.select_dtypes("number") if name not in SAMPLING]
+        return means_of(runs, self.about["variants"], measures, self.about["confidence"])
 
     def yearly(self, baseline: str | None = None) -> pd.DataFrame:
         """What each variant saves in a year against the baselines, in points, with the interval from `low` to `high`.

@@ -60,7 +60,8 @@ def when_to_turn(plan: Row, lengths: Sequence[Row], one_track: bool) -> str:
     if not lengths:
         return "No train meets a closure from that time, so there is nothing to choose."
     if (minutes := plan["break_even_minutes"]) is None:
-        return f"Turning every train does not beat {holding}, even if {counted(lengths[-1]['minutes'], 'minute')} are announced."
+        longest = counted(lengths[-1]["minutes"], "minute")
+        return f"Turning every train does not beat {holding}, even if {longest} are announced."
     told = f"Turning every train beats {holding} from an announced {counted(minutes, 'minute')}"
     shorter = [length["minutes"] for length in lengths if length["minutes"] < minutes]
     return (

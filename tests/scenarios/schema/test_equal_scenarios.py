@@ -53,6 +53,7 @@ EVENTS = {
     "turning": [{"station": "A"}, {"station": "D", **SPAN}],
     "maintenance": [{"unit": "S/01", "station": "A", "by": "10:00"}],
     "spare": [{"station": "A", "unit_type": "S"}],
+    "contingency": [{"line": "1", "action": "turn", "hold_minutes": 10}],
     "km_limit": [{"unit": "S/01", "km": 100}],
     "damage": [{"unit": "S/01"}, {"unit": "S/02", "at": "09:00", "until": "10:00"}],
 }
