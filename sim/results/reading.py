@@ -20,8 +20,7 @@ TEXT = frozenset(
     "trip train line origin departure destination arrival via status composition units planned_composition "  # noqa: SIM905
     "planned_units arriving departing time reason solver window_end stop step kind place sections start until cause "
     "station fork unit_type instruction end unit rule outcome event via_times via_arrivals measure part_of term "
-    "known possible_ends hold turn cancel pass mode run serves due measures purpose times_from passed_on_by "
-    "number".split()
+    "known possible_ends hold turn cancel pass mode run serves due measures purpose times_from passed_on_by".split()
 )
 NEEDED = {
     "trips": (
@@ -84,7 +83,7 @@ def read_result_table(folder: Path, name: str) -> pd.DataFrame:
     if missing := [column for column in NEEDED.get(name, ()) if column not in table]:
         raise InputError(f"{path}: expected a column {missing[0]!r}")
     for column, cells in table.items():
-        if column in TEXT:
+        if column in TEXT or (name, column) == ("trips", "number"):
             table[column] = cells.map(unescaped).astype(str)
             continue
         numbers = pd.to_numeric(cells, errors="coerce")

@@ -26,6 +26,7 @@ RISE = {1: 0, 2: -8, 3: 8}  # of a name beside, above and below its station
 CLOSE_UP = 3
 TRACK_POINTS = 150  # across the map, at which a name is tested for hiding track
 MAX_HIDDEN = 0.03  # the track that a name may hide, in widths of the map; a wide map excepts its main stations
+MAIN_IN_CLOSE_UP = 10  # stations around a stretch that are excepted too
 MARGIN = 20  # by which a name may stick out
 MAX_FOR_EXACT_LAYOUT = 300
 
@@ -71,7 +72,9 @@ def laid_out(
         [np.linspace(spot[a], spot[b], 2 + int(math.dist(spot[a], spot[b]) * TRACK_POINTS)) for a, b in graph.edges]
     )
     track = np.concatenate([track, np.repeat(spots, 4, axis=0)])  # hiding a station is worse
-    return table.assign(**{f"side{width}": _sides(table, track * width, width) for width in widths})
+    return table.assign(
+        **{f"side{width}": _sides(table, track * width, width, MAIN_IN_CLOSE_UP * (centred_on > 1)) for width in widths}
+    )
 
 
 def has_coordinates(day: ReportDay) -> bool:
@@ -113,7 +116,7 @@ def _from_graph(graph: nx.Graph[str]) -> dict[str, MapPoint]:
     return places
 
 
-def _sides(stations: pd.DataFrame, track: MapPoint, width: int) -> pd.Series[int]:
+def _sides(stations: pd.DataFrame, track: MapPoint, width: int, main: int) -> pd.Series[int]:
     """A key of RISE for each name, negative on the left, or 0 if there is no room. The first stations choose first."""
     taken: list[tuple[float, float, float]] = []
 
@@ -134,7 +137,7 @@ def _sides(stations: pd.DataFrame, track: MapPoint, width: int) -> pd.Series[int
         if not free:
             return 0
         best = min(free, key=lambda side: covers(free[side]))
-        if len(taken) >= (width - 310) / 50 and covers(free[best]) > MAX_HIDDEN * TRACK_POINTS:
+        if len(taken) >= max((width - 310) / 50, main) and covers(free[best]) > MAX_HIDDEN * TRACK_POINTS:
             return 0
         taken.append(free[best])
         return best

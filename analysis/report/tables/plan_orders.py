@@ -41,7 +41,10 @@ def outcome_of(line: Row) -> str:
 def needs_of(plan: Row, needs: Sequence[Row]) -> Iterator[str]:
     for need in (need for need in needs if need["kind"] == "buses"):
         yield f"{need['number']:,} bus{'es' * (need['number'] > 1)} for {need['place']}, from {need['what']}."
-    for kind, lead in ("spare", "Spare units"), ("yard", "Trains that start without an incoming one"):
+    for kind, lead in (
+        ("spare", "Units that the usual day leaves idle"),
+        ("yard", "Trains that start without an incoming one"),
+    ):
         by_place: dict[str, list[str]] = {}
         for need in (need for need in needs if need["kind"] == kind):
             by_place.setdefault(need["place"], []).append(f"{need['number']:,} \N{MULTIPLICATION SIGN} {need['what']}")

@@ -42,7 +42,7 @@ class StretchMap:
         ends = [end for way in ways for end in (way[0], way[-1])]
         others = sorted(self._track, key=lambda name: self._track.degree[name] == 2)
         stations = {name: self._stations[name] for name in (*ends, *(ways[0] if close_up else ()), *others)}
-        table = laid_out(self._track, stations, [width], ZOOM * close_up, centred_on=len(set(ways[0])))
+        table = laid_out(self._track, stations, [width], ZOOM * close_up, len(set(ways[0])) if close_up else 1)
         spots = dict(zip(stations, map(tuple, (table[["x", "y"]] * width).round(1).to_numpy().tolist()), strict=True))
         seen = {name for name, spot in spots.items() if min(spot) >= 0 and max(spot) <= width}
 
