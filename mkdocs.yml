@@ -14,6 +14,7 @@ nav:
       - guides/closure.md
       - guides/one-track-out.md
       - guides/buses-and-diversions.md
+      - guides/contingency-plan.md
       - guides/spare-units.md
       - guides/past-day.md
       - guides/own-policy.md
@@ -33,6 +34,7 @@ nav:
       - reference/report.md
       - reference/replay.md
       - reference/studies.md
+      - reference/vulnerability.md
       - reference/api.md
       - reference/glossary.md
   - Background:

@@ -1,7 +1,7 @@
 """How much an outage stands in the way of the plan. It is known without playing the day, and goes with its cost."""
 
 from collections.abc import Collection
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 
@@ -19,18 +19,15 @@ class Exposure:
     def __init__(self, railway: Railway, passengers: Behaviour) -> None:
         self._planned, loads = as_planned(railway), forecast_loads(railway, passengers)
         self._loads: Floats = np.array([loads[name] for name in self._planned.table.ids.tolist()])
-        self._trains_over = lru_cache(maxsize=None)(self._first_entries)
+        self._trips_over = cache(self._in_order)
 
     def hours(self, sections: Collection[Section], start: int, end: int) -> float:
         """For which the trains and those aboard would wait for these sections to open."""
-        due, loads = self._trains_over(frozenset(sections))
-        waits = np.minimum(end - due, LONGEST_WAIT) * ((due >= start) & (due < end))
-        return float(waits @ (loads + TRAIN)) / HOUR
+        planned, rows = self._planned, self._trips_over(frozenset(sections))
+        rows = rows[(planned.departure[rows] >= start) & (planned.departure[rows] < end)]
+        rows = rows[np.unique(planned.table["train"][rows], return_index=True)[1]]  # a train waits only once
+        return float(np.minimum(end - planned.departure[rows], LONGEST_WAIT) @ (self._loads[rows] + TRAIN)) / HOUR
 
-    def _first_entries(self, sections: frozenset[Section]) -> tuple[Ints, Floats]:
-        """For each train: when it sets out on its first trip over them, and its load there."""
-        planned, table = self._planned, self._planned.table
-        rows = np.flatnonzero(table.over(sections) & ~table["empty"])
-        rows = rows[np.argsort(planned.departure[rows], kind="stable")]
-        rows = rows[np.unique(table["train"][rows], return_index=True)[1]]
-        return planned.departure[rows], self._loads[rows]
+    def _in_order(self, sections: frozenset[Section]) -> Ints:
+        rows = np.flatnonzero(self._planned.table.over(sections) & ~self._planned.table["empty"])
+        return rows[np.argsort(self._planned.departure[rows], kind="stable")]

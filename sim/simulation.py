@@ -215,7 +215,7 @@ class Simulation:
                 out_of_time=controller.out_of_time,
                 decisions=controller.decisions,
                 intentions=controller.intentions,
-                notes=world.defects.missed + world.breakdowns.missed,
+                notes=world.defects.missed(self._railway) + world.breakdowns.missed(self._railway),
             )
             self._result = self._result_of(record, self._passengers.finish())
         return self._result

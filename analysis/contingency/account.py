@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from railhorizon.analysis.contingency.break_even import break_even, weighed_lengths
-from railhorizon.analysis.contingency.drafting import drafted
+from railhorizon.analysis.contingency.drafting import drafts
 from railhorizon.scenarios.railway import Railway, Trip, format_time, parse_time, sections_along
 from railhorizon.scenarios.railway.traffic import traffic_rules
 from railhorizon.scenarios.schema.locator import Locator
@@ -41,7 +41,8 @@ class Need(NamedTuple):
 
 def played_plan(railway: Railway, scenario: Scenario) -> tuple[Result, dict[str, Any]]:
     """The day under the plan for the scenario's one blockage, and the plan as plain data."""
-    result, lengths = simulate(railway, drafted(railway, scenario)), weighed_lengths(railway, scenario)
+    days = (simulate(railway, draft) for draft in drafts(railway, scenario))
+    result, lengths = min(days, key=lambda day: day.summary["extra_cost"]), weighed_lengths(railway, scenario)
     meeting = _trains_that_meet_it(result)
     loads = result.trips.set_index("trip")["undisrupted_passengers"]
     return result, {
@@ -117,7 +118,9 @@ def _needs(result: Result) -> Iterator[Need]:
     railway, trips = result.railway, result.trips
     for bus in (measure for plan in result.scenario.handling for measure in plan.measures):
         hours = f"{format_time(bus.departure or 0)} to {format_time(bus.until or 0)}"
-        yield Need("buses", railway.place_name(bus.stations or ()), hours, bus.buses or 0)
+        first, *between, last = bus.stations or ()
+        stops = f", with {len(between)} stop{'s' * (len(between) > 1)} on the way" * bool(between)
+        yield Need("buses", railway.place_name([first, last]) + stops, hours, bus.buses or 0)
     working, planned = (
         {unit for units in trips[name] for unit in units.split("+")} for name in ("units", "planned_units")
     )

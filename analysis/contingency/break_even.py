@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from railhorizon.analysis.contingency.drafting import first_situation
+from railhorizon.analysis.contingency.drafting import at_first_decision
 from railhorizon.scenarios.railway import MINUTE, Railway, format_time
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import changed
@@ -45,6 +45,7 @@ def _weighed(railway: Railway, scenario: Scenario) -> Iterator[HoldOrTurn]:
     actions: tuple[Action, Action] = "hold", "turn"
     for minutes in LENGTHS:
         end = format_time(scenario.blockage[0].start + minutes * MINUTE)
-        if situation := first_situation(railway, changed(scenario, {"blockage.1.end": end})):
+        _, situation = at_first_decision(railway, changed(scenario, {"blockage.1.end": end}))
+        if situation:
             trains = [approach.train for approach in situation.trains]
             yield HoldOrTurn(minutes, *(situation.expected_cost(dict.fromkeys(trains, action)) for action in actions))

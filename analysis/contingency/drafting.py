@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from math import ceil
 
-from railhorizon.scenarios.railway import MINUTE, Railway
+from railhorizon.scenarios.railway import MINUTE, Railway, format_time
 from railhorizon.scenarios.schema.contingency import Contingency, LineAction
 from railhorizon.scenarios.schema.measures import Measure
 from railhorizon.scenarios.schema.scenario import Scenario
@@ -20,33 +20,48 @@ STEP = 5  # minutes; a plan has round figures
 SAVING = 0.005  # of the expected cost; a smaller one may be the rehearsal's error
 
 
-def first_situation(railway: Railway, scenario: Scenario) -> Situation | None:
-    """In which control learns of the scenario's one blockage; None if no train meets that."""
+def at_first_decision(railway: Railway, scenario: Scenario) -> tuple[Simulation, Situation | None]:
+    """In which control learns of the scenario's one blockage. There is no situation if no train meets that."""
     day = Simulation(railway, changed(scenario, {"control.dispatching": "best"}))
     while (situation := day.run_to_decision()) and not situation.trains:
         day.decide()
-    return situation
+    return day, situation
 
 
-def drafted(railway: Railway, scenario: Scenario) -> Scenario:
-    """The scenario with a plan for its blockage. That starts as near as it can to control's own answer."""
-    orders, buses = dict[str, Contingency](), list[Measure]()
-    if situation := first_situation(railway, scenario):
-        free = by_total_cost(situation)
-        buses = [measure for measure in free.measures if measure.buses]
-        by_line: dict[str, list[Approach]] = {}
-        for approach in situation.trains:
-            by_line.setdefault(approach.line, []).append(approach)
-        orders = {line: _nearest_order(trains, free) for line, trains in sorted(by_line.items())}
-        orders = _improved(situation, orders, by_line, buses)
-    keys: dict[str, object] = {"control.dispatching": "plan"}
-    if orders:
-        keys["contingency"] = [order.model_dump(exclude_defaults=True) for order in orders.values()]
+def drafts(railway: Railway, scenario: Scenario) -> list[Scenario]:
+    """The scenario with a plan for its blockage, or with each of two that have to be played to be told apart."""
+    plain = changed(scenario, {"control.dispatching": "plan"})
+    found = [changed(plain, _plan_keys(*answered)) for answered in _free_answers(railway, scenario)]
+    return [draft for place, draft in enumerate(found) if draft not in found[:place]] or [plain]
+
+
+def _free_answers(railway: Railway, scenario: Scenario) -> Iterator[tuple[Situation, Response]]:
+    """Control's first, and its second if it must decide again at once, because a train has nowhere to turn."""
+    day, situation = at_first_decision(railway, scenario)
+    if situation is None:
+        return
+    twin, answer = day.fork(), by_total_cost(situation)
+    yield situation, answer
+    twin.decide(answer)
+    events = twin.fork().run(until=format_time(situation.now + MINUTE)).events
+    decides_again = (events.loc[events["event"] == "decision", "time"] > format_time(situation.now)).any()
+    if decides_again and (again := twin.run_to_decision()) and again.trains:
+        yield again, by_total_cost(again)
+
+
+def _plan_keys(situation: Situation, free: Response) -> dict[str, object]:
+    """The orders start as near as they can to control's own answer, and the buses are its own."""
+    buses, by_line = [measure for measure in free.measures if measure.buses], dict[str, list[Approach]]()
+    for approach in situation.trains:
+        by_line.setdefault(approach.line, []).append(approach)
+    nearest = {line: _nearest_order(trains, free) for line, trains in sorted(by_line.items())}
+    orders = _improved(situation, nearest, by_line, buses).values()
+    keys: dict[str, object] = {"contingency": [order.model_dump(exclude_defaults=True) for order in orders]}
     if buses:
         keys["handling"] = [
             {"blockage": 1, "measures": [bus.model_dump(mode="json", exclude_none=True) for bus in buses]}
         ]
-    return changed(scenario, keys)
+    return keys
 
 
 def _nearest_order(trains: Sequence[Approach], free: Response) -> Contingency:

@@ -138,7 +138,7 @@ class Study(BatchResult):
         )
         bounded = f", with their {interval}" * bool(found["low"].notna().any())
         parts = [f"{self.about['name']}: means for a day{bounded}\n{printed_means(found, names, unit)}"]
-        for measure in compared:
+        for measure in compared if "per_year" not in self.about else ():
             rows = self.differences[self.differences["measure"] == measure]
             if rows[["difference", "low", "high"]].fillna(0).to_numpy().any():
                 title = f"{label(measure, unit)}: paired differences, with their {interval}"
@@ -155,9 +155,8 @@ class Study(BatchResult):
         rate, first = self.about["per_year"], self.about["baselines"][0]
         cost = self.means.reindex(columns=["extra_cost", "extra_cost_low", "extra_cost_high"]).loc[first] * rate
         mean, low, high = (printed_figure(each, "extra_cost", unit) for each in cost)
-        lines = [
-            f"In a year of {rate:,g} such outages, {first} has an extra cost of {mean} {unit.name} ({low} to {high})."
-        ]
+        told = f"the variant {first!r} has an extra cost of {mean} {unit.name} ({low} to {high})"
+        lines = [f"In a year of {rate:,g} such outages, {told}."]
         if len(yearly := self.yearly().sort_values(["baseline", "saving"], ascending=[True, False], kind="stable")):
             lines.append(f"Saving in a year, {unit.name}, with its {interval}")
             lines.append(_printed_pairs(yearly, "saving", "extra_cost", unit))

@@ -25,12 +25,12 @@ class Control(Settings):
     """This says how far ahead the units are chosen, and for which end. Left out, it is `day`, or `window` if
     `horizon_minutes` is stated."""
     dispatching: DispatchingName = "best"
-    """This rule says what becomes of a train that meets a closed section."""
+    """This rule says what becomes of a train that meets a closed section. `plan` follows `[[contingency]]`."""
     longest_hold_minutes: Annotated[float, Field(gt=0, le=1440), ReadsAs(30.0)] = UNSTATED
     """Under `threshold`, a train waits if that makes it at most this late. Stating this key chooses `threshold` in
     place of `best`."""
     turn_at_via: bool | None = None
-    """Trains may turn at stations that they were only to pass. Left out, they may under `best` and `threshold`."""
+    """Trains may turn at stations that they were only to pass. Left out, they may, except under `turn` and `hold`."""
     dispatch_ends: int = Field(1, ge=1, le=50)
     """`best` weighs an option over this many ends. With 1, it takes the announced end as true."""
     dispatch_options: int = Field(12, ge=1, le=1000)

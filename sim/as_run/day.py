@@ -127,10 +127,12 @@ def _notes(railway: Railway, trips: RealTrips, added: Inventory) -> Iterator[str
     if filled := list(sources.values()).count("filled"):
         yield f"A missing time has been filled in on {counted(filled, 'trip')}; see times_from in trips.csv."
     if unseen:
-        yield f"For {counted(len(unseen), 'train')} without any time, the plan's are assumed: {some(unseen)}."
+        names = some(map(railway.train_name, unseen))
+        yield f"For {counted(len(unseen), 'train')} without any time, the plan's are assumed: {names}."
     if stopped:
         trains = counted(len(stopped), "train")
-        yield f"Nothing shows {trains} beyond a closed line, so none is taken to have passed it: {some(stopped)}."
+        names = some(map(railway.train_name, stopped))
+        yield f"Nothing shows {trains} beyond a closed line, so none is taken to have passed it: {names}."
     if added:
         places = some(sorted({railway.stations[station].name for station, _ in added}))
         units = counted(sum(added.values()), "unit")

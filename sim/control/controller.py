@@ -209,7 +209,7 @@ class Controller:
             self.timetable = announced.without(parted).turned(solution.turnings)
         self.intentions.append(Intention(state.now, self.timetable, self.circulation, dict(problem.loads)))
         self._question = self.situation = None
-        return replace(orders, cut_short=cut_short, failures=list(map(failure_report, failed)))
+        return replace(orders, cut_short=cut_short, failures=[failure_report(railway, order) for order in failed])
 
     def _book(self, given: Sequence[Order], is_news: bool) -> list[Order]:
         """Gives those that have failed."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railhorizon.scenarios.arrays import NONE
-from railhorizon.scenarios.railway import NEVER, Trip, format_time
+from railhorizon.scenarios.railway import NEVER, Railway, Trip, format_time
 from railhorizon.scenarios.railway.working_timetable import WorkingTimetable
 from railhorizon.solver.timetable.approaches import Approach
 from railhorizon.solver.timetable.dispatching import Action
@@ -89,5 +89,6 @@ def entered(book: Sequence[Order], given: Sequence[Order], now: int, *, crossing
     return kept + [order._replace(ended=now) if order.failed else order for order in repeated.values()]
 
 
-def failure_report(order: Order) -> str:
-    return f"{order.train} cannot turn at {order.station}, as it was ordered to at {format_time(order.time)}"
+def failure_report(railway: Railway, order: Order) -> str:
+    train, station = railway.train_name(order.train), railway.place_name([order.station])
+    return f"{train} cannot turn at {station}, as it was ordered to at {format_time(order.time)}"

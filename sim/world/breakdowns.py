@@ -7,7 +7,7 @@ import numpy as np
 
 from railhorizon.scenarios.arrays import NONE
 from railhorizon.scenarios.information.knowledge import Announcement, KnownBreakdown
-from railhorizon.scenarios.railway import Section, Trip, format_time
+from railhorizon.scenarios.railway import Railway, Section, Trip, format_time
 from railhorizon.scenarios.railway.traffic import TrafficRules
 from railhorizon.scenarios.railway.working_timetable import WorkingTimetable
 from railhorizon.scenarios.schema.events import Defect
@@ -60,10 +60,10 @@ class Breakdowns:
         told = (replace(places.get((each.train, each.start), each), end=each.end) for each in known.breakdowns)
         return replace(known, breakdowns=tuple(told))
 
-    @property
-    def missed(self) -> list[str]:
+    def missed(self, railway: Railway) -> list[str]:
         return [
-            f"Train {breakdown.train} was not under way at {format_time(breakdown.start)}, so it did not break down."
+            f"Train {railway.train_name(breakdown.train)} was not under way at {format_time(breakdown.start)}, "
+            "so it did not break down."
             for breakdown in self.struck
             if not breakdown.trip
         ]

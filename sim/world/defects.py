@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from railhorizon.scenarios.railway import Timetable
+from railhorizon.scenarios.railway import Railway, Timetable
 from railhorizon.scenarios.schema.events import Defect
 from railhorizon.sim.world.fleet import Units
 
@@ -48,6 +48,6 @@ class Defects:
             said.append(f"{name}{remark} is out of order")
         return said
 
-    @property
-    def missed(self) -> list[str]:
-        return [f"Train {defect.train} never ran, so its defect struck no unit." for defect in self._waiting]
+    def missed(self, railway: Railway) -> list[str]:
+        trains = (railway.train_name(str(defect.train)) for defect in self._waiting)
+        return [f"Train {train} never ran, so its defect struck no unit." for train in trains]

@@ -156,7 +156,9 @@ class Trains:
             if self._stalled_with == (made := int((times < NEVER).sum())):
                 raise RuntimeError(f"control found no way out of the deadlock around trip {first.id}")
             self._stalled_with = made
-            self._report(max(now, self.last_time), f"{first.train} and others wait for each other")
+            self._report(
+                max(now, self.last_time), f"{self.rules.railway.train_name(first.train)} and others wait for each other"
+            )
 
     def take_reports(self) -> list[str]:
         reports, self._reports, self.report_due = self._reports, [], NEVER
@@ -310,8 +312,9 @@ class Trains:
             cause = f"behind {behind}" if behind else "running" if running else "stop"
             self.log.note(LogEntry(int(loss["since"]), "time loss", trip.train, trip.id, station, seconds, cause))
             if seconds >= REPORTED:
+                train, place = self.rules.railway.train_name(trip.train), self.rules.railway.place_name([station])
                 self._report(
-                    now, f"{trip.train} has lost {seconds / MINUTE:.0f} min {'before' if running else 'at'} {station}"
+                    now, f"{train} has lost {seconds / MINUTE:.0f} min {'before' if running else 'at'} {place}"
                 )
 
     def _report(self, now: int, news: str) -> None:

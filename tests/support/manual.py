@@ -38,6 +38,7 @@ def bring_data():
         for half in (0, 30)
     }
     tables = feed(trains, {station: (10 * at, 0) for at, station in enumerate(STATIONS)})
+    tables["routes"][0]["route_short_name"] = "L1"
     tables["calendar"][0]["start_date"] = "20230101"
     tables["agency"][0]["agency_timezone"] = "Europe/Amsterdam"
     for name in "feed.zip", "caltrain.zip":

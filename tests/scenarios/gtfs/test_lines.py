@@ -81,3 +81,9 @@ def test_a_train_does_not_pass_the_stops_of_a_tram_beside_it(tmp_path):
     tables = with_routes(("S", "", 2, "AC"), ("T", "", 0, "ABC"))
     column(tables["stop_times"], "arrival_time", "06:00:00", "06:20:00")
     assert not any(trip.via for trip in imported(tmp_path, tables).railway.timetable.trips.values())
+
+
+def test_a_short_name_that_tells_trains_apart_becomes_their_number(tmp_path):
+    tables = feed()
+    column(tables["trips"], "trip_short_name", "1819", "Local")
+    assert imported(tmp_path, tables).railway.train_names == {"out": "1819", "back": "back"}
