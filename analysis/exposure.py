@@ -15,7 +15,7 @@ TRAIN = 30  # passengers: a train's own minute of delay costs as much as theirs,
 LONGEST_WAIT = 2 * HOUR  # by then people have found another way, or given up
 
 
-class Exposure:
+class TrafficExposure:
     def __init__(self, railway: Railway, passengers: Behaviour) -> None:
         self._planned, loads = as_planned(railway), forecast_loads(railway, passengers)
         self._loads: Floats = np.array([loads[name] for name in self._planned.table.ids.tolist()])

@@ -10,7 +10,7 @@ from argparse import ArgumentParser
 
 import numpy as np
 
-from railhorizon.analysis.exposure import Exposure
+from railhorizon.analysis.exposure import TrafficExposure
 from railhorizon.analysis.vulnerability.closures import StretchClosure, yearly_shares
 from railhorizon.analysis.vulnerability.rates import shipped_rates
 from railhorizon.analysis.vulnerability.stretches import stretches_of
@@ -26,7 +26,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     railway, base, random = read_railway(arguments.railway), Scenario(), np.random.default_rng(arguments.seed)
-    stretches, exposure = stretches_of(railway), Exposure(railway, base.passengers)
+    stretches, exposure = stretches_of(railway), TrafficExposure(railway, base.passengers)
     rates = shipped_rates(railway, stretches)
 
     def cost(closure: StretchClosure) -> float:

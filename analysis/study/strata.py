@@ -5,7 +5,7 @@ from itertools import count
 import numpy as np
 
 from railhorizon.analysis.batch.seeds import random_stream
-from railhorizon.analysis.exposure import Exposure
+from railhorizon.analysis.exposure import TrafficExposure
 from railhorizon.analysis.results.statistics import CANDIDATES
 from railhorizon.analysis.study.design import Sample, ScenarioKeys
 from railhorizon.analysis.study.sampling import OutageSampler
@@ -27,7 +27,7 @@ class Strata:
 
     def __init__(self, railway: Railway, base: Scenario, sample: Sample, sampler: OutageSampler, seed: int) -> None:
         self._base, self._sample, self._sampler, self._locator = base, sample, sampler, Locator(railway)
-        self._exposure, random = Exposure(railway, base.passengers), random_stream(seed, "strata")
+        self._exposure, random = TrafficExposure(railway, base.passengers), random_stream(seed, "strata")
         exposures = np.sort([self._candidate(random)[1] for _ in range(CANDIDATES)])
         wanted = min(len(NAMES), max(sample.days // FEWEST_DAYS, 1))
         cuts = np.searchsorted(np.cumsum(exposures), exposures.sum() * np.arange(1, wanted) / wanted)
