@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from railhorizon.scenarios.arrays import Floats
 
@@ -48,8 +48,12 @@ def interval(values: "pd.Series[float]", confidence: float, sampled: pd.DataFram
         mean, margin = values.mean(), t_quantile(len(values), confidence) * values.std() / math.sqrt(len(values))
         return mean, mean - margin, mean + margin
     strata, weights = (sampled.loc[values.index, column].to_numpy() for column in SAMPLING)
+    return interval_by_strata(np.asarray(values, np.float64), strata, weights, confidence)
+
+
+def interval_by_strata(values: Floats, strata: NDArray[Any], weights: Floats, confidence: float) -> Interval:
     inside = [strata == name for name in dict.fromkeys(strata)]
-    own = [values.to_numpy(float)[days] for days in inside]
+    own = [values[days] for days in inside]
     by_stratum = (
         [weights[days].sum() for days in inside],
         [len(some) for some in own],

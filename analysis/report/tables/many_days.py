@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import permutations
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from railhorizon.analysis.report.tables.crowded_sections import CrowdedSections
@@ -13,7 +14,7 @@ from railhorizon.analysis.report.tables.settings import weights_differ
 from railhorizon.analysis.report.tables.variant_names import variant_titles, varies_the_mishap, with_hindsight
 from railhorizon.analysis.report.tables.wording import counted, listed
 from railhorizon.analysis.results.replay import CONFIDENCE, EVENTS, Replay
-from railhorizon.analysis.results.statistics import SAMPLING, interval, levels
+from railhorizon.analysis.results.statistics import SAMPLING, interval_by_strata, levels
 from railhorizon.analysis.results.study import Study
 from railhorizon.analysis.results.worst_days import worst_runs
 from railhorizon.scenarios.errors import InputError
@@ -226,11 +227,15 @@ class ManyDays:
         if not {variant, baseline} <= self._by_variant.keys():
             return []
         own, other = self._by_variant[variant], self._by_variant[baseline]
-        return [
-            PairedDifference(str(measure), len(known), *interval(known, self.confidence, other))
-            for measure, gaps in (own[measures] - other[measures]).items()
-            if len(known := gaps.dropna())
-        ]
+        # In arrays, as there may be tens of thousands. Days that were not stratified are one stratum.
+        gaps = (own[measures] - other[measures]).reindex(other.index).to_numpy(float)
+        strata, weights = (other[name].to_numpy() if name in other else np.ones(len(other)) for name in SAMPLING)
+        found = []
+        for measure, values in zip(measures, gaps.T, strict=True):
+            if (known := ~np.isnan(values)).any():
+                bounded = interval_by_strata(values[known], strata[known], weights[known], self.confidence)
+                found.append(PairedDifference(measure, int(known.sum()), *bounded))
+        return found
 
     @cached_property
     def _by_variant(self) -> dict[Any, pd.DataFrame]:
