@@ -22,7 +22,7 @@ class _Reach(NamedTuple):
 
 
 def punctualities(railway: Railway, events: Announcement, service: ServiceDelivered) -> dict[str, float]:
-    figures = {"terminus_punctuality": service.punctuality(_last_trips(railway))}
+    figures = {"terminus_punctuality": service.punctuality(_last_trips(railway), whole_way=True)}
     if (affected := _affected_arrivals(railway, events)).any():
         figures["affected_punctuality"] = service.punctuality(affected)
     return figures

@@ -80,9 +80,12 @@ class ServiceDelivered:
             "punctuality": self.punctuality(self._needed),
         }
 
-    def punctuality(self, counted: Flags) -> float:
-        """The share of these planned trips' arrivals that were made, and in time."""
+    def punctuality(self, counted: Flags, *, whole_way: bool = False) -> float:
+        """The share of these planned trips' arrivals that were punctual; with `whole_way`, by a train not cut short."""
         punctual = marked(self._whole[self._arrived & (self._delay < PUNCTUAL)], len(counted))
+        if whole_way:
+            train = self._planned["train"]
+            punctual &= ~np.isin(train, train[self._needed & ~self._completed])
         counted = counted & self._needed
         return float(punctual[counted].mean()) if counted.any() else 1.0
 

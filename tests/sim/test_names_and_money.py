@@ -20,7 +20,7 @@ def two_lines(names=NAMES):
         train(f"x{n}", f"A {7 + n}:00, B {7 + n}:20-{7 + n}:21, C {7 + n}:40", passengers=50) for n in (1, 2, 3)
     ] + [train("y1", "D 08:00, E 08:30", line="2", passengers=50)]
     given = railway(*trains, yards="A B C D E")
-    given = with_plan(given, dict.fromkeys(NUMBERS, "S"), {"A": "S S S", "D": "S"})
+    given = with_plan(given, dict.fromkeys(NUMBERS, "S"), {"A": "S S S", "B": "S", "D": "S"})
     trips = {name: replace(trip, number=NUMBERS[trip.train]) for name, trip in given.timetable.trips.items()}
     stations = {key: replace(station, name=names[key]) for key, station in given.stations.items()}
     return replace(given, timetable=Timetable(trips, given.timetable.transitions), stations=stations)
@@ -75,6 +75,9 @@ def test_punctuality_at_the_terminus_and_where_the_event_was():
     summary = simulate(two_lines(), Scenario(blockage=[blockage], control={"dispatching": "hold"})).summary
     figures = [summary[f"{kind}punctuality"] for kind in ("", "terminus_", "affected_")]
     assert figures == pytest.approx([6 / 7, 3 / 4, 1 / 2])
+    # A train that lost its first trip is not punctual at its terminus, though it gets there in time.
+    in_part = simulate(two_lines(), Scenario(cancellation=[{"train": "x3", "origin": "A", "destination": "B"}]))
+    assert in_part.summary["terminus_punctuality"] == pytest.approx(3 / 4)
     assert "affected_punctuality" not in simulate(two_lines(), Scenario()).summary
 
 
