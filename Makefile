@@ -18,16 +18,14 @@ tables: $(VENV)/.installed
 	$(BIN)/python tools/manual_tables.py
 
 # FEED is Caltrain's feed of November 2023.
-pictures: demo
+pictures: $(VENV)/.installed
 	$(if $(FEED),,$(error expected FEED=, the zip file of the tutorial))
-	$(BIN)/railhorizon report out/demo --out docs/pictures/diagram.svg
 	mkdir -p out/manual
-	cd out/manual && for page in tutorial guides/spare-units; do \
-		PATH="$(abspath $(BIN)):$$PATH" PYTHONPATH=../../tests python -m support.manual ../../docs/$$page.md "$(abspath $(FEED))" || exit; done
+	cd out/manual && PATH="$(abspath $(BIN)):$$PATH" PYTHONPATH=../../tests \
+		python -m support.manual ../../docs/tutorial.md "$(abspath $(FEED))"
 	$(BIN)/railhorizon report out/manual/day --out docs/pictures/tutorial-diagram.svg
 	$(BIN)/python tools/first_screen.py out/manual/day/report.html docs/pictures/tutorial-report.png
 	$(BIN)/python tools/first_screen.py out/manual/comparison.html docs/pictures/tutorial-comparison.png
-	$(BIN)/python tools/first_screen.py out/manual/spares.html docs/pictures/spare-units.png
 
 # ACCEPTANCE=1 runs the acceptance tests instead, and EXHAUSTIVE=1 adds their further seeds and cases.
 test: $(VENV)/.installed

@@ -10,7 +10,7 @@ LineAction = Literal["hold", "turn", "cancel", "divert"]
 
 
 class Contingency(Settings):
-    """What the trains of one line do at a closed section, with `dispatching = "plan"`."""
+    """This says what the trains of one line do at a closed section, with `dispatching = "plan"`."""
 
     line: Name
     """The order is for this line. The trains of a line without one are held for up to `longest_hold_minutes`."""

@@ -12,7 +12,7 @@ from railhorizon.sim import read_result, write_example
 from support.engine import in_process
 from support.manual import PAGES, ROOT, blocks, bring_data, follow
 
-WITH_EXAMPLES = [page for page in PAGES[1:] if {"sh", "python"} & {language for language, _, _ in blocks(page)}]
+WITH_EXAMPLES = [page for page in PAGES if {"sh", "python"} & {language for language, _, _ in blocks(page)}]
 # Workers take longer to start than a short study to run. These pages are about reaching them, or sending them code.
 ON_REAL_WORKERS = "cluster.md", "own-policy.md"
 
