@@ -4,32 +4,17 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from railhorizon.analysis.contingency.break_even import break_even, weighed_lengths
 from railhorizon.analysis.contingency.drafting import drafts
-from railhorizon.scenarios.railway import Railway, Trip, format_time, parse_time, sections_along
-from railhorizon.scenarios.railway.traffic import traffic_rules
-from railhorizon.scenarios.schema.locator import Locator
+from railhorizon.analysis.contingency.line_outcomes import LineOutcome, line_outcomes, trains_that_meet_it
+from railhorizon.scenarios.railway import Railway, format_time
 from railhorizon.scenarios.schema.scenario import Scenario
-from railhorizon.scenarios.schema.scenario_file import tables_of
+from railhorizon.scenarios.schema.scenario_file import changed, tables_of
 from railhorizon.sim import Result, simulate
 from railhorizon.solver.model.inventory import morning_places
 
-
-class LineOutcome(NamedTuple):
-    line: str
-    action: str  # as ordered; empty for a line that had no order
-    hold_minutes: float
-    trains: int  # that the plan has over the closed line meanwhile
-    through: int  # of those, the ones that ran their own way to its end
-    latest_minutes: float  # of those
-    diverted: int
-    cut_short: int
-    cancelled: int
-    turns_at: str  # the stations at which its trains end early, joined by |
-    caught_at: str  # likewise, within the closed stretch
-    diverted_by: str
+PLAINER = 0.02  # of the extra cost: a plan may cost so much more for naming its turning stations
+LINE_COLUMNS = ("line", "action", "hold_minutes", "names_stations", *LineOutcome._fields[1:])
 
 
 class Need(NamedTuple):
@@ -41,13 +26,16 @@ class Need(NamedTuple):
 
 def played_plan(railway: Railway, scenario: Scenario) -> tuple[Result, dict[str, Any]]:
     """The day under the plan for the scenario's one blockage, and the plan as plain data."""
-    days = (simulate(railway, draft) for draft in drafts(railway, scenario))
-    result, lengths = min(days, key=lambda day: day.summary["extra_cost"]), weighed_lengths(railway, scenario)
-    meeting = _trains_that_meet_it(result)
+    result = min((simulate(railway, draft) for draft in drafts(railway, scenario)), key=_extra_cost)
+    if (plainer := _as_it_worked_out(result)) != result.scenario:
+        other = simulate(railway, plainer)
+        if _extra_cost(other) <= _extra_cost(result) + PLAINER * abs(_extra_cost(result)):
+            result = other
+    meeting, lengths = trains_that_meet_it(result), weighed_lengths(railway, scenario)
     loads = result.trips.set_index("trip")["undisrupted_passengers"]
     return result, {
         "scenario": tables_of(result.scenario),
-        "lines": [outcome._asdict() for outcome in _line_outcomes(result, meeting)],
+        "lines": [_in_names(result, outcome) for outcome in line_outcomes(result)],
         "needs": [need._asdict() for need in _needs(result)],
         "lengths": [length._asdict() for length in lengths],
         "break_even_minutes": break_even(lengths),
@@ -55,63 +43,46 @@ def played_plan(railway: Railway, scenario: Scenario) -> tuple[Result, dict[str,
     }
 
 
-def _trains_that_meet_it(result: Result) -> dict[str, list[Trip]]:
-    """Each with its planned trips that would enter the closed line meanwhile."""
-    (blockage,), found = result.scenario.blockage, dict[str, list[Trip]]()
-    sections = Locator(result.railway).sections(blockage.between, blockage.via)
-    rules = traffic_rules(result.railway)
-    for trip in result.railway.timetable.running_order:
-        if not trip.empty and trip.departure < blockage.end and trip.arrival >= blockage.start:
-            entries = zip(sections_along(trip.stations), rules.planned_times(trip), strict=False)
-            if any(section in sections and blockage.start <= time < blockage.end for section, time in entries):
-                found.setdefault(trip.train, []).append(trip)
-    return found
+def _extra_cost(day: Result) -> float:
+    return float(day.summary["extra_cost"])
 
 
-def _line_outcomes(result: Result, meeting: dict[str, list[Trip]]) -> Iterator[LineOutcome]:
-    railway, orders = result.railway, {order.line: order for order in result.scenario.contingency}
-    ran = result.trips[result.trips["status"] == "run"]
-    ran = ran.assign(leaves=ran["departure"].map(parse_time)).sort_values("leaves", kind="stable")
-    inside = {railway.place_name([station]) for station in result.scenario.blockage[0].via}
-    by_train = dict(iter(ran[ran["train"].isin(list(meeting))].groupby("train")))
-    for line in sorted({trips[0].line for trips in meeting.values()} | orders.keys()):
-        fates, latest, ends, ways = Counter[str](), 0.0, set[str](), set[str]()
-        for train in (train for train, trips in meeting.items() if trips[0].line == line):
-            fates[fate := _fate(meeting[train], own := by_train.get(train, ran[:0]))] += 1
-            if fate == "through":
-                latest = max(latest, float(own["delay_minutes"].max()))
-            elif fate == "diverted":
-                ways.add(_way(railway, own[own["serves"] != ""]))
-            elif fate == "cut short":
-                ends.update(_early_ends(railway, train, own))
-        action, hold_minutes = (orders[line].action, orders[line].hold_minutes) if line in orders else ("", 0.0)
-        counts = fates["diverted"], fates["cut short"], fates["cancelled"]
-        turning, caught = ([name for name in sorted(ends) if (name in inside) == within] for within in (False, True))
-        places = map("|".join, (turning, caught, sorted(ways)))
-        yield LineOutcome(line, action, hold_minutes, fates.total(), fates["through"], latest, *counts, *places)
+def _as_it_worked_out(result: Result) -> Scenario:
+    """Each line turns where most of its trains did, and holds none if none ran through."""
+    outcomes, orders = {outcome.line: outcome for outcome in line_outcomes(result)}, []
+    trips = result.railway.timetable.trips.values()
+    calls = {(trip.line, station) for trip in trips for station in (trip.origin, trip.destination)}
+    for order in result.scenario.contingency:
+        outcome, keys = outcomes[order.line], dict[str, object]()
+        if outcome.cut_short and not outcome.through:
+            keys |= {"action": "turn" if order.action == "hold" else order.action, "hold_minutes": 0}
+        if keys or order.action != "hold":
+            keys["turn_at"] = tuple(station for station in outcome.turns_at if (order.line, station) in calls)
+        orders.append(order.model_copy(update=keys).model_dump(exclude_defaults=True))
+    return changed(result.scenario, {"contingency": orders}) if orders else result.scenario
 
 
-def _fate(closed: list[Trip], ran: pd.DataFrame) -> str:
-    names = {trip.id for trip in closed}
-    if ran.empty:
-        return "cancelled"
-    if any(names & set(served.split("|")) for served in ran["serves"]):
-        return "diverted"
-    km_run = ran.loc[ran["trip"].isin(names) | ran["part_of"].isin(names), "km"].sum()
-    return "through" if km_run >= sum(trip.km for trip in closed) - 0.01 else "cut short"
-
-
-def _early_ends(railway: Railway, train: str, ran: pd.DataFrame) -> Iterator[str]:
-    """Where it arrived and did not go on, but for its own terminus."""
-    terminus, onward = railway.timetable.trains[train][-1].destination, [*ran["origin"][1:], None]
-    for station, leaves in zip(ran["destination"], onward, strict=True):
-        if station != leaves and (leaves or station != terminus):
-            yield railway.place_name([station])
-
-
-def _way(railway: Railway, substitutes: pd.DataFrame) -> str:
-    calls = [substitutes["origin"].iloc[0], *substitutes["destination"]]
-    return railway.place_name(min(calls, calls[::-1]))
+def _in_names(result: Result, outcome: LineOutcome) -> dict[str, Any]:
+    """With the line's order, which is empty if it had none. Lists are joined by |."""
+    railway, order = (
+        result.railway,
+        next((each for each in result.scenario.contingency if each.line == outcome.line), None),
+    )
+    named = order.turn_at if order else ()
+    stations = {
+        "turns_at": named or outcome.turns_at,
+        "others_at": [
+            each for each in (*outcome.turns_at, *outcome.others_at) if each not in (named or outcome.turns_at)
+        ],
+        "caught_at": outcome.caught_at,
+    }
+    return outcome._asdict() | {
+        "action": order.action if order else "",
+        "hold_minutes": order.hold_minutes if order else 0.0,
+        "names_stations": bool(named),
+        **{key: "|".join(railway.place_name([each]) for each in some) for key, some in stations.items()},
+        "diverted_by": "|".join(map(railway.place_name, outcome.diverted_by)),
+    }
 
 
 def _needs(result: Result) -> Iterator[Need]:
@@ -135,7 +106,7 @@ def _needs(result: Result) -> Iterator[Need]:
     from_yards = Counter(
         (railway.place_name([station]), composition)
         for train, station, composition in starts[["train", "origin", "composition"]].to_numpy()
-        if (train, station) not in planned_starts
+        if (train, station) not in planned_starts and railway.stations[station].yard
     )
     for (station, composition), count in sorted(from_yards.items()):
         yield Need("yard", station, composition, count)

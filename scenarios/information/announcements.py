@@ -344,6 +344,13 @@ class _Newsroom:
         expect_known("line", "line", order.line, trip_table(self.railway).line_numbers)
         if any(other.line == order.line for other in self.scenario.contingency[: subject[1] - 1]):
             raise Misfit("line", f"expected one order for each line, and {order.line!r} has one already")
+        for station in order.turn_at:
+            self.locator.station("turn_at", station)
+            trips = (trip for trip in self.railway.timetable.trips.values() if trip.line == order.line)
+            if not any(station in (trip.origin, trip.destination) for trip in trips):
+                raise Misfit("turn_at", f"line {order.line!r} does not call at {self._name(station)}")
+            if not self.railway.stations[station].turning:
+                raise Misfit("turn_at", f"trains cannot be turned at {self._name(station)}")
         ways = (way for way in self.scenario.diversion if way.lines is None or order.line in way.lines)
         if order.action == "divert" and not any(ways):
             raise Misfit("action", f"expected a [[diversion]] that line {order.line!r} may take")

@@ -1,6 +1,7 @@
 """Finds the stations, trains and units that events name, or says why they are not there."""
 
 from collections.abc import Collection, Sequence
+from difflib import get_close_matches
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -38,14 +39,20 @@ class Locator:
     def station(self, key: str, name: str) -> None:
         stations = self.railway.stations
         if name not in stations:
-            # People often write a station's name where its id is wanted.
+            # A name that was cut short or misspelt is likelier than such an id.
             ids = {each.name: each.id for each in stations.values()}
-            named = [each for each in ids if each.casefold().startswith(name.casefold())]
-            hint = suggestion(name, stations)
-            if named and (len(name) > 4 or not hint):
-                nearest = min(named, key=len)
-                hint = f"; did you mean {ids[nearest]!r} ({nearest})?"
+            begun = [each for each in ids if each.casefold().startswith(name.casefold()) and len(name) > 2]
+            near = get_close_matches(name, [*ids, *stations], n=1)
+            meant = ids[min(begun, key=len)] if begun else ids.get(near[0], near[0]) if near else None
+            hint = f"; did you mean {self._shown(meant)}?" if meant else ""
             raise Misfit(key, f"the railway has no station {name!r}{hint}")
+
+    def _shown(self, station: str) -> str:
+        name = self.railway.stations[station].name
+        return repr(station) if name in ("", station) else f"{station!r} ({name})"
+
+    def _listed(self, stations: Sequence[str]) -> str:
+        return ", ".join(self.railway.place_name([station]) for station in stations)
 
     def sections(self, between: tuple[str, str], via: Sequence[str] = ()) -> frozenset[Section]:
         for key, names in ("between", between), ("via", via):
@@ -54,7 +61,8 @@ class Locator:
         found = frozenset[Section]()
         for one, other in pairwise((between[0], *via, between[1])):
             if not (leg := sections_between(self._network, one, other)):
-                raise Misfit("via" if via else "between", f"no track that trains use joins {one!r} and {other!r}")
+                ends = f"{self._shown(one)} and {self._shown(other)}"
+                raise Misfit("via" if via else "between", f"no track that trains use joins {ends}")
             found |= leg
         return found
 
@@ -86,7 +94,9 @@ class Locator:
         tracks = line_tracks(self.railway)
         narrowest = min(sorted(sections), key=tracks.__getitem__)
         if closed > tracks[narrowest]:
-            expected = f"expected at most the {tracks[narrowest]} that {' - '.join(narrowest)} has, got {closed}"
+            expected = (
+                f"expected at most the {tracks[narrowest]} that {self.railway.place_name(narrowest)} has, got {closed}"
+            )
             hint = "; that number is assumed, so state the real one in sections.csv"
             raise Misfit("tracks", expected + hint if self.has_assumed_tracks(narrowest) else expected)
         return any(tracks[section] > closed for section in sections)
@@ -107,7 +117,8 @@ class Locator:
         self.station(key, station)
         origins = [trip.origin for trip in trips]
         if station not in origins:
-            raise Misfit(key, f"expected a station that {train!r} leaves ({', '.join(origins)}), got {station!r}")
+            expected = f"a station that {self.railway.train_name(train)!r} leaves ({self._listed(origins)})"
+            raise Misfit(key, f"expected {expected}, got {self._listed([station])!r}")
         return trips[origins.index(station) :]
 
     def part(self, train: str, origin: str | None, destination: str | None) -> list[Trip]:
@@ -117,7 +128,8 @@ class Locator:
         self.station("destination", destination)
         calls = [trip.destination for trip in trips]
         if destination not in calls:
-            raise Misfit("destination", f"expected a later call of {train!r} ({', '.join(calls)}), got {destination!r}")
+            expected = f"a later call of {self.railway.train_name(train)!r} ({self._listed(calls)})"
+            raise Misfit("destination", f"expected {expected}, got {self._listed([destination])!r}")
         return trips[: calls.index(destination) + 1]
 
     def defective_unit(self, defect: Defect) -> None:
@@ -125,8 +137,8 @@ class Locator:
             trips = self.train(defect.train)
             # Only the start is certain: a late train is under way after its planned arrival.
             if defect.at < trips[0].departure:
-                leaves = format_time(trips[0].departure)
-                raise Misfit("at", f"expected a time when {defect.train!r} is under way; it leaves at {leaves}")
+                train, leaves = self.railway.train_name(defect.train), format_time(trips[0].departure)
+                raise Misfit("at", f"expected a time when {train!r} is under way; it leaves at {leaves}")
             return
         unit_type, slash, number = str(defect.unit).rpartition("/")
         if not (slash and number.isascii() and number.isdecimal() and len(number) < 9 and int(number)):

@@ -13,7 +13,9 @@ from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.scenarios.schema.settings import Settings
 
 # A key means the same in every table that has it.
-STATION_KEYS = frozenset({"station", "stations", "between", "via", "way", "origin", "destination", "destinations"})
+STATION_KEYS = frozenset(
+    {"station", "stations", "between", "via", "way", "origin", "destination", "destinations", "turn_at"}
+)
 TRAIN_KEYS = frozenset({"train", "units_of"})
 
 

@@ -14,6 +14,7 @@ from railhorizon.sim.results.record import DayRecord
 from railhorizon.sim.results.result import FORMAT
 from railhorizon.sim.results.rule_tables import added_trip_notes, rule_notes
 from railhorizon.sim.results.unit_rule_table import unit_rule_notes
+from railhorizon.solver.model.inventory import morning_places
 from railhorizon.solver.objective.score import rule_penalties, weighted
 from railhorizon.solver.objective.unit_rules import TERMS
 from railhorizon.solver.problem import more_effort, relative_gap
@@ -66,6 +67,7 @@ def summary_of(
         summary |= {"bound": bound, "gap": relative_gap(objective, bound, penalties)}
     notes = day.notes + rule_notes(day) + unit_rule_notes(day) + _crowding_notes(day, realised, rescheduled)
     notes += assumed_track_notes(day.railway, scenario) + added_trip_notes(day) + _gap_notes(day, rescheduled)
+    notes += _failed_plan_notes(day) + _spare_notes(day)
     if (scenario.time_loss or scenario.traffic.everyday_delays) and rescheduled:
         notes.append("Time losses and everyday delays are left out, because reschedule does not move the trains.")
     if scenario.contingency and (rescheduled or scenario.control.dispatching != "plan"):
@@ -100,6 +102,22 @@ def _gap_notes(day: DayRecord, rescheduled: bool) -> list[str]:
     size = f"{'up to ' if len(gaps) > 1 else ''}{max(gaps):.2%}"
     asked = f"above the {100 * control.gap:g}% asked for"
     return [f"{where} proven gap is {size}, {asked}. {more_effort(control.time_limit)}"]
+
+
+def _failed_plan_notes(day: DayRecord) -> list[str]:
+    failed = (entry for entry in day.measures if entry.by_plan and entry.failure)
+    return [f"A handling plan's order could not be carried out: {entry.measure}; {entry.failure}." for entry in failed]
+
+
+def _spare_notes(day: DayRecord) -> list[str]:
+    """Units are named type by type with the spares last, so those are the last names of all."""
+    plan = day.railway.plan
+    if not (plan and plan.spares):
+        return []
+    spares = list(morning_places(day.railway))[-sum(plan.spares.values()) :]
+    places = (f"{units} {name} at {day.railway.place_name([at])}" for (at, name), units in plan.spares.items())
+    working = {unit for consist in day.units.consists.values() for unit in consist}.intersection(spares)
+    return [f"The day had spare units: {', '.join(places)}. Of those, {len(working)} ran."]
 
 
 def _crowding_notes(day: DayRecord, realised: DayAccount, rescheduled: bool) -> list[str]:

@@ -49,6 +49,7 @@ class Dispatching:
     turns_at_via: bool = False
     actions: Mapping[str, Action] = field(default_factory=dict)  # by train
     lateness: LatenessCosts | None = None  # None: single track is first come, first served
+    turning_stations: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by line, of a contingency plan
 
     @classmethod
     def of(cls, railway: Railway, scenario: Scenario) -> "Dispatching":
@@ -58,7 +59,9 @@ class Dispatching:
         at_via = control.dispatching not in ("turn", "hold") if control.turn_at_via is None else control.turn_at_via
         timekeeping = Timekeeping() if longest_hold or capacity else PublishedTimes()
         rules = traffic_rules(railway, capacity=capacity, recovery=timekeeping.recovery)
-        return cls(rules, timekeeping, longest_hold, at_via)
+        orders = scenario.contingency if control.dispatching == "plan" else ()
+        stations = {order.line: order.turn_at for order in orders if order.turn_at}
+        return cls(rules, timekeeping, longest_hold, at_via, turning_stations=stations)
 
     @classmethod
     def on_paper(cls, railway: Railway) -> "Dispatching":

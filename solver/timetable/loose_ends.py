@@ -1,7 +1,7 @@
 """What is left of the chains of trips once some are removed, and where each loose end could be put."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ class TurningPoint:
     row: int
     trip: Trip | None  # None: the whole piece is given up
     dropped: tuple[int, ...]
+    against_plan: bool = False  # a contingency plan names another of the piece's places
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,14 +42,15 @@ def loose_ends(
     forked = links[links.position > 0]
     may_go = droppable & ~marked(np.append(forked.arriving, forked.departing), len(droppable))
 
-    def loose(piece: int, inwards: Ints) -> LooseEnd:
+    def loose(piece: int, *, arrives: bool) -> LooseEnd:
         # A piece that is loose at both ends is given up by pairing it with itself.
         may_vanish = not (stops_short[piece] and starts_late[piece])
-        return LooseEnd(piece, tuple(_places(rest, inwards, may_go, may_vanish=may_vanish)))
+        places = tuple(_places(rest, chains.rows_of(piece)[:: -1 if arrives else 1], may_go, may_vanish=may_vanish))
+        return LooseEnd(piece, _by_plan(places, state.dispatching.turning_stations, arrives=arrives))
 
     return (
-        [loose(piece, chains.rows_of(piece)[::-1]) for piece in np.flatnonzero(stops_short).tolist()],
-        [loose(piece, chains.rows_of(piece)) for piece in np.flatnonzero(starts_late).tolist()],
+        [loose(piece, arrives=True) for piece in np.flatnonzero(stops_short).tolist()],
+        [loose(piece, arrives=False) for piece in np.flatnonzero(starts_late).tolist()],
     )
 
 
@@ -76,3 +78,16 @@ def _places(rest: WorkingTimetable, inwards: Ints, droppable: Flags, *, may_vani
         dropped += (row,)
     if may_vanish:
         yield TurningPoint(NONE, None, dropped)
+
+
+def _by_plan(
+    places: tuple[TurningPoint, ...], stations: Mapping[str, Collection[str]], *, arrives: bool
+) -> tuple[TurningPoint, ...]:
+    """`stations` has those at which each line is to turn. A piece that reaches none of them turns as usual."""
+    if not (nearest := places[0].trip) or nearest.line not in stations:
+        return places
+    ends = [place.trip and (place.trip.destination if arrives else place.trip.origin) for place in places]
+    named = [end in stations[nearest.line] for end in ends]
+    if not any(named):
+        return places
+    return tuple(replace(place, against_plan=not is_named) for place, is_named in zip(places, named, strict=True))

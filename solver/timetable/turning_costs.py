@@ -16,6 +16,7 @@ OTHER_LINE = 4.0
 HELD = 6.0  # the departure waits for a late train
 IN_YARD = 8.0  # ends in, or starts from, a yard
 DROPPED_TRIP = 50.0
+AGAINST_PLAN = 1_500.0  # not where the line's contingency plan says
 CANNOT_TURN = 5_000.0  # ends or starts where trains are not to be turned
 PARKED = 10_000.0  # waits where there is no yard, until another train takes its units
 STRANDED = 20_000.0
@@ -45,7 +46,7 @@ class TurningCosts:
         return self.departing(place) + NO_UNITS * len(self._until_shunting(place.row))
 
     def dropping(self, place: TurningPoint) -> float:
-        return DROPPED_TRIP * len(place.dropped)
+        return DROPPED_TRIP * len(place.dropped) + AGAINST_PLAN * place.against_plan
 
     def arriving(self, place: TurningPoint) -> float:
         assert place.trip

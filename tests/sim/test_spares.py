@@ -30,6 +30,7 @@ def test_a_spare_helps_only_where_it_is_needed_and_the_other_units_keep_their_na
         return simulate(ONE_UNIT, scenario).trips.units.tolist()
 
     assert units(with_spare("B")) == ["S/01", "S/01", "S/02", "S/02"]
+    assert "The day had spare units: 2 S at B. Of those, 1 ran." in str(simulate(ONE_UNIT, with_spare("B", units=2)))
     assert units(FAILURE) == ["S/01", "S/01", "", ""]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from railhorizon.analysis.report.tables.wording import counted, listed, percent
+from railhorizon.analysis.report.tables.wording import counted, listed, percent, were
 from railhorizon.sim.results.money import CostUnit
 
 Row = Mapping[str, Any]
@@ -14,7 +14,8 @@ def order_of(line: Row, one_track: bool) -> str:
     waiting = "Send every train through on the other track." if one_track else "Hold every train until the line opens."
     if line["action"] in ("", "hold"):
         return waiting if line["action"] else "No order is needed."
-    where = f" at {listed(line['turns_at'].split('|'))}" if line["turns_at"] else " back"
+    stations = listed(line["turns_at"].split("|"))
+    where = " back" if not stations else f" at {stations}" if line["names_stations"] else f" back, mostly at {stations}"
     ways = f" by {' or '.join(line['diverted_by'].split('|'))}" if line["diverted_by"] else ""
     order = {"turn": f"Turn{where}.", "cancel": "Cancel.", "divert": f"Divert{ways}."}[line["action"]]
     if line["action"] != "turn" and line["turns_at"]:
@@ -34,8 +35,10 @@ def outcome_of(line: Row) -> str:
         "cancelled": "cancelled",
     }
     told = "; ".join(f"{line[fate]:,} {words}" for fate, words in fates.items() if line[fate]) or "None met it"
-    caught = f" Caught inside, a train ended at {listed(line['caught_at'].split('|'))}." if line["caught_at"] else ""
-    return f"{told}.{caught}"
+    places = {"others_at": "Some had to turn at", "caught_at": "Some were caught inside, at"}
+    return " ".join(
+        [f"{told}.", *(f"{lead} {listed(line[key].split('|'))}." for key, lead in places.items() if line[key])]
+    )
 
 
 def needs_of(plan: Row, needs: Sequence[Row]) -> Iterator[str]:
@@ -43,7 +46,7 @@ def needs_of(plan: Row, needs: Sequence[Row]) -> Iterator[str]:
         yield f"{need['number']:,} bus{'es' * (need['number'] > 1)} for {need['place']}, from {need['what']}."
     for kind, lead in (
         ("spare", "Units that the usual day leaves idle"),
-        ("yard", "Trains that start without an incoming one"),
+        ("yard", "Trains that are formed anew at a yard"),
     ):
         by_place: dict[str, list[str]] = {}
         for need in (need for need in needs if need["kind"] == kind):
@@ -53,9 +56,22 @@ def needs_of(plan: Row, needs: Sequence[Row]) -> Iterator[str]:
     if not needs:
         yield "It needs no bus and no further unit."
     if plan["cancelled_trips"]:
-        yield f"No units were found for {counted(plan['cancelled_trips'], 'trip')}."
+        yield f"The fleet falls short: no units were found for {counted(plan['cancelled_trips'], 'trip')}."
     if plan["off_balances"]:
         yield f"At night, the yards are {counted(plan['off_balances'], 'unit')} over or short in all."
+
+
+def other_trains(plan: Row, lines: Sequence[Row]) -> str:
+    """Those that did not meet the closure, and were hit all the same."""
+    more = {
+        words: plan[figure] - sum(line[own] for line in lines)
+        for figure, own, words in (
+            ("trains_cancelled", "cancelled", "cancelled"),
+            ("trains_curtailed", "cut_short", "cut short"),
+        )
+    }
+    told = [f"{counted(count, 'train')} {were(count)} {words}" for words, count in more.items() if count > 0]
+    return f"Besides these, {listed(told)} elsewhere or later in the day." if told else ""
 
 
 def when_to_turn(plan: Row, lengths: Sequence[Row], one_track: bool) -> str:

@@ -79,7 +79,7 @@ def _best_in_a_year(many: ManyDays, baseline: str) -> Iterator[str]:
             most = "Without hindsight, the most" if many.hindsight else "The most"
             yield f"{most} is saved by {name}: {amount} a year{_bounds(many, best['low'], best['high'])}."
         else:
-            yield "No variant saves anything."
+            yield "On these days, no variant saved anything."
             yield f"The nearest is {name}, at {amount} a year more{_bounds(many, -best['high'], -best['low'])}."
         if best["further_days"] > 0:
             yield f"That may be chance; to settle it would take {best['settling']}."

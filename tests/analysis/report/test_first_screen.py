@@ -55,7 +55,7 @@ def test_trains_that_turn_short():
         "The line between B and C was blocked from 08:00 to 09:30 (signal failure). "
         "Control first expected this to last until 09:00, and then until 10:00.",
         "Of the day's 20 trains, 6 ran only part of their route. No train arrived 5 minutes late or more."
-        + PUNCTUALITY.format(75, 100, 90),
+        + PUNCTUALITY.format(75, 70, 90),
         "Control turned 6 trains short: 3 at B and 3 at C.",
         "The day cost 10,184 points more than an undisrupted one. "
         "The largest part, 71\N{NO-BREAK SPACE}%, came from passengers not carried.",
