@@ -1,20 +1,24 @@
 """From a problem to its network: the chains, their arcs, and what each arc costs."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
-from railhorizon.scenarios.arrays import NONE, Floats, Ints, integers, offsets, ranges
+from railhorizon.scenarios.arrays import NONE, Flags, Floats, Ints, integers, offsets, ranges
 from railhorizon.scenarios.compiling import borrowing_kernel
+from railhorizon.scenarios.railway import Transition
 from railhorizon.scenarios.railway.working_timetable import numbered
 from railhorizon.solver.arrays import Indexes
 from railhorizon.solver.model.compositions import Catalogue, catalogue
 from railhorizon.solver.model.graph import Graph, Network
+from railhorizon.solver.model.halving import halved
 from railhorizon.solver.model.ledger import ledger
 from railhorizon.solver.model.link_table import link_table
 from railhorizon.solver.model.stages import StageTable, stage_table
 from railhorizon.solver.model.templates import Templates, link_templates
-from railhorizon.solver.objective.arc_costs import move_costs, stage_costs
+from railhorizon.solver.objective.arc_costs import exchange_costs, move_costs, stage_costs
 from railhorizon.solver.objective.instructions import InstructionCosts, as_cancellations
 from railhorizon.solver.problem import Problem, Solution
 
@@ -22,7 +26,40 @@ from railhorizon.solver.problem import Problem, Solution
 def build_network(problem: Problem) -> Network:
     known = catalogue(problem.railway, problem.timetable)
     stages, chain_start = stage_table(problem, known)
-    return network_of(problem, known, stages, chain_start, link_templates(problem, known, stages))
+    templates = link_templates(problem, known, stages)
+    if any(map(attrgetter("exchange"), problem.timetable.transitions)):
+        return with_halved_links(problem, known, stages, chain_start, templates, ())[0]
+    return network_of(problem, known, stages, chain_start, templates)
+
+
+def with_halved_links(
+    problem: Problem,
+    known: Catalogue,
+    stages: StageTable,
+    chain_start: Ints,
+    templates: Templates,
+    turnings: Collection[Transition],
+) -> tuple[Network, list[int]]:
+    """Halves the links that allow an exchange, and those of these turnings. Also gives each one's first half."""
+
+    def links_of(transitions: Iterable[Transition]) -> Flags:
+        return np.isin(stages.links.arriving, stages.timetable.table.rows([each.arriving for each in transitions]))
+
+    exchanging = links_of(each for each in problem.timetable.transitions if each.exchange and each.shunting)
+    exchanging &= stages.links.decided_at <= problem.window_end
+    flags = exchanging, links_of(turnings), ~links_of(each for each in turnings if not each.shunting)
+    cut = halved(problem.railway, known, stages, chain_start, templates, *flags)
+    network = network_of(problem, known, cut.stages, cut.chain_start, cut.templates)
+    # The second half pays for the shunting of both.
+    graph, links, firsts = network.graph, cut.stages.links, integers(cut.halves)
+    sizes = np.diff(graph.link_start)
+    graph.cost[ranges(graph.link_start[firsts], sizes[firsts])] = 0
+    arcs, link = ranges(graph.link_start[firsts + 1], sizes[firsts + 1]), np.repeat(firsts + 1, sizes[firsts + 1])
+    uncoupled, move = np.concatenate([firsts[:0], *(each.uncoupled for each in cut.halves.values())]), graph.move[arcs]
+    both = exchange_costs(problem, known, stages.timetable, links, np.array([link, uncoupled, np.maximum(-move, 0)]))
+    second = move_costs(problem, known, stages.timetable, links).at(link, move)
+    graph.cost[arcs] += np.where(uncoupled == np.maximum(move, 0), 0, both - second)
+    return network, list(cut.halves)
 
 
 def network_of(

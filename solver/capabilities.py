@@ -33,6 +33,10 @@ def _delay_and_more(problem: Problem) -> object:
     )
 
 
+def _exchanges_units(problem: Problem) -> bool:
+    return any(each.exchange for each in problem.turnings.values())
+
+
 def _has_lost_trains(problem: Problem) -> object:
     timetable, planned = problem.timetable, problem.railway.timetable
     if timetable.trips.keys() != planned.trips.keys() or problem.withdrawals or problem.choices:
@@ -50,6 +54,12 @@ SOLVER_CAPABILITIES = (
     Capability("yard capacity", lambda problem: limited_yards(problem.railway), ("exact", "path", CUSTOM)),
     Capability("split and combined trains", lambda problem: problem.railway.timetable.forks, ("exact", "path", CUSTOM)),
     Capability("flexible turning", lambda problem: problem.turnings, ("exact", "vns", "path", CUSTOM)),
+    Capability("the exchange of units in a turning", _exchanges_units, ("exact", CUSTOM)),
+    Capability(
+        "the exchange of units with a weight on passenger delay or the rules of named units",
+        lambda problem: _exchanges_units(problem) and (problem.fleet or _weighs_delay(problem)),
+        (),
+    ),
     Capability("the rules of named units", lambda problem: problem.fleet, ("exact", "path")),
     Capability("a weight on passenger delay", _weighs_delay, ("exact", "path", "unchanged")),
     Capability("lost trains or units", _has_lost_trains, _REPAIRING),

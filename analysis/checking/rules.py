@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from math import isclose
 
@@ -75,7 +76,11 @@ def transitions_can_be_made(railway: Railway, day: StatedDay) -> Iterator[str]:
         both_run = day.circulation[before.id] and day.circulation[after.id]
         if before.destination != after.origin or (both_run and ready > after.departure):
             yield f"{name}: the train is not ready at {station.id} by {format_time(after.departure)}"
-    yield from shunting_faults(railway, day.timetable, day.consists)
+    yards = {each.station for each in day.scenario.turning if each.exchange} if day.scenario else set()
+    turns = (each for each in day.timetable.transitions if day.trips[each.arriving].destination in yards)
+    between_trains = (each for each in turns if day.trips[each.arriving].train != day.trips[each.departing].train)
+    exchanging = day.timetable.turned([replace(each, exchange=True) for each in between_trains if not each.position])
+    yield from shunting_faults(railway, exchanging, day.consists)
 
 
 def units_can_run_their_duties(railway: Railway, day: StatedDay) -> Iterator[str]:

@@ -80,6 +80,7 @@ class Transition:
     shunting: bool
     position: int = 0  # of a part that splits off or is combined, in the joined train as it runs: 1 front, 2 rear
     fork: str = ""  # "split" or "combined", where it has a position
+    exchange: bool = False  # units may be uncoupled and others coupled; only flexible turning allows that
 
 
 @dataclass(frozen=True, slots=True)

@@ -98,6 +98,8 @@ class Turning(Settings):
     """A train waits at most this long for another departure than its own."""
     platforms: int | None = Field(None, ge=0, le=1000)
     """At most this many trains wait for such a departure at once. Short turns count, but are never refused."""
+    exchange: bool = False
+    """At a yard, a turning train may both leave units and take those of another type. The solver must be `exact`."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -95,7 +95,7 @@ class Units:
         if (taken := self._take(trip, now, move.coupled[::forward], orders, names)) is None:
             return None
         joining = taken[::forward]
-        return Formation((joining + staying if move.side == "front" else staying + joining)[::forward], joining)
+        return Formation((joining + staying if move.couples_in_front else staying + joining)[::forward], joining)
 
     def as_it_stands(self, trip: Trip, orders: Orders, now: int) -> Formation:
         """For an order that cannot be carried out: the arriving train goes on as it is if it can, or else none does."""

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
-from scipy.sparse.linalg import splu
 
 from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.solver.arrays import Indexes, Matrix, beside, entries, nothing, summed
@@ -96,6 +95,8 @@ class Simplex:
 
         The rows come in a shuffled order, so that the first ones are a fair sample.
         """
+        from scipy.sparse.linalg import splu  # most runs never need it, and it is slow to load
+
         basis, matrix = self._highs.getBasis(), self._stated.matrix.tocsc()
         basic, slack = (
             np.flatnonzero([each == _BASIC for each in statuses]) for statuses in (basis.col_status, basis.row_status)

@@ -2,9 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.railway import MINUTE, Timetable, Transition
+from railhorizon.scenarios.railway import MINUTE, Circulation, Timetable, Transition
 from railhorizon.scenarios.schema.instructions import Shunting, Turning
 from railhorizon.solver.model.planned import turned_into
 from railhorizon.solver.problem import Problem
@@ -50,14 +51,50 @@ def alternatives(problem: Problem) -> dict[Transition, list[Transition]]:
     found: dict[Transition, list[Transition]] = {}
     for one, other in takes.edges:
         if ring[one] == ring[other]:
-            found.setdefault(one, []).append(turns.transition(trips[one.arriving], trips[other.departing]))
+            new = turns.transition(trips[one.arriving], trips[other.departing])
+            found.setdefault(one, []).append(replace(new, exchange=new.shunting and problem.turnings[one].exchange))
     return found
+
+
+def with_exchanges(problem: Problem) -> Problem:
+    """Its transitions allow an exchange where one can still be chosen, and where one may have been made."""
+    if not any(setting.exchange for setting in problem.turnings.values()):
+        return problem
+
+    def allows(each: Transition) -> bool:
+        if each.departing in problem.fixed or each.departing in problem.choices:
+            return each.exchange
+        setting = problem.turnings.get(each)
+        return bool(setting and setting.exchange and each.shunting and _can_change(problem, each))
+
+    changed = {
+        each: replace(each, exchange=not each.exchange)
+        for each in problem.timetable.transitions
+        if allows(each) != each.exchange
+    }
+    turnings = {changed.get(each, each): setting for each, setting in problem.turnings.items()}
+    return replace(problem, timetable=problem.timetable.turned(changed.values()), turnings=turnings)
+
+
+def as_made(problem: Problem, chosen: Sequence[Transition], circulation: Circulation) -> tuple[Transition, ...]:
+    """The chosen turnings and those that exchange units. Only the latter still allow an exchange."""
+
+    def exchanges(each: Transition) -> bool:
+        before, after = (Counter(circulation.get(trip, ())) for trip in (each.arriving, each.departing))
+        return bool(before - after and after - before and each.departing in circulation)
+
+    changed = {each.arriving for each in chosen}
+    kept = [each for each in problem.timetable.transitions if each.exchange and each.arriving not in changed]
+    return (*(replace(each, exchange=exchanges(each)) for each in chosen), *filter(exchanges, kept))
 
 
 def expect_allowed(problem: Problem, chosen: Sequence[Transition]) -> None:
     if not chosen:
         return
+    problem = with_exchanges(problem)
     allowed = {each for others in alternatives(problem).values() for each in others}
+    allowed |= {replace(each, exchange=False) for each in allowed}
+    allowed |= {each for each in problem.timetable.transitions if each.exchange}
     for each in chosen:
         if each not in allowed:
             raise InputError(f"trip {each.arriving!r} may not turn into {each.departing!r}")

@@ -9,10 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.solver.arrays import Matrix
 from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.exact.relaxation import Relaxation
 from railhorizon.solver.exact.subgradient import FIRST_IMBALANCE, Cells, NearArcs, Workspace, take_steps
 from railhorizon.solver.model.composition_model import CompositionModel
+from railhorizon.solver.model.graph import Graph
+from railhorizon.solver.model.ledger import Ledger
 from railhorizon.solver.model.shortest_paths import reduced_costs
 
 FEWEST_LINKS = 1000  # on a smaller network, the simplex method is as quick
@@ -49,11 +52,25 @@ def _is_settled(model: CompositionModel, estimate: Relaxation) -> bool:
     return bool(unsettled.sum() <= STEEP * (estimate.bound - model.network.cancellation_cost(estimate.paths)))
 
 
+def needed_units(book: Ledger) -> Floats:
+    """By cell: the units that must be brought in its slot."""
+    needed = np.diff(book.floor, axis=0, prepend=0).astype(float)
+    needed[book.station_start[:-1]] = book.floor[book.station_start[:-1]]
+    return needed.ravel()
+
+
+def stores(book: Ledger) -> tuple[Ints, Ints]:
+    """For each station and type: its first cell, and that of the night."""
+    types = book.floor.shape[1]
+    first, last = (
+        (each[:, None] * types + np.arange(types)).ravel() for each in (book.station_start[:-1], book.last_slot)
+    )
+    return first, last
+
+
 class _Ascent:
     def __init__(self, model: CompositionModel, start: Ints) -> None:
         self._model, book = model, model.network.ledger
-        self._needed = np.diff(book.floor, axis=0, prepend=0).astype(float)
-        self._needed[book.station_start[:-1]] = book.floor[book.station_start[:-1]]
         self._mean = np.zeros(book.floor.shape)
         self._seen = np.zeros(len(model.network.graph.cost), dtype=bool)
         self._seen[start] = True  # without a feasible schedule among the arcs, values would rise for ever
@@ -61,22 +78,21 @@ class _Ascent:
     def climb(self, arcs_per_link: Floats, deadline: Deadline) -> Relaxation:
         model, graph, book = self._model, self._model.network.graph, self._model.network.ledger
         slots, types = book.floor.shape
-        first, last = (
-            (each[:, None] * types + np.arange(types)).ravel() for each in (book.station_start[:-1], book.last_slot)
-        )
+        first, last = stores(book)
         direction, total, imbalance = (
             np.zeros(model.cells),
             np.zeros(model.cells),
             np.full(model.cells, FIRST_IMBALANCE),
         )
-        state = self._needed.ravel(), self._mean.flatten(), direction, imbalance, total
-        cells = Cells(*state, first, last, types, float(book.balance_weight))
+        state = needed_units(book), self._mean.flatten(), direction, imbalance, total
+        cells = Cells(*state, first, last, types, np.full(len(first), float(book.balance_weight)))
         sizes = np.geomspace(FIRST_STEP, LAST_STEP, len(arcs_per_link) * STEPS).reshape(-1, STEPS)
         for size, count in zip(sizes, arcs_per_link * graph.chain_start[-1], strict=True):
             extra = reduced_costs(graph, graph.cost, self._mean)
             reach = np.quantile(extra[:: 1 + len(extra) // 20_000], min(count / len(extra), 1), method="lower")
             near = np.flatnonzero((extra <= min(reach + ROUNDING, LARGEST_COST)) | self._seen)
-            arcs, uses, total[:] = _near_arcs(model, near), np.zeros(len(near)), 0
+            arcs = near_arcs(graph, near, graph.cost[near], model.changes(near))
+            uses, total[:] = np.zeros(len(near)), 0
             take_steps(arcs, cells, size, Workspace.sized(arcs, slots), uses)
             self._mean = total.reshape(slots, types) / STEPS
             self._seen[near[uses > 0]] = True
@@ -87,8 +103,9 @@ class _Ascent:
         return Relaxation.at(model, duals)._replace(arcs=near[uses > 0], shares=uses[uses > 0] / STEPS)
 
 
-def _near_arcs(model: CompositionModel, arcs: Ints) -> NearArcs:
-    graph, changes = model.network.graph, model.changes(arcs).tocoo()
+def near_arcs(graph: Graph, arcs: Ints, cost: Floats, changes: Matrix) -> NearArcs:
+    """`cost` and `changes` are those of these arcs."""
+    changes = changes.tocoo()
     used = np.zeros(graph.node_start[-1], dtype=bool)
     used[graph.tail[arcs]] = used[graph.head[arcs]] = True
     number, chains = (np.cumsum(used) - 1).astype(np.uint32), np.arange(len(graph.chain_start) - 1)
@@ -97,7 +114,7 @@ def _near_arcs(model: CompositionModel, arcs: Ints) -> NearArcs:
     return NearArcs(
         number[graph.tail[arcs]],
         number[graph.head[arcs]],
-        graph.cost[arcs],
+        cost,
         changes.row.astype(np.uint32),
         changes.col.astype(np.uint32),
         changes.data.astype(float),

@@ -13,7 +13,7 @@ from railhorizon.scenarios.arrays import Floats, Ints
 from railhorizon.solver.backends import Goal, solve_integer
 from railhorizon.solver.exact.neighbourhoods import neighbourhood
 from railhorizon.solver.exact.reduced import reduce
-from railhorizon.solver.exact.search import Search
+from railhorizon.solver.exact.search import SELDOM, Search
 from railhorizon.solver.exact.tightening import Tightening
 from railhorizon.solver.model.shortest_paths import on_whole_paths
 
@@ -22,7 +22,7 @@ REMEMBERED = 12  # relaxations and schedules, whose arcs are in every neighbourh
 ARCS, NODES = 3000, 100  # of the first proof; the nodes also of a neighbourhood
 PRECISION = 0.03  # of the open gap, left to the relaxation and to SCIP
 WORTHWHILE, WASTED = 0.02, 2.5  # a step that closes less of the open gap counts as so many turns
-BOUND_TURNS = 1.5  # against a neighbourhood's one
+BOUND_TURNS, ESTIMATE_TURNS = 1.5, 4  # for a round of cuts, and for an estimate; against a neighbourhood's one
 STALLED, PATIENCE = 0.025, 2  # after so many rounds of cuts that each close less of the open gap, SCIP branches
 WIDENING = 2
 
@@ -56,7 +56,7 @@ class Closing:
         while not search.met and not search.deadline.passed:
             step, before = min(turns, key=turns.__getitem__), self._open
             step()
-            length = BOUND_TURNS if step == self.raise_bound else 1
+            length = 1 if step == self.lower_cost else ESTIMATE_TURNS if search.estimator else BOUND_TURNS
             turns[step] += length * (1 if self._open <= (1 - WORTHWHILE) * before else WASTED)
             logger.debug("{:.2f} s: best {:.1f}, bound {:.1f}", search.deadline.elapsed, search.cost, search.bound)
 
@@ -66,6 +66,12 @@ class Closing:
 
     def raise_bound(self) -> None:
         search, tight, before = self._search, self._tight, self._tight.relaxation.bound
+        if search.estimator:
+            estimate = search.from_estimator()
+            self._remembered.append(estimate.arcs[estimate.shares > SELDOM])
+            if not search.deadline.passed:
+                self._tight = Tightening(search.model, search.best, estimate.duals)
+            return
         if self._stalled >= PATIENCE:
             self._prove()
             return

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railhorizon.scenarios.arrays import Floats, Ints
+from railhorizon.scenarios.arrays import Flags, Floats, Ints
 from railhorizon.solver.arrays import Matrix, above, beside
 from railhorizon.solver.backends.program import LinearProgram, Rows
 from railhorizon.solver.constraints.flow_conservation import ArcRuns, flow_conservation
@@ -13,8 +13,10 @@ from railhorizon.solver.constraints.inventory import (
     end_of_day_balance,
     nonnegative_inventory,
 )
-from railhorizon.solver.model.composition_model import CompositionModel, SideConstraints
+from railhorizon.solver.model.composition_model import CompositionModel, Extras, SideConstraints
 from railhorizon.solver.model.graph import Schedule
+
+MANY_EXTRAS = 5000  # SCIP itself is quick to drop those of fewer
 
 
 @dataclass(frozen=True)
@@ -25,17 +27,21 @@ class Reduced:
     settled: Ints  # arcs that are the only one of their link
     runs: Matrix  # run x entry of `arcs`
     arcs: Ints
+    possible: Flags  # the model's extras that come next
 
     def schedule(self, values: Floats) -> Schedule:
         chosen = self.arcs[values[: self.runs.shape[0]] @ self.runs > 0.5]
         return np.sort(np.concatenate((self.settled, chosen)))
 
     def extras(self, values: Floats) -> Floats:
-        return np.round(values[self.program.integer][self.runs.shape[0] :])
+        extras = np.zeros(len(self.possible))
+        extras[self.possible] = np.round(values[self.program.integer][self.runs.shape[0] :])
+        return extras
 
 
 def reduce(model: CompositionModel, chosen: Ints) -> Reduced:
     """`chosen` is sorted, and each of its arcs lies on a whole path of chosen arcs."""
+    model, possible = _with_possible_extras(model, chosen)
     graph, book = model.network.graph, model.network.ledger
     links = model.network.link_of(chosen)
     only = np.bincount(links)[links] == 1
@@ -63,7 +69,22 @@ def reduce(model: CompositionModel, chosen: Ints) -> Reduced:
         integer=np.arange(width) < len(upper),
         rows=constraints,
     )
-    return Reduced(program, settled, runs.by_arc, arcs)
+    return Reduced(program, settled, runs.by_arc, arcs, possible)
+
+
+def _with_possible_extras(model: CompositionModel, chosen: Ints) -> tuple[CompositionModel, Flags]:
+    """Without those that need an arc which is not chosen, as most ways to turn do, and without the rows left idle."""
+    side, possible = model.side_constraints, np.ones(len(model.extras.cost), dtype=bool)
+    if len(possible) < MANY_EXTRAS:
+        return model, possible
+    on_arcs = side.arcs[:, chosen]
+    barring = (on_arcs.maximum(0).sum(axis=1) + side.extras.maximum(0).sum(axis=1) == 0) & (side.lower >= 0)
+    possible[side.extras[barring].nonzero()[1]] = False
+    on_extras = side.extras[:, possible]
+    rows = (on_arcs.minimum(0).sum(axis=1) + on_extras.minimum(0).sum(axis=1) < 0) | (side.lower > 0)
+    extras = Extras._make(each[possible] for each in model.extras)
+    side = SideConstraints(side.arcs[rows], on_extras[rows], side.lower[rows])
+    return CompositionModel(model.network, extras, side), possible
 
 
 def _side_constraints(given: SideConstraints, settled: Ints, arcs: Ints, runs: ArcRuns) -> Rows:

@@ -8,6 +8,7 @@ from loguru import logger
 
 from railhorizon.scenarios.arrays import Flags, Floats
 from railhorizon.solver.backends import Goal, solve_integer
+from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.exact.ascent import ascents, is_steep
 from railhorizon.solver.exact.bounding import ROUNDING, BoundedSearch
 from railhorizon.solver.exact.promising_arcs import promising_arcs
@@ -41,11 +42,12 @@ class Search(BoundedSearch):
     most_rounds: int = MOST_ROUNDS
     subgradient: bool = True
     duals: Floats | None = None  # the best that the search has found
+    estimator: Callable[[Deadline], Relaxation] | None = None  # for a model that is beyond the simplex method
 
     def run(self) -> "Search":
-        estimate, hard = self._from_estimates()
+        estimate, hard = (self.from_estimator(), False) if self.estimator else self._from_estimates()
         self.duals = estimate.duals
-        if not self.met and not (hard and self._is_an_integrality_gap):
+        if not self.met and not (hard and self._is_an_integrality_gap) and not (self.estimator and self.gap):
             relaxation, cuts = self._solve_root(self.model, self.best.schedule, share=0.7, first=estimate)
             self.duals = relaxation.duals
             if cuts:
@@ -73,6 +75,18 @@ class Search(BoundedSearch):
     def solution(self) -> Solution:
         return self._solution(self.model.network.circulation(self.best.schedule))
 
+    def from_estimator(self) -> Relaxation:
+        """Searches near its next estimate, and gives that. The estimator need not know the model's last rows."""
+        assert self.estimator
+        model, found = self.model, self.estimator(self.deadline.share(0.7))
+        duals = np.append(found.duals, np.zeros(len(model.lower) - len(found.duals)))
+        estimate = Relaxation.at(model, duals)._replace(arcs=found.arcs, shares=found.shares)
+        self.bound = max(self.bound, estimate.bound)
+        logger.debug("{:.2f} s: estimate {:.1f}", self.deadline.elapsed, estimate.bound)
+        if not (self.met or self.deadline.passed):
+            self._search_near(estimate, steep=True, roundings=0)
+        return estimate
+
     def _from_estimates(self) -> tuple[Relaxation, bool]:
         """Searches near each estimate of the relaxation. Gives the last, and whether a proof is out of reach."""
         model, steep = self.model, False
@@ -84,7 +98,7 @@ class Search(BoundedSearch):
             self.bound, steep = max(self.bound, estimate.bound), is_steep(model, unpriced, estimate)
             logger.debug("{:.2f} s: estimate {:.1f}", self.deadline.elapsed, estimate.bound)
             if not self.met:
-                self._search_near(estimate, steep)
+                self._search_near(estimate, steep, ROUNDINGS if steep else 0)
             if self.met:
                 break
         # The steps are too coarse for the dual of a unit whose lack cancels a train.
@@ -94,13 +108,13 @@ class Search(BoundedSearch):
         useful = model.reduced_costs(estimate.duals) < self.cost - estimate.bound
         return estimate, bool(useful.sum() > MANY_USEFUL_ARCS)
 
-    def _search_near(self, estimate: Relaxation, steep: bool) -> None:
+    def _search_near(self, estimate: Relaxation, steep: bool, roundings: int) -> None:
         """Where units are very scarce, SCIP also recombines some roundings at values that are a little off."""
         arcs_per_link, noise = STEEP_ARCS if steep else FEW_ARCS, np.random.default_rng(0)
         extra = self.model.reduced_costs(estimate.duals)
         chosen = promising_arcs(self.model, estimate, extra, int((1 + arcs_per_link) * len(estimate.paths)))
         chosen[estimate.arcs[estimate.shares > SELDOM]] = True
-        for _ in range(ROUNDINGS if steep else 0):
+        for _ in range(roundings):
             chosen[self._round(estimate, noise)] = True
         beyond = estimate.bound + extra[~chosen].min(initial=np.inf)
         self.bound = max(self.bound, min(beyond, self._solve_on(chosen, estimate, steep=steep)))

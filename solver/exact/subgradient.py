@@ -10,6 +10,7 @@ from railhorizon.scenarios.compiling import borrowing_kernel, borrowing_step
 
 MOMENTUM = 0.8
 UNIT_SCALE = 8_000.0  # a step's size is a share of this plus a unit's value
+PRICE_SCALE = 3_000.0  # or of this, for the price of a train that changes its turning
 # Steps are divided by a cell's recent imbalance, so that a slot in which nothing happens holds no other back.
 LEAST_IMBALANCE, FIRST_IMBALANCE, FORGETTING = 0.01, 0.3, 0.03
 
@@ -40,7 +41,7 @@ class Cells(NamedTuple):
     first: Ints  # for each station and type: its first cell,
     last: Ints  # and that of the night
     types: int
-    night_limit: float
+    limit: Floats  # for each of them: on the night's value, either way; infinite for the price of a train
 
 
 class Workspace(NamedTuple):
@@ -94,13 +95,14 @@ def _cheapest_ways(near: NearArcs, value: Floats, price: Floats, to_go: Floats, 
 @borrowing_step
 def _step(cells: Cells, store: int, size: float, work: Workspace) -> None:
     """For one station and type. A unit is never worth more for coming later, so slots that break this are pooled."""
-    value, weight, end, limit = work.pool_value, work.pool_weight, work.pool_end, cells.night_limit
+    value, weight, end, limit = work.pool_value, work.pool_weight, work.pool_end, cells.limit[store]
     first, last, pools = cells.first[store], cells.last[store], 0
     for cell in range(first, last + 1, cells.types):
         slope = cells.direction[cell] + (1 - MOMENTUM) * cells.needed[cell]
         cells.direction[cell] = MOMENTUM * slope
         cells.imbalance[cell] += FORGETTING * (abs(slope) - cells.imbalance[cell])
-        step = size * (UNIT_SCALE + max(cells.value[cell], 0.0)) / (LEAST_IMBALANCE + cells.imbalance[cell])
+        scale = UNIT_SCALE + max(cells.value[cell], 0.0) if limit < np.inf else PRICE_SCALE
+        step = size * scale / (LEAST_IMBALANCE + cells.imbalance[cell])
         value[pools], weight[pools], end[pools] = cells.value[cell] + step * slope, 1 / step, cell
         while pools and value[pools - 1] < value[pools]:
             both = weight[pools - 1] + weight[pools]

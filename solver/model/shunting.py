@@ -21,6 +21,7 @@ class Link(NamedTuple):
     reverses: bool = False
     shunting: bool = True
     fork: Fork | None = None  # its rear part starts or ends a chain, unless it is the only one that runs
+    exchange: bool = False
 
     @property
     def hands_over(self) -> bool:
@@ -29,11 +30,16 @@ class Link(NamedTuple):
 
 
 class Move(NamedTuple):
-    """The units that leave or join a train, as it stands on arrival. At most one of the two is not empty."""
+    """The units that leave or join a train, as it stands on arrival. Only an exchange has both."""
 
     uncoupled: Composition = ()
     coupled: Composition = ()
     side: str = ""  # "front" or "rear"; empty where nothing or the whole train moves
+    other_side: str = ""  # in an exchange: that at which units are coupled
+
+    @property
+    def couples_in_front(self) -> bool:
+        return (self.other_side or self.side) == "front"
 
     def rest_of(self, train: Composition) -> Composition:
         """What stays of the arriving train."""
@@ -68,7 +74,8 @@ def link_into(timetable: Timetable, trip: Trip) -> Link:
             fork = timetable.forks[before]
             arriving = timetable.trips[before.arriving] if before == fork.transitions[0] else None
             return Link(arriving, trip, trip.origin, before.reverses, fork=fork)
-        return Link(timetable.trips[before.arriving], trip, trip.origin, before.reverses, before.shunting)
+        arriving = timetable.trips[before.arriving]
+        return Link(arriving, trip, trip.origin, before.reverses, before.shunting, exchange=before.exchange)
     return Link(None, trip, trip.origin)
 
 
@@ -139,4 +146,14 @@ def moves(rule: ShuntingRule, link: Link, before: Composition, after: Compositio
     lengthened = [
         Move((), part, side) for rest, part, side in parts(after, rule.couple, rule.most_units) if rest == before
     ]
-    return shortened + lengthened
+    return shortened + lengthened + (_exchanges(rule, before, after) if link.exchange else [])
+
+
+def _exchanges(rule: ShuntingRule, before: Composition, after: Composition) -> list[Move]:
+    """Part of the train stays. No type both leaves and joins, so the two compositions tell what has moved."""
+    return [
+        Move(leaving, joining, side, other_side)
+        for staying, leaving, side in parts(before, rule.uncouple, rule.most_units)
+        for rest, joining, other_side in parts(after, rule.couple, rule.most_units)
+        if rest == staying and set(leaving).isdisjoint(joining)
+    ]

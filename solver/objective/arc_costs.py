@@ -65,9 +65,19 @@ def move_costs(problem: Problem, known: Catalogue, timetable: WorkingTimetable, 
     uncoupled, coupled = planned_shunting(problem.railway, known, timetable, links)
     plans, plan = np.unique(uncoupled * count + coupled, return_inverse=True)
     moves = np.concatenate((np.arange(count), np.arange(1 - count, 0)))
-    by_plan = shunting_costs(problem.weights, Shunts.of(known, moves, *np.divmod(plans[:, None], count)))
+    shunts = Shunts.of(known, np.maximum(moves, 0), np.maximum(-moves, 0), *np.divmod(plans[:, None], count))
+    by_plan = shunting_costs(problem.weights, shunts)
     plan[links.hands_over | (links.decided_at > problem.window_end)] = len(plans)  # these cost nothing
     return MoveCosts(plan, np.vstack((by_plan, np.zeros(len(moves)))))
+
+
+def exchange_costs(
+    problem: Problem, known: Catalogue, timetable: WorkingTimetable, links: LinkTable, moved: Ints
+) -> Floats:
+    """`moved` has three rows: a link, the composition that is uncoupled there, and the one that is coupled."""
+    link, uncoupled, coupled = moved
+    planned = (each[link] for each in planned_shunting(problem.railway, known, timetable, links))
+    return shunting_costs(problem.weights, Shunts.of(known, uncoupled, coupled, *planned))
 
 
 def _chance_costs(problem: Problem, known: Catalogue, stages: StageTable) -> Floats:

@@ -11,7 +11,6 @@ from railhorizon.scenarios.arrays import (
     NONE,
     Floats,
     Ints,
-    integers,
 )
 from railhorizon.scenarios.railway import Circulation, Composition, Railway, Timetable
 from railhorizon.scenarios.railway.working_timetable import WorkingTimetable, numbered
@@ -65,8 +64,8 @@ class Score:
         trips = TripFacts.of(railway, known, timetable, rows, self.passengers)
         trains = CompositionFacts.of(known, self.compositions[rows])
         composition = np.append(self.compositions, EMPTY)
-        moves = _moves(known, composition[links.arriving], composition[links.departing])
-        shunts = Shunts.of(known, moves, *planned_shunting(railway, known, timetable, links))
+        uncoupled, coupled = _moves(known, composition[links.arriving], composition[links.departing])
+        shunts = Shunts.of(known, uncoupled, coupled, *planned_shunting(railway, known, timetable, links))
         booked = (np.cumsum(timetable.present) - 1)[np.where(links.departing != NONE, links.departing, links.arriving)]
         return {
             **{name: term(trips, trains).astype(float) for name, term in TRIP_TERMS.items()},
@@ -123,19 +122,22 @@ def figures(
 
 
 def _moves(known: Catalogue, before: Ints, after: Ints) -> Ints:
-    moves, count = np.zeros(len(before), np.int64), len(known.compositions)
-    shunted = known.size[before] != known.size[after]
+    """Two rows: the compositions that are uncoupled, and those that are coupled."""
+    moves, count = np.zeros((2, len(before)), np.int64), len(known.compositions)
+    shunted = known.mix[before] != known.mix[after]
     changes, change = np.unique(before[shunted] * count + after[shunted], return_inverse=True)
     named = known.compositions
-    moves[shunted] = integers(_move(known, named[key // count], named[key % count]) for key in changes.tolist())[change]
+    made = [_move(known, named[key // count], named[key % count]) for key in changes.tolist()]
+    moves[:, shunted] = np.array(made, np.int64).reshape(-1, 2)[change].T
     return moves
 
 
 @lru_cache(maxsize=4096)
-def _move(known: Catalogue, before: Composition, after: Composition) -> int:
-    """As an arc of the network names it."""
-    longer, shorter, sign = (before, after, 1) if len(before) > len(after) else (after, before, -1)
-    return sign * known.numbers[tuple((Counter(longer) - Counter(shorter)).elements())[: len(longer) - len(shorter)]]
+def _move(known: Catalogue, before: Composition, after: Composition) -> tuple[int, int]:
+    leaving, joining = (tuple((Counter(a) - Counter(b)).elements()) for a, b in ((before, after), (after, before)))
+    if len(leaving) == len(before):  # nothing stays, so this is no exchange, and only the change in length counts
+        leaving, joining = leaving[: max(len(before) - len(after), 0)], joining[: max(len(after) - len(before), 0)]
+    return known.numbers[leaving], known.numbers[joining]
 
 
 def weighted(terms: Mapping[str, float], weights: Mapping[str, float]) -> float:

@@ -103,12 +103,14 @@ class Shunts(NamedTuple):
     other_units: Flags  # than those that were to move in this direction
 
     @classmethod
-    def of(cls, catalogue: Catalogue, moves: Ints, planned_uncoupled: Ints, planned_coupled: Ints) -> "Shunts":
-        """From compositions. A move is the one that is uncoupled, or minus the one that is coupled."""
+    def of(
+        cls, catalogue: Catalogue, uncoupled: Ints, coupled: Ints, planned_uncoupled: Ints, planned_coupled: Ints
+    ) -> "Shunts":
+        """From compositions."""
         size, mix = catalogue.size, catalogue.mix
-        other = mix[np.abs(moves)] != np.where(moves > 0, mix[planned_uncoupled], mix[planned_coupled])
-        uncoupled, coupled = size[np.maximum(moves, 0)], size[np.maximum(-moves, 0)]
-        return cls(uncoupled, coupled, size[planned_uncoupled], size[planned_coupled], other)
+        other = (uncoupled != EMPTY) & (mix[uncoupled] != mix[planned_uncoupled])
+        other = other | (coupled != EMPTY) & (mix[coupled] != mix[planned_coupled])
+        return cls(size[uncoupled], size[coupled], size[planned_uncoupled], size[planned_coupled], other)
 
     @property
     def made(self) -> Flags:

@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+from railhorizon.analysis.checking import check
 from railhorizon.scenarios import Scenario, read_railway
 from railhorizon.scenarios.railway import HOUR, MINUTE, format_time
 from support.cases import usually
@@ -41,6 +42,17 @@ def test_a_gap_that_is_left_names_the_flag(national, tmp_path, out):
     summary = railhorizon("reschedule", national, scenario, "--out", out, "--no-report")
     note = f"The proven gap is {summary['gap']:.2%}, above the 0.1% asked for. With --time-limit SECONDS the solver"
     assert f"{note} goes on." in summary["notes"]
+
+
+@pytest.mark.exhaustive
+def test_flexible_turning_at_every_yard_converges(national, tmp_path, out):
+    yards = [name for name, station in read_railway(national).stations.items() if station.yard]
+    turnings = "".join(f'\n[[turning]]\nstation = "{name}"\nexchange = true\n' for name in yards)
+    blockage = (national / "scenarios/gouda-rotterdam.toml").read_text(encoding="utf-8")
+    (scenario := tmp_path / "turning.toml").write_text(blockage + turnings, encoding="utf-8")
+    options = "--gap", 0.01, "--time-limit", 3600
+    assert railhorizon("reschedule", national, scenario, *options, "--out", out, "--no-report")["gap"] <= 0.01
+    assert check(national, out) == []
 
 
 @pytest.mark.exhaustive

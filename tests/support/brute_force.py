@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import pairwise, permutations, product
 from math import ceil, inf
 from random import Random
 
@@ -82,6 +82,12 @@ def _can_become(station, link, before, after):
         return before == after
     if not before or not after:
         return True
+    if link.exchange and Counter(before) - Counter(after) and Counter(after) - Counter(before):
+        staying, plain = Counter(before) & Counter(after), replace(link, exchange=False, reverses=False)
+        return bool(staying) and any(
+            _can_become(station, plain, before, rest) and _can_become(station, plain, rest, after)
+            for rest in permutations(staying.elements())
+        )
     short, long = sorted((before, after), key=len)
     side = station.couple if long is after else station.uncouple
     return 0 < len(long) - len(short) <= station.shunt_units and (

@@ -6,13 +6,23 @@ from random import Random
 
 import pytest
 
-from railhorizon.scenarios import InputError
+from railhorizon.scenarios import InputError, changed
 from railhorizon.scenarios.railway import Plan, Railway, Station, Timetable, Transition, Trip
 from railhorizon.scenarios.schema.instructions import Turning
 from railhorizon.sim import reschedule, simulate
 from railhorizon.solver import Solution, solve
+from railhorizon.solver.building import build_network
+from railhorizon.solver.constraints.flexible_turning import TurningModel
+from railhorizon.solver.constraints.turning_options import alternatives, with_exchanges
+from railhorizon.solver.deadline import Deadline
+from railhorizon.solver.exact import rescheduling
+from railhorizon.solver.exact.relaxation import relax
+from railhorizon.solver.exact.turning_ascent import TurningAscent
+from railhorizon.solver.greedy import first_schedule
 from support.brute_force import FLEET, circulations, morning, rescheduling_cost
+from support.cutting import solved_to_the_optimum
 from support.miniatures import railway, train, with_plan
+from support.random_days import random_railway, random_scenario
 from support.ruled import column, cost, decided, faults_of, scenario_of, with_station
 
 AT_B = [{"station": "B"}]
@@ -95,6 +105,10 @@ def test_an_own_solver_may_turn_only_as_allowed():
     ("tables", "message"),
     [
         ({"solver": "heuristic"}, "cannot honour flexible turning; use 'exact'"),
+        (
+            {"solver": "vns", "turning": [{"station": "B", "exchange": True}]},
+            "exchange of units in a turning; use 'exact'",
+        ),
         ({"solver": "dispatcher"}, "cannot honour flexible turning; use 'exact'"),
         ({"control": {"policy": "hedge"}}, "'hedge' cannot weigh flexible turning"),
         ({"turning": [{"station": "X"}]}, "turning.1.station: the railway has no station 'X'"),
@@ -129,15 +143,111 @@ def meeting(seed):
     return replace(given, plan=Plan(circulation, dict(inventory)))
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_equals_brute_force(seed):
-    given, costs = meeting(seed), []
+def by_brute_force(given, exchange):
+    costs = []
     trips, planned = given.timetable.trips, given.timetable.transitions
     for order in permutations(planned):
         turns = [
             one if one == other else Transition(one.arriving, other.departing, True, given.stations["B"].yard)
             for one, other in zip(planned, order, strict=True)
         ]
-        timetable, changes = Timetable(trips, tuple(turns)), len(set(turns) - set(planned))
+        changes = len(set(turns) - set(planned))
+        timetable = Timetable(trips, tuple(replace(each, exchange=exchange) for each in turns))
         costs += [50 * changes + rescheduling_cost(given, timetable, each) for each in circulations(given, timetable)]
-    assert cost(given, weights={"changed_turnings": 50}, turning=[Turning(station="B")]) == min(costs)
+    return min(costs)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_equals_brute_force(seed):
+    given = meeting(seed)
+    assert cost(given, weights={"changed_turnings": 50}, turning=[Turning(station="B")]) == by_brute_force(given, False)
+
+
+def exchanging(*more, **stations):
+    """`a` brings two S to B, where an L stands. `c` takes 250 passengers back, and has room for five carriages."""
+    given = railway(
+        train("a", "A 08:00, B 09:00", passengers=200, max_carriages=4),
+        train("c", "B 09:20, A 10:20", passengers=250, max_carriages=5),
+        *more,
+        turns=[("a", "c")],
+        yards="A B",
+        **stations,
+    )
+    return with_plan(given, {"a": "S+S", "c": "S+S"}, {"A": "S S", "B": "L"})
+
+
+# With one move, 50 passengers stand in `c` for an hour: 8 x 1.3 + 3,000. An S for the L seats them all, for 9 x 1.3,
+# 300 for the other train, 2 x 100 for the shunting, and four units out of place at night, here 100 each.
+EXCHANGE, CHEAP_NIGHT = [{"station": "B", "exchange": True}], {"off_balances": 100}
+
+
+@pytest.mark.parametrize(
+    ("couple", "uncouple", "units"),
+    [("front", "rear", "S/01+L/01"), ("rear", "rear", "L/01+S/01"), ("rear", "front", "L/01+S/02")],
+)
+def test_a_turning_train_exchanges_a_unit(couple, uncouple, units):
+    given = exchanging(couple=couple, uncouple=uncouple)
+    assert cost(given, weights=CHEAP_NIGHT, turning=AT_B) == 3010.4
+    result = decided(given, weights=CHEAP_NIGHT, turning=EXCHANGE)
+    assert (result.summary["objective"], result.summary["changed_turnings"]) == (pytest.approx(911.7), 0)
+    assert column(result, "units") == {"a-A": "S/01+S/02", "c-B": units}
+
+
+@pytest.mark.parametrize("start", ["08:30", "09:10", "09:30"])
+def test_an_exchange_outlasts_later_news(start):
+    news = [{"station": "A", "start": each, "end": "23:00", "train": "a"} for each in ("00:01", start)]
+    result = simulate(exchanging(), scenario_of(exchanging(), weights=CHEAP_NIGHT, turning=EXCHANGE, closure=news))
+    assert (result.summary["objective"], faults_of(result)) == (pytest.approx(911.7), [])
+
+
+def test_check_allows_an_exchange_only_where_the_scenario_does():
+    result = decided(exchanging(), weights=CHEAP_NIGHT, turning=EXCHANGE)
+    (fault,) = faults_of(replace(result, scenario=scenario_of(exchanging(), weights=CHEAP_NIGHT, turning=AT_B)))
+    assert "the shunting rules of B forbid" in str(fault)
+
+
+def fuller_and_with_a_spare(given):
+    """Two of the three trains, with room for longer ones."""
+    inventory = {**given.plan.inventory, ("B", "L"): given.plan.inventory.get(("B", "L"), 0) + 1}
+    trips = {name: replace(trip, max_carriages=8) for name, trip in given.timetable.trips.items() if "2" not in name}
+    transitions = given.timetable.transitions[:2]
+    circulation = {name: given.plan.circulation[name] for name in trips}
+    trips = {name: replace(trip, passengers=trip.passengers + 90) for name, trip in trips.items()}
+    return replace(given, timetable=Timetable(trips, transitions), plan=Plan(circulation, inventory))
+
+
+@pytest.mark.parametrize("seed", range(1, 13))
+def test_exchanges_equal_brute_force(seed):
+    given = fuller_and_with_a_spare(meeting(seed))
+    assert cost(given, weights={"changed_turnings": 50}, turning=EXCHANGE) == by_brute_force(given, True)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_random_day_with_exchanges_has_no_fault(seed):
+    given = random_railway(seed, demand=False)
+    turning = [{"station": name, "exchange": True} for name in given.stations]
+    cheap = dict.fromkeys(("changed_turnings", "off_balances", "different_compositions"), 10)
+    scenario = changed(
+        random_scenario(given, seed, kinds=("blockage", "defect", "delay")), {"turning": turning, "weights": cheap}
+    )
+    assert faults_of(simulate(given, scenario)) == []
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 4, 5, 7, 8, 9, 10, 11])  # on the days of 0 and 6, no two trains can swap
+def test_the_prices_of_trains_give_a_true_bound_near_that_of_the_simplex_method(seed, monkeypatch):
+    given = random_railway(seed, demand=False)
+    turning = [{"station": name, "exchange": bool(seed % 2), "longest_minutes": 120} for name in given.stations]
+    scenario = random_scenario(given, seed, kinds=("blockage",), events=1)
+    _, problem, optimum = solved_to_the_optimum(
+        given, changed(scenario, {"turning": turning, "weights.changed_turnings": 50})
+    )
+    monkeypatch.setattr(rescheduling, "MANY_WAYS", 0)
+    found = solve(problem)
+    assert found.bound - 1e-3 <= optimum.objective <= found.objective + 1e-3
+
+    problem = with_exchanges(problem)
+    flexible, plain = TurningModel(problem, alternatives(problem)), build_network(problem)
+    start = flexible.opened.schedule_of(plain.circulation(first_schedule(plain)))
+    estimate = TurningAscent(flexible, start).climb(Deadline())
+    by_simplex = relax(flexible.model, start, estimate, 1e-3, Deadline()).bound
+    assert optimum.cancellation_cost or estimate.bound == pytest.approx(by_simplex, rel=0.02)
