@@ -22,7 +22,7 @@ def solve_integer(program: LinearProgram, goal: Goal, deadline: Deadline) -> Inc
 
 def _solve(program: LinearProgram, goal: Goal, deadline: Deadline, *, thorough: bool) -> tuple[Incumbent, float]:
     """Also gives the cost to beat from now on."""
-    scip, variables = scip_model(program)
+    scip, variables = scip_model(program, deadline)
     if deadline.passed:
         return Incumbent(None, -np.inf), goal.below
     _tune(scip, thorough)
@@ -54,8 +54,10 @@ def _solve(program: LinearProgram, goal: Goal, deadline: Deadline, *, thorough: 
     return (Incumbent(None, bound), goal.below) if cost > goal.below else (Incumbent(values, bound), cost)
 
 
-def scip_model(program: LinearProgram) -> tuple[pyscipopt.Model, list[pyscipopt.Variable]]:
-    """At SCIP's default settings, and without the constant."""
+def scip_model(
+    program: LinearProgram, deadline: Deadline | None = None
+) -> tuple[pyscipopt.Model, list[pyscipopt.Variable]]:
+    """At SCIP's default settings, and without the constant. It is left unfinished if the deadline passes."""
     scip = pyscipopt.Model()
     scip.hideOutput()
     columns = zip(program.cost.tolist(), program.upper.tolist(), program.integer.tolist(), strict=True)
@@ -69,6 +71,8 @@ def scip_model(program: LinearProgram) -> tuple[pyscipopt.Model, list[pyscipopt.
     matrix, lowers, uppers = summed(program.rows.matrix), program.rows.lower, program.rows.upper
     starts, indices, factors = (each.tolist() for each in (matrix.indptr, matrix.indices, matrix.data))
     for first, end, lower, upper in zip(starts, starts[1:], lowers.tolist(), uppers.tolist(), strict=False):
+        if deadline and deadline.passed:
+            break
         row = Expr(
             {terms[column]: factor for column, factor in zip(indices[first:end], factors[first:end], strict=True)}
         )

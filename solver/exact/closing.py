@@ -47,7 +47,7 @@ def close_gap(search: Search, *, with_bound: bool = True) -> Search:
 
 class Closing:
     def __init__(self, search: Search, duals: Floats) -> None:
-        self._search, self._tight = search, Tightening(search.model, search.best, duals)
+        self._search, self._tight = search, Tightening(search.model, search.best, duals, search.deadline)
         self._remembered: deque[Ints] = deque(maxlen=REMEMBERED)
         self._rng, self._stalled, self._proofs = np.random.default_rng(0), 0, 0
 
@@ -70,7 +70,7 @@ class Closing:
             estimate = search.from_estimator()
             self._remembered.append(estimate.arcs[estimate.shares > SELDOM])
             if not search.deadline.passed:
-                self._tight = Tightening(search.model, search.best, estimate.duals)
+                self._tight = Tightening(search.model, search.best, estimate.duals, search.deadline)
             return
         if self._stalled >= PATIENCE:
             self._prove()

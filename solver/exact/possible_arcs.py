@@ -3,18 +3,21 @@
 import numpy as np
 
 from railhorizon.scenarios.arrays import Flags, Ints
+from railhorizon.solver.deadline import Deadline
 from railhorizon.solver.model.composition_model import CompositionModel
 from railhorizon.solver.model.shortest_paths import on_whole_paths
 
 MOST_PASSES = 8
 
 
-def possible_arcs(model: CompositionModel, among: Flags) -> Ints:
+def possible_arcs(model: CompositionModel, among: Flags, deadline: Deadline) -> Ints:
     """Without those that take more units than their station can have, whatever the other trains do among these."""
     network, graph, book = model.network, model.network.graph, model.network.ledger
     from_extras = (model.extras.upper @ model.extras.changes.maximum(0)).reshape(book.floor.shape)
     arcs = on_whole_paths(network, among & np.isfinite(graph.cost))
     for _ in range(MOST_PASSES):
+        if deadline.passed:
+            break
         links, moves = network.link_of(arcs), graph.move[arcs]
         units = graph.units.astype(np.int16)[np.abs(moves)] * np.sign(moves).astype(np.int16)[:, None]
         firsts = np.flatnonzero(np.diff(links, prepend=-1))

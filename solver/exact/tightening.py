@@ -21,17 +21,17 @@ SHRINKING = 0.8  # the model is laid out anew if no more than this share of its 
 class Tightening:
     """Its model holds the best schedule that it was shown, and every cheaper one."""
 
-    def __init__(self, whole: CompositionModel, best: Answer, duals: Floats) -> None:
-        self._whole, self._sides = whole, len(whole.side_constraints.lower)
+    def __init__(self, whole: CompositionModel, best: Answer, duals: Floats, deadline: Deadline) -> None:
+        self._sides = len(whole.side_constraints.lower)
         self.model, self.arcs = _with_night_shortages(whole), np.arange(len(whole.network.graph.cost))
         self.relaxation = Relaxation.at(self.model, duals)
         self._cuts: list[SideConstraints] = []
-        self._shrink(best, always=True)
+        self._shrink(best, deadline, always=True)
 
     def tighten(self, best: Answer, precision: float, deadline: Deadline, enough: float) -> bool:
         """Solves the relaxation with the last cuts, and looks for the next. False if there are none."""
         self._add_cuts()
-        self._shrink(best)
+        self._shrink(best, deadline)
         if deadline.passed:
             return False
         generation = Generation(self.model, self.own(best.schedule), self.relaxation)
@@ -53,12 +53,12 @@ class Tightening:
         self._reprice(np.concatenate((duals[:cells], duals[cells:][kept], np.zeros(len(self._cuts)))))
         self._cuts = []
 
-    def _shrink(self, best: Answer, always: bool = False) -> None:
+    def _shrink(self, best: Answer, deadline: Deadline, always: bool = False) -> None:
         relaxation, schedule = self.relaxation, self.own(best.schedule)
         useful = self.model.reduced_costs(relaxation.duals) <= best.cost - relaxation.bound
         useful[schedule] = True
         if always or useful.mean() <= SHRINKING:
-            part = Part.of(self.model, schedule, possible_arcs(self.model, useful))
+            part = Part.of(self.model, schedule, possible_arcs(self.model, useful, deadline))
             self.model, self.arcs, kept = part.model, self.arcs[part.arcs], np.isin(relaxation.arcs, part.arcs)
             arcs, shares = np.searchsorted(part.arcs, relaxation.arcs[kept]), relaxation.shares[kept]
             self.relaxation = relaxation._replace(arcs=arcs, shares=shares)

@@ -45,6 +45,7 @@ class TurningAscent:
     def climb(self, deadline: Deadline) -> Relaxation:
         """Goes on from where the last climb ended."""
         model, count = self._flexible.model, len(self._mean)
+        before = Relaxation.at(model, self._duals()[0])
         graph, book, prices = model.network.graph, model.network.ledger, np.arange(model.cells, count)
         first, last = (np.append(each, prices) for each in stores(book))
         limit = np.where(first < model.cells, book.balance_weight, np.inf)
@@ -62,7 +63,9 @@ class TurningAscent:
             if deadline.passed:
                 break
         shares = np.bincount(self._arcs[near], uses) / STEPS
-        return Relaxation.at(model, self._duals()[0])._replace(arcs=np.flatnonzero(shares), shares=shares[shares > 0])
+        # A climb that is cut short, while its steps are large, may end below its start.
+        best = max(Relaxation.at(model, self._duals()[0]), before, key=lambda each: each.bound)
+        return best._replace(arcs=np.flatnonzero(shares), shares=shares[shares > 0])
 
     def _near(self, count: float) -> Ints:
         """The edges with the smallest reduced costs, and all that a step has used."""

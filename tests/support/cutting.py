@@ -27,7 +27,7 @@ def bounds_with_cuts(problem, rounds=8):
     """One for each round. They start from a poor schedule, so that nothing but the cuts holds them down."""
     model = CompositionModel.of(build_network(problem))
     poor = model.answer(first_schedule(model.network))
-    tight, bounds, more = Tightening(model, poor, np.zeros(len(model.lower))), [], True
+    tight, bounds, more = Tightening(model, poor, np.zeros(len(model.lower)), Deadline()), [], True
     while more and len(bounds) < rounds:
         more = tight.tighten(poor, 0.01, Deadline(), np.inf)
         bounds.append(tight.relaxation.bound)

@@ -38,7 +38,7 @@ def test_no_train_takes_more_units_than_there_can_be():
     given = with_plan(railway(out, back, yards="A B"), {"out": "S", "back": "S"}, {"A": "S", "B": "S L"})
     loads = dict.fromkeys(given.timetable.trips, 10.0)
     network = build_network(Problem(given, given.timetable, loads, Weights().rescheduling()))
-    arcs = possible_arcs(CompositionModel.of(network), np.ones(len(network.graph.cost), dtype=bool))
+    arcs = possible_arcs(CompositionModel.of(network), np.ones(len(network.graph.cost), dtype=bool), Deadline())
     trains = {"A": set(), "B": set()}
     for link, _, after, _ in zip(*network.changes_of(arcs), strict=True):
         trains[network.links[link].station].add("".join(network.catalogue.compositions[after]))
