@@ -71,7 +71,7 @@ def test_only_the_linear_optimum_has_duals_that_prove_it(values, dual, fault):
 
 def test_scip_is_not_believed_when_it_solves_another_program(monkeypatch):
     model = scip.scip_model
-    monkeypatch.setattr(scip, "scip_model", lambda _: model(covering(sparse.csr_array([[3.0, 1.0]]))))
+    monkeypatch.setattr(scip, "scip_model", lambda *_: model(covering(sparse.csr_array([[3.0, 1.0]]))))
     with logged() as said:
         assert solve_integer(covering(), Goal(), Deadline()) == (None, -np.inf)
     assert "SCIP gave a solution that breaks a constraint" in said[0]
