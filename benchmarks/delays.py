@@ -1,6 +1,6 @@
 """The shipped study of initial delays: its savings by time of day, and the three delay methods against each other.
 
-python benchmarks/delays.py [--days-a-period N]   # the tables of docs/background/delays.md
+python benchmarks/delays.py [--days-a-period N]   # the tables in benchmarks/figures/solvers.md
 python benchmarks/delays.py --draw                # draws the study's days anew, after a change to the example
 """
 
