@@ -3,16 +3,18 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, Field, dataclass, fields
+from math import inf
 from pathlib import Path
 from textwrap import wrap
 from typing import Any, ClassVar, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.json_file import read_json
 from railhorizon.scenarios.io.output import adding_files, write_csv, write_text
-from railhorizon.sim.results.figure_names import label
+from railhorizon.sim.results.figure_names import COST, OF_THE_OBJECTIVE, SHARES, label
 from railhorizon.sim.results.money import CostUnit
 from railhorizon.sim.results.printing import aligned, printed_figure
 
@@ -99,7 +101,9 @@ def printed_means(levels: pd.DataFrame, measures: Sequence[str], unit: CostUnit)
         own = levels[levels["measure"] == measure]
         rows += [[label(measure, unit)]] * (len(own) > 0 and not is_alone)
         for variant, days, *figures in own[["variant", "days", "mean", "low", "high"]].itertuples(index=False):
-            shown = (printed_figure(figure, measure, unit, small=True) for figure in figures)
+            # Student's interval of a few days can reach beyond what a count or a share can be.
+            least, most = -inf if measure in (*COST, *OF_THE_OBJECTIVE) else 0, 1 if measure in SHARES else inf
+            shown = (printed_figure(np.clip(figure, least, most), measure, unit, small=True) for figure in figures)
             rows.append([label(measure, unit) if is_alone else f"  {variant}", f"{days:,}", *shown])
     return aligned(rows if levels["low"].notna().any() else [row[:3] for row in rows])
 

@@ -134,7 +134,7 @@ def test_a_range_has_the_table_and_one_stored_without_it_still_opens(log, tmp_pa
     stored = read_replay(out)
     assert stored.standing.iloc[1, :7].tolist() == ["A", "B", "Aston", "007", 8, 2, 5]
     # 60 and 80 standing hours, and t(1) = 12.706.
-    assert "Standing hours 2 70.00 -57.06 197" in " ".join(str(stored).split())
+    assert "Standing hours 2 70.00 0.00 197" in " ".join(str(stored).split())
     assert "Aston → 007" in figures.standing_by_section(stored)._repr_svg_()
     (out / "standing.parquet").unlink()
     earlier = read_replay(out)
