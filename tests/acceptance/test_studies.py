@@ -73,9 +73,9 @@ def test_on_a_scheduler_whose_worker_has_two_threads(railway, on_one_worker, tmp
 
 
 def test_a_worker_in_a_long_solve_is_not_taken_for_dead(national, tmp_path):
-    """Dask's patience is scaled down from five minutes. Proving the optimum of this morning would take hours."""
-    morning = {"blockage": [{"between": ["Ut", "Amf"], "start": "06:00", "end": "09:00"}]}
-    design = {"mode": "reschedule", "day": [morning | {"control": {"gap": 0, "time_limit": 60}}]}
+    """Dask's patience is scaled down from five minutes. Proving the optimum of this morning takes many minutes."""
+    morning = {"blockage": [{"between": ["Amf", "Zl"], "start": "05:40", "end": "08:10"}]}
+    design = {"mode": "reschedule", "day": [morning | {"control": {"gap": 0, "time_limit": 35}}]}
     with cluster(tmp_path / "elsewhere", "--nthreads", 1, DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL="15s") as address:
         [run] = run_study(read_railway(national), design, scheduler=address).runs.to_dict("records")
         with Client(address) as client:
