@@ -64,18 +64,12 @@ def _as_it_worked_out(result: Result) -> Scenario:
 
 def _in_names(result: Result, outcome: LineOutcome) -> dict[str, Any]:
     """With the line's order, which is empty if it had none. Lists are joined by |."""
-    railway, order = (
-        result.railway,
-        next((each for each in result.scenario.contingency if each.line == outcome.line), None),
-    )
+    railway = result.railway
+    order = next((each for each in result.scenario.contingency if each.line == outcome.line), None)
     named = order.turn_at if order else ()
-    stations = {
-        "turns_at": named or outcome.turns_at,
-        "others_at": [
-            each for each in (*outcome.turns_at, *outcome.others_at) if each not in (named or outcome.turns_at)
-        ],
-        "caught_at": outcome.caught_at,
-    }
+    usual = named or outcome.turns_at
+    others = [station for station in (*outcome.turns_at, *outcome.others_at) if station not in usual]
+    stations = {"turns_at": usual, "others_at": others, "caught_at": outcome.caught_at}
     return outcome._asdict() | {
         "action": order.action if order else "",
         "hold_minutes": order.hold_minutes if order else 0.0,
@@ -95,7 +89,8 @@ def _needs(result: Result) -> Iterator[Need]:
     working, planned = (
         {unit for units in trips[name] for unit in units.split("+")} for name in ("units", "planned_units")
     )
-    spares = Counter(place for unit, place in morning_places(railway).items() if unit in working - planned)
+    called_on = working - planned
+    spares = Counter(place for unit, place in morning_places(railway).items() if unit in called_on)
     for (station, unit_type), count in sorted(spares.items()):
         yield Need("spare", railway.place_name([station]), unit_type, count)
     timetable = railway.timetable

@@ -167,19 +167,18 @@ def _printed_pairs(pairs: pd.DataFrame, value: str, measure: str, unit: CostUnit
     rows = [["Against", "Variant", "Days", value.capitalize(), "Low", "High", "More days to settle it"]]
     for pair in pairs.to_dict("records"):
         figures = [pair[name] for name in (value, "low", "high")]
-        more = further_days(pair["days"], *figures)
-        settling = (
-            "-"
-            if math.isnan(more)
-            else "settled"
-            if not more
-            else f"{more:,.0f}"
-            if more <= _MANY
-            else f"over {_MANY:,}"
-        )
+        settling = _printed_further_days(further_days(pair["days"], *figures))
         shown = (printed_figure(figure, measure, unit, small=True) for figure in figures)
         rows.append([pair["baseline"], pair["variant"], f"{pair['days']:,}", *shown, settling])
     return aligned(rows, texts=2)
+
+
+def _printed_further_days(days: float) -> str:
+    if math.isnan(days):
+        return "-"
+    if days > _MANY:
+        return f"over {_MANY:,}"
+    return f"{days:,.0f}" if days else "settled"
 
 
 def read_study(folder: Path | str) -> Study:
