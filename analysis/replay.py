@@ -103,6 +103,7 @@ def replay(
         comparison,
     )
     if folder := engine.claim_folder():
+        result = replace(result, folder=folder.resolve())
         in_place = severity and Path(severity).resolve() == (folder / SEVERITY).resolve()
         files = {SEVERITY: record.severity} if record.severity and not in_place else {}
         write_folder(result, folder, files)

@@ -25,6 +25,7 @@ def run(arguments: Namespace) -> int:
     from railhorizon.scenarios.io.railway_folder import write_plan
     from railhorizon.scenarios.railway import ANY_FAMILY
     from railhorizon.sim import plan
+    from railhorizon.sim.results.figure_names import label
     from railhorizon.solver.problem import more_effort
 
     two_steps = {"control.smallest_fleet": True} if arguments.smallest_fleet else {}
@@ -43,8 +44,8 @@ def run(arguments: Namespace) -> int:
         write_plan(planned.railway, arguments.railway, summary)
     else:
         write_railway(planned.railway, arguments.out, summary)
-    rows = {name.replace("_", " "): summary[name] for name in (*summary["weights"], "objective")}
-    rows |= {f"units of {name}": units for name, units in summary["units"].items()}
+    rows = {label(name): summary[name] for name in (*summary["weights"], "objective")}
+    rows |= {f"Units of {name}": units for name, units in summary["units"].items()}
     width = max(map(len, rows))
     cut = ", cut short by the time limit" if summary["stop"] == "time limit" else ""
     asked, limit = scenario.control.gap, scenario.control.time_limit

@@ -36,7 +36,6 @@ def add_xlsx_option(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from railhorizon.analysis.report import figures, write_report, write_workbook
-    from railhorizon.analysis.report.day_reports import with_its_days
     from railhorizon.analysis.report.writing import read_subject
     from railhorizon.cli.terminal import show
     from railhorizon.scenarios.errors import InputError
@@ -62,9 +61,7 @@ def run(arguments: Namespace) -> int:
     else:
         written = [out := out or Path(COMPARISON)]
         if out.suffix.lower() in PAGES:
-            stored = zip(subjects.items(), folders, strict=True)
-            linked = {label: with_its_days(each, folder, out.parent) for (label, each), folder in stored}
-            write_report(linked, out, passenger_hour=hour)
+            write_report(subjects, out, passenger_hour=hour)
         elif isinstance(first, Result) and len(folders) == 1:
             figures.diagram(first).save(out)
         else:
@@ -89,16 +86,16 @@ def add_to_folder(
     if not (report or workbook):
         return []
 
-    from railhorizon.analysis.report import write_report, write_workbook
-    from railhorizon.analysis.report.day_reports import with_its_days, write_worst_days
+    from railhorizon.analysis.report import write_workbook
+    from railhorizon.analysis.report.day_reports import write_worst_days
+    from railhorizon.analysis.report.writing import write_pages
     from railhorizon.scenarios.io.output import adding_files
 
     if report:
         write_worst_days(subject, Path(folder), passenger_hour, anew=anew)
     with adding_files(folder) as draft:
         if report:
-            linked = with_its_days(subject, Path(folder), Path(folder))
-            write_report(linked, draft / REPORT, passenger_hour=passenger_hour)
+            write_pages(subject, draft / REPORT, Path(folder), passenger_hour)
         if workbook:
             write_workbook(subject, draft / WORKBOOK)
         return [Path(folder, each.name) for each in sorted(draft.iterdir())]

@@ -11,8 +11,9 @@ from railhorizon.scenarios.schema.scenario_file import changed
 from railhorizon.sim.control.custom_policy import CustomPolicy
 from railhorizon.sim.control.situation import Dispatcher
 from railhorizon.sim.passengers.baseline import forecast_loads
+from railhorizon.sim.rescheduling import Rescheduling
 from railhorizon.sim.results.result import Result
-from railhorizon.sim.simulation import Rescheduling, Simulation
+from railhorizon.sim.simulation import Simulation
 from railhorizon.solver.api import CustomSolver
 
 if TYPE_CHECKING:

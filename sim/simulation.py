@@ -12,12 +12,11 @@ import pandas as pd
 
 from railhorizon.scenarios.durations.sampling import drawn
 from railhorizon.scenarios.errors import InputError
-from railhorizon.scenarios.information.announcements import announcements, revealed, told_to_passengers
+from railhorizon.scenarios.information.announcements import announcements, told_to_passengers
 from railhorizon.scenarios.information.knowledge import Announcement, KnownOutage
 from railhorizon.scenarios.information.true_losses import true_losses
 from railhorizon.scenarios.progress import Progress, unwatched
 from railhorizon.scenarios.railway import MINUTE, NEVER, Circulation, Railway, Timetable, format_time, parse_time
-from railhorizon.scenarios.railway.traffic import traffic_rules
 from railhorizon.scenarios.railway.working_timetable import as_planned, numbered
 from railhorizon.scenarios.schema.naming import by_ids
 from railhorizon.scenarios.schema.scenario import Scenario
@@ -44,7 +43,6 @@ from railhorizon.sim.results.record import DayRecord
 from railhorizon.sim.results.result import Result
 from railhorizon.sim.results.so_far import DaySoFar, inventory_table
 from railhorizon.sim.revision import Events, with_events, with_known_instructions, with_revision
-from railhorizon.sim.world.breakdowns import located
 from railhorizon.sim.world.day import World
 from railhorizon.sim.world.duties import planned_duties
 from railhorizon.sim.world.fleet import Units
@@ -53,7 +51,6 @@ from railhorizon.sim.world.observation import observed
 from railhorizon.sim.world.trains import Trains
 from railhorizon.sim.world.truth import Losses
 from railhorizon.solver.api import CustomSolver
-from railhorizon.solver.timetable import adjust
 from railhorizon.solver.timetable.dispatching import Dispatching
 
 
@@ -358,45 +355,3 @@ class Simulation:
 def _ends_told(news: Sequence[Announcement], until: int) -> list[tuple[KnownOutage, ...]]:
     """Each change in what was said about the outages before this time."""
     return [outages for outages, _ in groupby(told.outages for told in news if told.time < until) if outages]
-
-
-class Rescheduling(Simulation):
-    """The papers' problem: one decision with the truth known, on the timetable that the short-turning rule gives."""
-
-    def _dispatching_of(self, scenario: Scenario) -> Dispatching:
-        return Dispatching.on_paper(self._railway)
-
-    def _methods_of(self, scenario: Scenario, news: Sequence[Announcement]) -> Methods:
-        return super()._methods_of(scenario, news)._replace(dispatcher=None, is_built_in=False, orders_measures=False)
-
-    def _losses_of(self, scenario: Scenario) -> Losses:
-        return {}
-
-    def _news_of(self, scenario: Scenario) -> list[Announcement]:
-        truth = revealed(self._railway, as_told(self._railway, scenario, truth_known=True))
-        if truth and truth.breakdowns:  # each finds its train where the other events would have it
-            railway, others = self._railway, replace(truth, breakdowns=())
-            assert railway.plan
-            expected = numbered(railway, adjust(railway, others, railway.timetable, railway.plan.circulation))
-            has_units = railway.plan.circulation.get
-            struck = tuple(
-                located(traffic_rules(railway), each, expected, lambda trip: has_units(trip) != ())
-                for each in truth.breakdowns
-            )
-            truth = replace(truth, breakdowns=struck)
-        return [truth] if truth else []
-
-    def _passenger_news_of(self, scenario: Scenario) -> list[Announcement]:
-        return []
-
-    def _truth_of(self, news: Sequence[Announcement]) -> Announcement:
-        """No closed line holds a train up, but only its orders."""
-        return Announcement(0, slowdowns=news[0].slowdowns, breakdowns=news[0].breakdowns) if news else Announcement(0)
-
-    def _next_period(self) -> list[int]:
-        return []
-
-    def _result_of(self, record: DayRecord, travelled: Travelled) -> Result:
-        """With the loads that the solver was given, so that its bound holds for the result."""
-        loads = record.intentions[-1].loads if record.intentions else travelled.loads
-        return result_of(record, loads, travelled, "reschedule", self._own_names)

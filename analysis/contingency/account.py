@@ -74,7 +74,7 @@ def _in_names(result: Result, outcome: LineOutcome) -> dict[str, Any]:
         "action": order.action if order else "",
         "hold_minutes": order.hold_minutes if order else 0.0,
         "names_stations": bool(named),
-        **{key: "|".join(railway.place_name([each]) for each in some) for key, some in stations.items()},
+        **{key: "|".join(railway.station_name(each) for each in some) for key, some in stations.items()},
         "diverted_by": "|".join(map(railway.place_name, outcome.diverted_by)),
     }
 
@@ -92,14 +92,14 @@ def _needs(result: Result) -> Iterator[Need]:
     called_on = working - planned
     spares = Counter(place for unit, place in morning_places(railway).items() if unit in called_on)
     for (station, unit_type), count in sorted(spares.items()):
-        yield Need("spare", railway.place_name([station]), unit_type, count)
+        yield Need("spare", railway.station_name(station), unit_type, count)
     timetable = railway.timetable
     planned_starts = {
         (trip.train, trip.origin) for name, trip in timetable.trips.items() if name not in timetable.before
     }
     starts = trips[(trips["status"] == "run") & ~trips["trip"].isin(result.transitions["departing"])]
     from_yards = Counter(
-        (railway.place_name([station]), composition)
+        (railway.station_name(station), composition)
         for train, station, composition in starts[["train", "origin", "composition"]].to_numpy()
         if (train, station) not in planned_starts and railway.stations[station].yard
     )

@@ -1,55 +1,22 @@
-"""From the report on a stored study or replay to those of its worst days."""
+"""The reports of a stored study's or replay's worst days."""
 
-import os
-from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
-from railhorizon.analysis.report.tables.day import ReportDay
-from railhorizon.analysis.report.tables.story import in_short
+from railhorizon.analysis.report.day_links import REPORT, stored_runs
 from railhorizon.analysis.report.writing import ReportSubject, write_report
 from railhorizon.analysis.results.replay import Replay
 from railhorizon.analysis.results.study import Study
-from railhorizon.analysis.results.worst_days import DAYS_LISTED, runs_to_report, worst_runs
-from railhorizon.scenarios.errors import InputError
+from railhorizon.analysis.results.worst_days import runs_to_report
 from railhorizon.scenarios.io.output import adding_files
 from railhorizon.sim import read_result
-
-REPORT = "report.html"
 
 
 def write_worst_days(subject: ReportSubject, folder: Path, passenger_hour: str | None, *, anew: bool) -> None:
     """Into their own folders, where those were kept. One that has a report keeps it, unless it is written `anew`."""
     if not isinstance(subject, Study | Replay):
         return
-    for name in filter(None, runs_to_report(_runs(subject))["result"]):
+    for name in filter(None, runs_to_report(stored_runs(subject))["result"]):
         if (folder / name / "summary.json").is_file() and (anew or not (folder / name / REPORT).is_file()):
             result = read_result(folder / name)
             with adding_files(folder / name) as draft:
                 write_report(result, draft / REPORT, passenger_hour=passenger_hour)
-
-
-def with_its_days(subject: ReportSubject, folder: Path, page_folder: Path) -> ReportSubject:
-    """Its worst runs get their `events` in words, and the way from the page to their `report` if they have one."""
-    if not isinstance(subject, Study | Replay):
-        return subject
-    runs = _runs(subject)
-    kept = {row: folder / name for row, name in worst_runs(runs, DAYS_LISTED)["result"].items() if name}
-    events, reports = {}, {}
-    for row, own in kept.items():
-        with suppress(InputError):  # the day's folder may have been cleared away
-            events[row] = in_short(ReportDay(read_result(own)))
-        if (own / REPORT).is_file():
-            with suppress(ValueError):  # on Windows no relative path leads to another drive
-                reports[row] = Path(os.path.relpath(own.resolve() / REPORT, page_folder.resolve())).as_posix()
-    runs = runs.assign(events=pd.Series(events, dtype=object), report=pd.Series(reports, dtype=object))
-    return replace(subject, runs=runs) if isinstance(subject, Study) else replace(subject, days=runs)
-
-
-def _runs(subject: Study | Replay) -> pd.DataFrame:
-    """With each one's `result` folder, which is empty if none was kept."""
-    if isinstance(subject, Replay):
-        return subject.days.assign(result=subject.days["day"])
-    return subject.runs if "result" in subject.runs else subject.runs.assign(result="")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from railhorizon.analysis.report.day_links import with_its_days
 from railhorizon.analysis.report.pages.many_days import many_days
 from railhorizon.analysis.report.pages.one_day import one_day
 from railhorizon.analysis.report.pages.side_by_side import side_by_side
@@ -29,9 +30,20 @@ def write_report(
     """One HTML file. Several results, studies or replays are compared under the names that they are given.
 
     A `passenger_hour`, such as "12.50 EUR", shows the costs in that money, whatever their scenario says. The
-    contingency plans of a ranking get a page each, in a folder `plans` beside it.
+    contingency plans of a ranking get a page each, in a folder `plans` beside it. A stored study or replay leads to
+    those of its worst days that have a report.
     """
-    subjects, path = subject if isinstance(subject, Mapping) else {"replay": subject}, Path(path)
+    write_pages(subject, Path(path), Path(path).parent, passenger_hour)
+
+
+def write_pages(
+    subject: ReportSubject | Mapping[str, ReportSubject], path: Path, home: Path, passenger_hour: str | None
+) -> None:
+    """Their links hold once they have been moved to the folder `home`."""
+    given = subject if isinstance(subject, Mapping) else {"replay": subject}
+    subjects = {
+        label: with_its_days(each, home) if isinstance(each, Study | Replay) else each for label, each in given.items()
+    }
     match list(subjects.values()):
         case [Vulnerability() as found]:
             unit = CostUnit.stored_in(found.about, passenger_hour)

@@ -2,8 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, Field, dataclass, fields
-from math import inf
+from dataclasses import MISSING, Field, dataclass, field, fields
 from pathlib import Path
 from textwrap import wrap
 from typing import Any, ClassVar, TypeVar
@@ -14,7 +13,7 @@ import pandas as pd
 from railhorizon.scenarios.errors import InputError
 from railhorizon.scenarios.io.json_file import read_json
 from railhorizon.scenarios.io.output import adding_files, write_csv, write_text
-from railhorizon.sim.results.figure_names import COST, OF_THE_OBJECTIVE, SHARES, label
+from railhorizon.sim.results.figure_names import label, possible
 from railhorizon.sim.results.money import CostUnit
 from railhorizon.sim.results.printing import aligned, printed_figure
 
@@ -35,6 +34,7 @@ class BatchResult:
     RENEWED: ClassVar[tuple[str, ...]] = ()  # how the names begin of the files that an earlier run must not leave
 
     about: dict[str, Any]
+    folder: Path | None = field(default=None, kw_only=True)  # where it is stored, with any of its days
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -70,11 +70,11 @@ def read_folder(result_type: type[BatchResultT], folder: Path) -> BatchResultT:
             tables.append(pd.read_parquet(path) if stored else pd.DataFrame())
         except (OSError, ValueError):
             raise InputError(f"{path}: missing or damaged; running the {kind} again writes it anew") from None
-    return result_type(about, *tables)
+    return result_type(about, *tables, folder=folder.resolve())
 
 
 def _table_fields(result_type: type[BatchResult]) -> list[Field[Any]]:
-    return [each for each in fields(result_type) if each.name != "about"]
+    return [each for each in fields(result_type) if each.name not in ("about", "folder")]
 
 
 def failures(table: pd.DataFrame, names: Sequence[str]) -> list[str]:
@@ -101,9 +101,9 @@ def printed_means(levels: pd.DataFrame, measures: Sequence[str], unit: CostUnit)
         own = levels[levels["measure"] == measure]
         rows += [[label(measure, unit)]] * (len(own) > 0 and not is_alone)
         for variant, days, *figures in own[["variant", "days", "mean", "low", "high"]].itertuples(index=False):
-            # Student's interval of a few days can reach beyond what a count or a share can be.
-            least, most = -inf if measure in (*COST, *OF_THE_OBJECTIVE) else 0, 1 if measure in SHARES else inf
-            shown = (printed_figure(np.clip(figure, least, most), measure, unit, small=True) for figure in figures)
+            shown = (
+                printed_figure(figure, measure, unit, small=True) for figure in np.clip(figures, *possible(measure))
+            )
             rows.append([label(measure, unit) if is_alone else f"  {variant}", f"{days:,}", *shown])
     return aligned(rows if levels["low"].notna().any() else [row[:3] for row in rows])
 

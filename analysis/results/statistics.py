@@ -15,6 +15,7 @@ COLUMNS = "variant", "baseline", "measure", "days", "mean", "baseline_mean", "di
 LEVEL_BOUNDS = "mean_low", "mean_high", "baseline_low", "baseline_high"
 SAMPLING = "stratum", "weight"  # the columns of runs whose days are a stratified sample
 CANDIDATES = 4000  # days that are drawn, and not played, to find the strata and their weights
+MOST_FURTHER_DAYS = 100_000  # a larger figure would only be noise
 
 Interval = tuple[float, float, float]  # a mean, and the low and the high end
 
@@ -71,6 +72,15 @@ def further_days(days: int, difference: float, low: float, high: float) -> float
     if not difference or math.isnan(low):
         return math.nan
     return max(math.ceil(days * ((high - low) / 2 / difference) ** 2) - days, 1)
+
+
+def days_to_settle(days: float) -> str:
+    """The `further_days` in words."""
+    if math.isnan(days):
+        return "unknown"
+    if days > MOST_FURTHER_DAYS:
+        return f"over {MOST_FURTHER_DAYS:,} more days"
+    return f"about {days:,.0f} more day{'s' * (days > 1)}" if days else "settled"
 
 
 def levels(runs: pd.DataFrame, variants: Sequence[str], confidence: float) -> pd.DataFrame:

@@ -13,7 +13,6 @@
 - `finished.jsonl`: The study keeps its finished runs here. The format of this file may change.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,7 +21,14 @@ from typing import ClassVar
 import pandas as pd
 
 from railhorizon.analysis.results.batch_result import BatchResult, failures, printed_means, read_folder
-from railhorizon.analysis.results.statistics import SAMPLING, differences, further_days, levels, means_of
+from railhorizon.analysis.results.statistics import (
+    SAMPLING,
+    days_to_settle,
+    differences,
+    further_days,
+    levels,
+    means_of,
+)
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.sim.results.figure_names import label
 from railhorizon.sim.results.money import CostUnit
@@ -50,7 +56,6 @@ _SHOWN_WITHOUT_TOTAL = (
     "solve_seconds",
 )
 _COMPARED_WITHOUT_TOTAL = "cost", "cancelled_trips"
-_MANY = 100_000  # days
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -164,21 +169,13 @@ class Study(BatchResult):
 
 
 def _printed_pairs(pairs: pd.DataFrame, value: str, measure: str, unit: CostUnit) -> str:
-    rows = [["Against", "Variant", "Days", value.capitalize(), "Low", "High", "More days to settle it"]]
+    rows = [["Against", "Variant", "Days", value.capitalize(), "Low", "High", "To settle it"]]
     for pair in pairs.to_dict("records"):
         figures = [pair[name] for name in (value, "low", "high")]
-        settling = _printed_further_days(further_days(pair["days"], *figures))
+        settling = days_to_settle(further_days(pair["days"], *figures))
         shown = (printed_figure(figure, measure, unit, small=True) for figure in figures)
         rows.append([pair["baseline"], pair["variant"], f"{pair['days']:,}", *shown, settling])
     return aligned(rows, texts=2)
-
-
-def _printed_further_days(days: float) -> str:
-    if math.isnan(days):
-        return "-"
-    if days > _MANY:
-        return f"over {_MANY:,}"
-    return f"{days:,.0f}" if days else "settled"
 
 
 def read_study(folder: Path | str) -> Study:

@@ -127,6 +127,7 @@ def run_study(
         tally.table(railway.stations, design.confidence),
     )
     if folder := engine.claim_folder():
+        result = replace(result, folder=folder.resolve())
         write_folder(result, folder, {})
     return result
 
@@ -134,7 +135,7 @@ def run_study(
 def _names_in(railway: Railway, labels: Iterable[str]) -> dict[str, dict[str, str]]:
     """Of the stations and trains whose ids the labels may have, since a study is stored without its railway."""
     text = " ".join(labels)
-    known = {"stations": {key: railway.place_name([key]) for key in railway.stations}, "trains": railway.train_names}
+    known = {"stations": {key: railway.station_name(key) for key in railway.stations}, "trains": railway.train_names}
     return {
         kind: {key: name for key, name in names.items() if json.dumps(key) in text or f"={key}" in text}
         for kind, names in known.items()

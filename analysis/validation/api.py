@@ -82,7 +82,7 @@ def validate(
     }
     written = found.assign(**{each: found[each].round().astype(int).map(_clock) for each in _TIMES})
     order = ["date", "made_at", "train", "station", "planned", "forecast", "actual", "naive", "line"]
-    worst, names = worst_forecasts(written[order]), {key: railway.place_name([key]) for key in railway.stations}
+    worst, names = worst_forecasts(written[order]), {key: railway.station_name(key) for key in railway.stations}
     worst["train"] = [railway.train_name(train) for train in worst["train"]]
     worst["station"] = [names.get(station, station) for station in worst["station"]]
     validation = Validation(about, written[order], error_table(found), worst)

@@ -19,8 +19,6 @@ from railhorizon.scenarios.information.knowledge import (
 )
 from railhorizon.scenarios.railway import MINUTE, NEVER, Railway, Trip, format_time
 from railhorizon.scenarios.railway.traffic import TrafficRules
-from railhorizon.scenarios.railway.trip_table import trip_table
-from railhorizon.scenarios.schema.contingency import Contingency
 from railhorizon.scenarios.schema.events import (
     Blockage,
     Breakdown,
@@ -38,18 +36,18 @@ from railhorizon.scenarios.schema.events import (
     TrackOutage,
     Unknown,
 )
-from railhorizon.scenarios.schema.instructions import Instruction, Turning
-from railhorizon.scenarios.schema.locator import Locator, Misfit, expect_known
-from railhorizon.scenarios.schema.measures import Diversion
-from railhorizon.scenarios.schema.naming import by_ids
+from railhorizon.scenarios.schema.instructions import Instruction
+from railhorizon.scenarios.schema.locator import Locator, Misfit
+from railhorizon.scenarios.schema.naming import by_ids, worded
 from railhorizon.scenarios.schema.scenario import OUTAGE_TABLES, Scenario
+from railhorizon.scenarios.schema.standing_orders import standing_order_faults
 from railhorizon.scenarios.schema.unit_rules import UnitRule, known_from
 
 __all__ = ["Announcement", "announcements", "revealed"]
 
 MOST_EXTENSIONS = 1000  # of one estimate
 
-EventT = TypeVar("EventT", bound=Event | Turning | Diversion | Contingency)
+EventT = TypeVar("EventT", bound=Event)
 EventKey = tuple[str, int]  # a kind of event and its number
 
 
@@ -182,9 +180,7 @@ class _Newsroom:
         self._first_event = min((news.time for news in self.told), default=NEVER)
         self._each("shunting", scenario.shunting, self._instruction)
         self._each("composition", scenario.composition, self._instruction)
-        self._each("turning", scenario.turning, self._turning)
-        self._each("diversion", scenario.diversion, self._diversion)
-        self._each("contingency", scenario.contingency, self._contingency)
+        self.faults += standing_order_faults(self.locator, scenario)
         self._each("maintenance", scenario.maintenance, self._unit_rule)
         self._each("km_limit", scenario.km_limit, self._unit_rule)
         self._each("damage", scenario.damage, self._unit_rule)
@@ -204,9 +200,6 @@ class _Newsroom:
                 self.told += list(tell((kind, number), event))
             except Misfit as misfit:
                 self.faults.append(f"{self.scenario.source}: {kind}.{number}.{misfit}")
-
-    def _name(self, station: str) -> str:
-        return self.railway.place_name([station])
 
     def _outage(
         self, subject: EventKey, event: Outage, place: str, state: str, fact: KnownOutage, over: str = "open again"
@@ -247,7 +240,7 @@ class _Newsroom:
     def _closure(self, subject: EventKey, event: Closure) -> Iterator[_News]:
         self.locator.station("station", event.station)
         fact = KnownClosure(event.station, event.start, event.end, event.passing, event.cause, event.train)
-        place = self._name(event.station)
+        place = self.railway.station_name(event.station)
         if event.train is not None:
             self.locator.train(event.train)
             return self._outage(subject, event, place, f"closed to {self.railway.train_name(event.train)}", fact)
@@ -260,7 +253,10 @@ class _Newsroom:
             if event.destination not in (calls := [trip.destination for trip in trips]):
                 raise Misfit("known_at", f"expected a time before the train leaves for {event.destination}")
             trips = trips[: calls.index(event.destination) + 1]
-        origin, destination = self._name(trips[0].origin), self._name(trips[-1].destination)
+        origin, destination = (
+            self.railway.station_name(trips[0].origin),
+            self.railway.station_name(trips[-1].destination),
+        )
         text = f"{self.railway.train_name(event.train)} cancelled from {origin} to {destination}{_because(event)}"
         yield _News(time, subject, text, frozenset(trip.id for trip in trips))
 
@@ -268,8 +264,8 @@ class _Newsroom:
         time, (trip, *_) = self._onward(event, "station", event.station)
         seconds = round(event.minutes * MINUTE)
         self.delays[trip.id] = max(seconds, self.delays.get(trip.id, 0))
-        train = self.railway.train_name(event.train)
-        text = f"{train} {event.minutes:g} min late from {self._name(trip.origin)}{_because(event)}"
+        train, station = self.railway.train_name(event.train), self.railway.station_name(trip.origin)
+        text = f"{train} {event.minutes:g} min late from {station}{_because(event)}"
         yield _News(time, subject, text, _Late(trip.id, seconds))
 
     def _onward(self, event: Cancellation | Delay, key: str, station: str | None) -> tuple[int, list[Trip]]:
@@ -297,7 +293,7 @@ class _Newsroom:
         self.locator.station("origin", event.origin)
         for station in event.by_destination:
             self.locator.station("destination" if event.destination else "destinations", station)
-        text = f"{event.passengers:,.0f} more passengers at {self._name(event.origin)}{_because(event)}"
+        text = f"{event.passengers:,.0f} more passengers at {self.railway.station_name(event.origin)}{_because(event)}"
         yield _News(event.known, subject, text, event)
 
     def _bus(self, subject: EventKey, event: Bus) -> Iterator[_News]:
@@ -322,43 +318,12 @@ class _Newsroom:
             raise Misfit("known_at", f"expected no later than {format_time(begins)}, when it takes effect")
         # It answers the first event, if that comes early enough. Otherwise it is known before the day starts.
         usual = self._first_event if self._first_event <= begins else 0
-        yield _News(usual if event.known_at is None else event.known_at, subject, f"{event}{_because(event)}", event)
-
-    def _turning(self, subject: EventKey, turning: Turning) -> Iterator[_News]:
-        """A permission, and no news."""
-        self.locator.station("station", turning.station)
-        for other in self.scenario.turning[: subject[1] - 1]:
-            if other.station == turning.station and other.start < turning.end and turning.start < other.end:
-                raise Misfit("start", f"expected hours that no other turning at {turning.station} has")
-        return iter(())
-
-    def _diversion(self, subject: EventKey, diversion: Diversion) -> Iterator[_News]:
-        """Likewise."""
-        self.locator.way("way", diversion.way)
-        for line in diversion.lines or ():
-            expect_known("lines", "line", line, trip_table(self.railway).line_numbers)
-        return iter(())
-
-    def _contingency(self, subject: EventKey, order: Contingency) -> Iterator[_News]:
-        """Control has had it all along."""
-        expect_known("line", "line", order.line, trip_table(self.railway).line_numbers)
-        if any(other.line == order.line for other in self.scenario.contingency[: subject[1] - 1]):
-            raise Misfit("line", f"expected one order for each line, and {order.line!r} has one already")
-        for station in order.turn_at:
-            self.locator.station("turn_at", station)
-            trips = (trip for trip in self.railway.timetable.trips.values() if trip.line == order.line)
-            if not any(station in (trip.origin, trip.destination) for trip in trips):
-                raise Misfit("turn_at", f"line {order.line!r} does not call at {self._name(station)}")
-            if not self.railway.stations[station].turning:
-                raise Misfit("turn_at", f"trains cannot be turned at {self._name(station)}")
-        ways = (way for way in self.scenario.diversion if way.lines is None or order.line in way.lines)
-        if order.action == "divert" and not any(ways):
-            raise Misfit("action", f"expected a [[diversion]] that line {order.line!r} may take")
-        return iter(())
+        time = usual if event.known_at is None else event.known_at
+        yield _News(time, subject, worded(self.railway, event) + _because(event), event)
 
     def _unit_rule(self, subject: EventKey, rule: UnitRule) -> Iterator[_News]:
         rule.expect_fit(self.locator, getattr(self.scenario, subject[0])[: subject[1] - 1])
-        yield _News(known_from(rule) or 0, subject, f"{rule}{_because(rule)}", rule)
+        yield _News(known_from(rule) or 0, subject, worded(self.railway, rule) + _because(rule), rule)
 
     def _handling_time(self, event: Handling) -> int:
         if event.known_at is not None:

@@ -177,9 +177,12 @@ class Railway:
         """One that control or a handling plan has added goes by its id."""
         return self.train_names.get(train, train)
 
+    def station_name(self, station: str) -> str:
+        return self.stations[station].name or station
+
     def place_name(self, stations: Iterable[str]) -> str:
-        """A station or a way, for people."""
-        return " - ".join(self.stations[station].name or station for station in stations)
+        """A section or a way, for people."""
+        return " - ".join(map(self.station_name, stations))
 
     def carriages(self, composition: Composition) -> int:
         return sum(self.unit_types[name].carriages for name in composition)

@@ -98,7 +98,12 @@ class TripTable:
     def over(self, sections: Iterable[Section]) -> Flags:
         """By row: whether it runs over one of these."""
         numbers = [self.infrastructure.sections[each] for each in sections if each in self.infrastructure.sections]
-        return marked(self.step_rows[np.isin(self.steps["direction"] >> 1, numbers)], len(self))
+        return self.crossing(marked(np.array(numbers, int), len(self.infrastructure.sections)))
+
+    def crossing(self, sections: Flags) -> Flags:
+        """The same, with a flag for each section."""
+        on_them = np.append(sections, False)[self.steps["direction"] >> 1]
+        return marked(self.step_rows[on_them], len(self))
 
     def spliced(self, rows: Ints, others: Sequence[Trip] = ()) -> "TripTable":
         """A table of these rows, with the next of the `others` wherever a row is NONE."""

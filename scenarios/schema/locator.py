@@ -52,7 +52,7 @@ class Locator:
         return repr(station) if name in ("", station) else f"{station!r} ({name})"
 
     def _listed(self, stations: Sequence[str]) -> str:
-        return ", ".join(self.railway.place_name([station]) for station in stations)
+        return ", ".join(map(self.railway.station_name, stations))
 
     def sections(self, between: tuple[str, str], via: Sequence[str] = ()) -> frozenset[Section]:
         for key, names in ("between", between), ("via", via):

@@ -59,6 +59,20 @@ def by_ids(railway: Railway, scenario: Scenario) -> Scenario:
     return changed(scenario, ids) if ids else scenario
 
 
+def worded(railway: Railway, table: Settings) -> str:
+    """The sentence of a measure or a rule, with names in place of its ids."""
+
+    def station_name(station: str) -> str:  # a measure that has failed may be for a station that does not exist
+        return railway.station_name(station) if station in railway.stations else station
+
+    names: dict[str, object] = {}
+    for key, value in vars(table).items():
+        if value and (key in STATION_KEYS or key in TRAIN_KEYS):
+            name = station_name if key in STATION_KEYS else railway.train_name
+            names[key] = name(value) if isinstance(value, str) else tuple(map(name, value))
+    return str(table.model_copy(update=names))
+
+
 def _ids_for(table: Settings, directory: Directory, prefix: str) -> Iterator[tuple[str, object]]:
     """The dotted keys that have a name for a value, each with the id."""
     for name, value in vars(table).items():

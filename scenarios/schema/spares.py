@@ -31,7 +31,7 @@ def expect_a_place(railway: Railway, spare: Spare, key: str = "station") -> None
     expect_known("unit_type", "unit type", spare.unit_type, railway.unit_types)
     if not railway.stations[spare.station].yard:
         yards = some(station.name for station in railway.stations.values() if station.yard)
-        raise Misfit(key, f"expected a station with a yard ({yards}), got {railway.place_name([spare.station])!r}")
+        raise Misfit(key, f"expected a station with a yard ({yards}), got {railway.station_name(spare.station)!r}")
 
 
 def _expect_possible(railway: Railway, spares: tuple[Spare, ...], source: str) -> None:

@@ -90,5 +90,5 @@ def entered(book: Sequence[Order], given: Sequence[Order], now: int, *, crossing
 
 
 def failure_report(railway: Railway, order: Order) -> str:
-    train, station = railway.train_name(order.train), railway.place_name([order.station])
+    train, station = railway.train_name(order.train), railway.station_name(order.station)
     return f"{train} cannot turn at {station}, as it was ordered to at {format_time(order.time)}"

@@ -125,7 +125,7 @@ class Review:
         for outage, sections in zip(state.known.closed, closing(state.outages), strict=False):
             met = (each for each in self.trains if outage.closes(Section.between(each.station, each.towards)))
             if outage.end > state.now or outage not in self.last.times or any(met):
-                lines = self._names(state.table["line"][state.crossing(sections)])
+                lines = self._names(state.table["line"][state.table.crossing(sections)])
                 sharing = [other for other in incidents if other.lines & lines]
                 outages = frozenset([outage]).union(*(other.outages for other in sharing))
                 joined = Incident(outages, lines.union(*(other.lines for other in sharing)))

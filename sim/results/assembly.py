@@ -58,7 +58,7 @@ def result_of(
         costs=costs,
         causes=causes,
         spread=spread,
-        options=option_table(day.deliberations),
+        options=option_table(day.railway, day.deliberations),
         orders=order_table(day),
         rides=ride_table(travelled),
     )

@@ -1,6 +1,7 @@
 """The figures of a summary in words, for the terminal and the reports alike."""
 
 from collections.abc import Mapping, Sequence
+from math import inf
 from typing import Any
 
 from railhorizon.sim.results.money import CostUnit
@@ -100,6 +101,11 @@ def label(measure: str, unit: CostUnit = POINTS) -> str:
 def scale(measure: str, unit: CostUnit = POINTS) -> float:
     """From a figure as it is stored to the one that goes with its `label`."""
     return 100.0 if measure in SHARES else unit.per_point if measure in COST else 1.0
+
+
+def possible(measure: str) -> tuple[float, float]:
+    """The least and the most that a stored figure can be. The interval of a few days can reach beyond them."""
+    return -inf if measure in (*COST, *OF_THE_OBJECTIVE) else 0.0, 1.0 if measure in SHARES else inf
 
 
 def undisrupted_figures(summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -48,7 +48,7 @@ def _of_buses(day: DayRecord, service: BusService) -> tuple[str, str]:
     buses, until = f"{service.buses} bus{'es' * (service.buses > 1)}", format_time(service.end)
     if service.end <= service.start:
         return "withdrawn", f"{buses} had been called, and had not started when they were released at {until}"
-    route = " - ".join(_name(day, station) for station in service.stations)
+    route = day.railway.place_name(service.stations)
     return "done", f"{buses} served {route} from {format_time(service.start)} until {until}"
 
 
@@ -60,7 +60,8 @@ def _stretches_given_up(day: DayRecord, cancelled: frozenset[str]) -> str:
         for _, some in groupby(planned.trains[train], lambda trip: bool(day.units.ran.get(trip.id))):
             trips = list(some)
             if any(trip.id in cancelled for trip in trips):
-                stretches.append(f"{train} gave up {_name(day, trips[0].origin)} - {_name(day, trips[-1].destination)}")
+                stretch = day.railway.place_name([trips[0].origin, trips[-1].destination])
+                stretches.append(f"{day.railway.train_name(train)} gave up {stretch}")
     return " and ".join(stretches)
 
 
@@ -72,8 +73,8 @@ def _of_added_trips(day: DayRecord, plan: HandlingPlan) -> tuple[str, str]:
         return "withdrawn", "it did not run, because of a closed line or another order"
     if not ran:
         return ("withdrawn", "no unit needed it after all") if plan.trips[0].empty else ("failed", "it got no units")
-    start = f"it left {_name(day, ran[0].origin)} at {format_time(ran[0].departure)}"
-    end = f"reached {_name(day, ran[-1].destination)} at {format_time(ran[-1].arrival)}"
+    start = f"it left {day.railway.station_name(ran[0].origin)} at {format_time(ran[0].departure)}"
+    end = f"reached {day.railway.station_name(ran[-1].destination)} at {format_time(ran[-1].arrival)}"
     is_whole = (ran[0].origin, ran[-1].destination) == (plan.trips[0].origin, plan.trips[-1].destination)
     return "done", f"{start} and {end}" + ("" if is_whole else ", which is only a part of the run that was ordered")
 
@@ -88,8 +89,7 @@ def _of_a_step_up(day: DayRecord, plan: HandlingPlan) -> tuple[str, str]:
     if not day.units.ran.get(parts[0].id):
         return "failed", "it got no units"
     units = "+".join(day.units.consists[parts[0].id])
-    return "done", f"it left {_name(day, parts[0].origin)} at {format_time(parts[0].departure)} with {units}"
-
-
-def _name(day: DayRecord, station: str) -> str:
-    return day.railway.stations[station].name
+    return (
+        "done",
+        f"it left {day.railway.station_name(parts[0].origin)} at {format_time(parts[0].departure)} with {units}",
+    )

@@ -15,7 +15,8 @@ from math import nan
 
 import pandas as pd
 
-from railhorizon.scenarios.railway import format_time
+from railhorizon.scenarios.railway import Railway, format_time
+from railhorizon.scenarios.schema.naming import worded
 from railhorizon.sim.control.explanation import possible_ends, what_was_known
 from railhorizon.sim.control.situation import Deliberation
 from railhorizon.sim.control.weighing import WeighedOption
@@ -36,11 +37,11 @@ COLUMNS = (
 )
 
 
-def option_table(decisions: Sequence[Deliberation]) -> pd.DataFrame:
-    return pd.DataFrame([row for each in decisions for row in _rows(each)], columns=list(COLUMNS))
+def option_table(railway: Railway, decisions: Sequence[Deliberation]) -> pd.DataFrame:
+    return pd.DataFrame([row for each in decisions for row in _rows(railway, each)], columns=list(COLUMNS))
 
 
-def _rows(decision: Deliberation) -> Iterator[tuple[object, ...]]:
+def _rows(railway: Railway, decision: Deliberation) -> Iterator[tuple[object, ...]]:
     """An answer that its dispatcher did not weigh has a row without costs."""
 
     def row(option: WeighedOption, *, is_chosen: bool) -> tuple[object, ...]:
@@ -50,7 +51,8 @@ def _rows(decision: Deliberation) -> Iterator[tuple[object, ...]]:
         )
         known = format_time(decision.time), decision.reason, what_was_known(decision), "|".join(possible_ends(option))
         costs = option.expected_cost, min(option.extra_costs), max(option.extra_costs)
-        return *known, *trains, *costs, int(is_chosen), passing, "|".join(map(str, option.measures))
+        measures = "|".join(worded(railway, measure) for measure in option.measures)
+        return *known, *trains, *costs, int(is_chosen), passing, measures
 
     chosen = decision.chosen_option
     yield from (row(option, is_chosen=option is chosen) for option in decision.options)

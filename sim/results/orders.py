@@ -17,7 +17,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from railhorizon.scenarios.railway import NEVER, format_time
+from railhorizon.scenarios.railway import NEVER, Railway, format_time
 from railhorizon.scenarios.railway.working_timetable import numbered
 from railhorizon.sim.control.order_book import Order, entry_time
 from railhorizon.sim.results.measure_outcomes import OrderRow, measure_row
@@ -33,9 +33,9 @@ def order_table(day: DayRecord) -> pd.DataFrame:
         has_units = np.array([bool(day.units.ran.get(name)) for name in offered.table.ids.tolist()], bool)
         ran = replace(offered, present=offered.present & has_units)
         for order in day.orders:
-            way, towards = (order.train, order.station, order.towards), day.railway.stations[order.towards].name
+            way = order.train, order.station, order.towards
             left = entry_time(ran, *way)
-            outcome = _outcome(order, towards, left, is_offered=entry_time(offered, *way) < NEVER)
+            outcome = _outcome(day.railway, order, left, is_offered=entry_time(offered, *way) < NEVER)
             station = _last_station(day, order) if order.measure != "hold" and left == NEVER else order.station
             rows.append(OrderRow(order.time, order.measure, order.train, station, *outcome))
     rows += [measure_row(day, entry) for entry in day.measures]
@@ -51,16 +51,18 @@ def _last_station(day: DayRecord, order: Order) -> str:
     return before[-1].destination if before else planned[0].origin if planned else order.station
 
 
-def _outcome(order: Order, towards: str, left: int, *, is_offered: bool) -> tuple[str, str]:
-    """`left` is when the train left the order's station for the next, which is called `towards`."""
+def _outcome(railway: Railway, order: Order, left: int, *, is_offered: bool) -> tuple[str, str]:
+    """`left` is when the train left the order's station for the next."""
+    towards = railway.station_name(order.towards)
     if order.failed:
         return "failed", "it could reach no station with a yard or with a train to go on as, so it waited"
     if order.replaced_by:
         return "withdrawn", f"the order was changed to {order.replaced_by} at {format_time(order.ended)}"
     if order.gives_way_to:
+        other = railway.train_name(order.gives_way_to)
         if left == NEVER or (order.ended < order.due and left < order.due):
-            return "withdrawn", f"it no longer had to give way to {order.gives_way_to}"
-        return "done", f"it was to give way to {order.gives_way_to}, and left towards {towards} at {format_time(left)}"
+            return "withdrawn", f"it no longer had to give way to {other}"
+        return "done", f"it was to give way to {other}, and left towards {towards} at {format_time(left)}"
     if order.measure != "hold":
         if left == NEVER:
             return "done", f"it gave up its run to {towards}"

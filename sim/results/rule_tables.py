@@ -5,6 +5,7 @@ import pandas as pd
 from railhorizon.scenarios.railway import format_time
 from railhorizon.scenarios.railway.track import known_track
 from railhorizon.scenarios.schema.instructions import Instruction, Shunting
+from railhorizon.scenarios.schema.naming import worded
 from railhorizon.sim.results.night_moves import NightMove, night_moves
 from railhorizon.sim.results.record import DayRecord
 from railhorizon.solver.model.inventory import as_inventory
@@ -30,14 +31,14 @@ def yard_table(day: DayRecord) -> pd.DataFrame:
 
 
 def instruction_table(day: DayRecord) -> pd.DataFrame:
-    rows = [(str(each), *_outcome(day, each)) for each in day.scenario.instructions]
+    rows = [(worded(day.railway, each), *_outcome(day, each)) for each in day.scenario.instructions]
     return pd.DataFrame(rows, columns=["instruction", "status", "reason"])
 
 
 def rule_notes(day: DayRecord) -> list[str]:
     timetable, planned = day.timetable, day.railway.timetable
     notes = [
-        f"Not obeyed: {each}; {reason}."
+        f"Not obeyed: {worded(day.railway, each)}; {reason}."
         for each in day.scenario.instructions
         for status, reason in [_outcome(day, each)]
         if status == "not obeyed"

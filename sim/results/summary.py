@@ -6,6 +6,7 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from railhorizon.scenarios.schema.assumed_tracks import assumed_track_notes
+from railhorizon.scenarios.schema.naming import worded
 from railhorizon.scenarios.schema.passengers import Behaviour
 from railhorizon.scenarios.schema.weights import OF_SERVICE
 from railhorizon.sim.results.costs import DayAccount, extra_cost
@@ -106,7 +107,8 @@ def _gap_notes(day: DayRecord, rescheduled: bool) -> list[str]:
 
 def _failed_plan_notes(day: DayRecord) -> list[str]:
     failed = (entry for entry in day.measures if entry.by_plan and entry.failure)
-    return [f"A handling plan's order could not be carried out: {entry.measure}; {entry.failure}." for entry in failed]
+    told = (f"{worded(day.railway, entry.measure)}; {entry.failure}" for entry in failed)
+    return [f"A handling plan's order could not be carried out: {each}." for each in told]
 
 
 def _spare_notes(day: DayRecord) -> list[str]:
@@ -115,7 +117,7 @@ def _spare_notes(day: DayRecord) -> list[str]:
     if not (plan and plan.spares):
         return []
     spares = list(morning_places(day.railway))[-sum(plan.spares.values()) :]
-    places = (f"{units} {name} at {day.railway.place_name([at])}" for (at, name), units in plan.spares.items())
+    places = (f"{units} {name} at {day.railway.station_name(at)}" for (at, name), units in plan.spares.items())
     working = {unit for consist in day.units.consists.values() for unit in consist}.intersection(spares)
     return [f"The day had spare units: {', '.join(places)}. Of those, {len(working)} ran."]
 

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from railhorizon.scenarios.railway import NEVER, format_time
+from railhorizon.scenarios.railway import NEVER, Railway, format_time
+from railhorizon.scenarios.schema.naming import worded
 from railhorizon.scenarios.schema.unit_rules import KmLimit, Maintenance, UnitRule
 from railhorizon.sim.results.record import DayRecord
 from railhorizon.solver.objective.unit_rules import Duty, duties_under
@@ -25,11 +26,11 @@ def _outcomes(day: DayRecord) -> list[tuple[str, str, str, str, str]]:
     for rule in rules:
         duty = duties[rule.unit]
         status, reason = ("not kept", _why(day, rule)) if duty.breach(rule) else ("kept", "")
-        rows.append((rule.unit, str(rule), status, _outcome(rule, duty), reason))
+        rows.append((rule.unit, worded(day.railway, rule), status, _outcome(day.railway, rule, duty), reason))
     return rows
 
 
-def _outcome(rule: UnitRule, duty: Duty) -> str:
+def _outcome(railway: Railway, rule: UnitRule, duty: Duty) -> str:
     if isinstance(rule, KmLimit):
         return f"it ran {duty.km:.1f} km"
     if not isinstance(rule, Maintenance):
@@ -40,7 +41,7 @@ def _outcome(rule: UnitRule, duty: Duty) -> str:
     if stay := duty.stay_for(rule) or next(iter(there), None):
         until = f" until {format_time(stay.departure)}" if stay.departure is not None else ""
         return f"it was there from {format_time(stay.arrival) if stay.arrival else 'the morning'}{until}"
-    return f"it ended the day at {duty.stays[-1].station}"
+    return f"it ended the day at {railway.station_name(duty.stays[-1].station)}"
 
 
 def _why(day: DayRecord, rule: UnitRule) -> str:

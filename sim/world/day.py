@@ -88,7 +88,7 @@ class World:
             self.defects.hear(told.defects)
             self._strike(told)
             self.heard += 1
-        surprises = self.defects.strike(self.now, expected, trains.units) + trains.take_reports()
+        surprises = self.defects.strike(trains.rules.railway, self.now, expected, trains.units) + trains.take_reports()
         known = self.breakdowns.placed(self.news[self.heard - 1] if self.heard else Announcement(0))
         immobilise(trains.units, known, self.now)
         return CallToControl(known, news, surprises)

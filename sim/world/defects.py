@@ -32,7 +32,7 @@ class Defects:
             times += [coming[0].departure + 1] if coming and defect.at <= now else []
         return times
 
-    def strike(self, now: int, timetable: Timetable, units: Units) -> list[str]:
+    def strike(self, railway: Railway, now: int, timetable: Timetable, units: Units) -> list[str]:
         """Marks the units that fail now, and says which they are."""
         said = []
         for defect in [defect for defect in self._waiting if defect.at <= now]:
@@ -42,7 +42,8 @@ class Defects:
                 if not (run := [consist for consist in consists if consist]):
                     continue
                 name = run[-1][min(defect.position, len(run[-1])) - 1]
-                remark = f" (the last of {len(run[-1])} in {defect.train})" if defect.position > len(run[-1]) else ""
+                train = railway.train_name(str(defect.train))
+                remark = f" (the last of {len(run[-1])} in {train})" if defect.position > len(run[-1]) else ""
             self._waiting.remove(defect)
             units.failed.append((name, defect))
             said.append(f"{name}{remark} is out of order")

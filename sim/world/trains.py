@@ -240,7 +240,8 @@ class Trains:
                 self._next_try[row] = min(self.units.next_free(trip.origin, now), self._gives_up[row])
                 self.traffic.stations[self._table["origin"][row]]["watched"] += 1
                 return
-            self._report(now, f"trip {trip.id} did not get its units")
+            name, station = self.rules.railway.train_name(trip.train), self.rules.railway.station_name(trip.origin)
+            self._report(now, f"{name} did not get its units at {station}")
             train = self.units.as_it_stands(trip, self.orders, now)
         if self.units.types(train.consist) != self.orders.circulation.get(trip.id):
             # No later train can be taken to go on whole, as the orders have it.
@@ -312,7 +313,7 @@ class Trains:
             cause = f"behind {behind}" if behind else "running" if running else "stop"
             self.log.note(LogEntry(int(loss["since"]), "time loss", trip.train, trip.id, station, seconds, cause))
             if seconds >= REPORTED:
-                train, place = self.rules.railway.train_name(trip.train), self.rules.railway.place_name([station])
+                train, place = self.rules.railway.train_name(trip.train), self.rules.railway.station_name(station)
                 self._report(
                     now, f"{train} has lost {seconds / MINUTE:.0f} min {'before' if running else 'at'} {place}"
                 )

@@ -51,7 +51,7 @@ def proposals(prospect: Prospect) -> Iterator[Proposal]:
     if free < 1 or prospect.railway.demand is None:
         return
     for sections, period in zip(closing(state.outages), state.outages.periods, strict=True):
-        crosses = state.crossing(sections)
+        crosses = state.table.crossing(sections)
         start = _start(prospect, crosses, max(prospect.now + callout(prospect.resources), int(period["start"])))
         if period["end"] <= prospect.now or start >= period["end"] + max(prospect.overruns):
             continue
@@ -61,7 +61,8 @@ def proposals(prospect: Prospect) -> Iterator[Proposal]:
         )[:ROUTES]:
             one_way = sum(Locator(prospect.railway).seconds_by_bus("stations", route, buses))
             wanted = ceil(max(flows[route], flows[route[::-1]]) * 2 * one_way / LOOKING_ON / buses.places)
-            purpose = f"carry passengers between {prospect.name(route[0])} and {prospect.name(route[-1])}"
+            first, *_, last = map(prospect.railway.station_name, route)
+            purpose = f"carry passengers between {first} and {last}"
             for count in dict.fromkeys((min(wanted, free), ceil(min(wanted, free) / 2))) if wanted else ():
                 times = {"departure": format_time(start), "until": format_time(int(period["end"]))}
                 measure = Measure.model_validate({"measure": "buses", "stations": route, "buses": count, **times})

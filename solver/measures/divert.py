@@ -55,7 +55,7 @@ def proposals(prospect: Prospect) -> Iterator[Proposal]:
                         promises.setdefault(measure, promise)
         workings = [(measure, *_way_back(prospect, measure, diversion)) for measure in promises]
         every = tuple(dict.fromkeys(measure for working in workings for measure in working))
-        purpose = f"take trains round the closed line, by {' - '.join(map(prospect.name, diversion.way))}"
+        purpose = f"take trains round the closed line, by {prospect.railway.place_name(diversion.way)}"
         for bundle in [every] * bool(every) + workings:
             yield Proposal(bundle, sum(promises.get(measure, 0.0) for measure in bundle), purpose)
 
@@ -81,7 +81,7 @@ def _waits_for_a_closed_line(prospect: Prospect) -> dict[int, int]:
     for sections, period in zip(closing(state.outages), state.outages.periods, strict=True):
         ends = period["end"] + np.array(prospect.overruns) * (period["start"] <= prospect.now < period["end"])
         during = (planned.arrival > period["start"]) & (planned.departure < ends.max())
-        for row in np.flatnonzero(coming & during & state.crossing(sections)).tolist():
+        for row in np.flatnonzero(coming & during & state.table.crossing(sections)).tolist():
             wait = np.clip(ends - max(planned.departure[row], prospect.now), 0, LONGEST_GAP).mean()
             waits[row] = max(int(wait), waits.get(row, 0))
     return {row: wait for row, wait in waits.items() if wait >= LATE}

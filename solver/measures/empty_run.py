@@ -62,7 +62,8 @@ def _measure(source: str, trip: Trip, departure: int) -> Measure:
 
 
 def _purpose(prospect: Prospect, trip: Trip) -> str:
-    return f"bring units for {trip.train}, which leaves {prospect.name(trip.origin)} at {format_time(trip.departure)}"
+    train, station = prospect.railway.train_name(trip.train), prospect.railway.station_name(trip.origin)
+    return f"bring units for {train}, which leaves {station} at {format_time(trip.departure)}"
 
 
 def _suits(prospect: Prospect, row: int, unit_type: str) -> bool:

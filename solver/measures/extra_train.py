@@ -129,10 +129,8 @@ def _for_full_trains(prospect: Prospect) -> Iterator[tuple[_Relief, float]]:
             later = _until_it_can_run(prospect, route, (before + leaves) // 2 // MINUTE * MINUTE - due)
             if (sooner := leaves - due - later) > 0:
                 gain = standing[full].sum() / 2 + prospect.waiting_cost(crowd[full].max(), sooner)
-                yield (
-                    _relief(prospect, route, later, f"relieve {prospect.trip(rows[0]).train}, which would be full"),
-                    gain,
-                )
+                train = prospect.railway.train_name(prospect.trip(rows[0]).train)
+                yield _relief(prospect, route, later, f"relieve {train}, which would be full"), gain
 
 
 def _between_yards(prospect: Prospect, rows: Sequence[int], wanted: Sequence[int]) -> list[Sequence[int]]:

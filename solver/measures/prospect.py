@@ -60,9 +60,6 @@ class Prospect:
         trip: Trip = self.state.table.trips[row]
         return trip
 
-    def name(self, station: str) -> str:
-        return self.railway.stations[station].name
-
     @cached_property
     def runs(self) -> Flags:
         """With passengers."""

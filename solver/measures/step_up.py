@@ -51,7 +51,8 @@ def proposals(prospect: Prospect) -> Iterator[Proposal]:
         yards = [row for row in rows if waits[row] and stations[prospect.trip(row).origin].yard]
         for row in dict.fromkeys([rows[0]] * bool(waits[rows[0]]) + yards[:1]):
             trip, promise = prospect.trip(row), prospect.lateness_cost(row)
-            purpose = f"keep it from leaving {prospect.name(trip.origin)} {prospect.delay[row] // MINUTE} minutes late"
+            station = prospect.railway.station_name(trip.origin)
+            purpose = f"keep it from leaving {station} {prospect.delay[row] // MINUTE} minutes late"
             if row != rows[0]:  # those aboard the late train miss it
                 before = int(expected.previous[row])
                 through = prospect.load(before) - prospect.usual.alighting.get(prospect.trip(before).id, 0.0)

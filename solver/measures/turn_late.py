@@ -37,7 +37,8 @@ def proposals(prospect: Prospect) -> Iterator[Proposal]:
             if station.turning and back and expected.arrival[came] + station.turn_seconds < back[-1].arrival + LATE:
                 lost = prospect.loss_cost(rows[place:]) + prospect.loss_cost(returning)
                 minutes = prospect.delay[onward] // MINUTE
-                purpose = f"have {back[0].train} leave {station.name} in its slot, not {minutes} minutes late"
+                working = prospect.railway.train_name(back[0].train)
+                purpose = f"have {working} leave {station.name} in its slot, not {minutes} minutes late"
                 measure = Measure(measure="turn late", train=trip.train, station=station.id)
                 yield Proposal((measure,), prospect.lateness_cost(onward) - lost, purpose)
                 break

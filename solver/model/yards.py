@@ -79,4 +79,5 @@ def yard_faults(railway: Railway, timetable: Timetable, circulation: Circulation
             fullest[each.station] = each
     for station, start, _, carriages, capacity in fullest.values():
         when = "in the morning" if start == day_span(numbered(railway, timetable))[0] else f"at {format_time(start)}"
-        yield f"the yard of {station} holds {carriages} carriages {when}; expected at most {capacity}"
+        yard = railway.station_name(station)
+        yield f"the yard of {yard} holds {carriages} carriages {when}; expected at most {capacity}"

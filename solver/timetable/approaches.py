@@ -100,7 +100,8 @@ def parts_before_a_long_wait(state: TimetableState, *, turning_all: bool = False
     """By row, for trips that are under way: the beginning, up to the last place to turn before they would wait long."""
     if not (state.dispatching.turns_at_via and (state.outages.periods["end"] > state.now).any()):
         return {}
-    under_way = state.left & (state.past.arrival >= state.now) & state.crossing(state.outages.sections["disrupted"] > 0)
+    disrupted = state.table.crossing(state.outages.sections["disrupted"] > 0)
+    under_way = state.left & (state.past.arrival >= state.now) & disrupted
     rows = np.flatnonzero(under_way).tolist()
     return {row: part for row in rows if (part := _part_before_a_long_wait(state, row, turning_all))}
 

@@ -62,7 +62,7 @@ def droppable_trips(state: TimetableState, expected: WorkingTimetable, removed: 
     for sections, start, end in zip(closing(state.outages), periods["start"], periods["end"], strict=True):
         meets = concerned & (start <= expected.arrival) & (state.planned.departure < end)
         if meets.any():
-            meets &= state.crossing(sections)
+            meets &= state.table.crossing(sections)
             outage_start[meets] = np.minimum(outage_start[meets], start)
     since = np.full(len(state.table.train_numbers), NEVER)
     np.minimum.at(since, train, state.dispatching.timekeeping.may_lose_more_from(outage_start, removed))

@@ -38,7 +38,7 @@ def fixed_reductions(state: TimetableState) -> Iterator[KnownTrack]:
 def beyond_share(state: TimetableState, reduction: KnownTrack, expected: WorkingTimetable, removed: Flags) -> list[int]:
     """Trains come in order of time. One passes if that keeps each of its sections and directions within the share."""
     table, departure = state.table, expected.departure
-    crossing = state.crossing(_reduced(state, reduction))
+    crossing = state.table.crossing(_reduced(state, reduction))
     meeting = np.flatnonzero(crossing & (reduction.start <= departure) & (departure < reduction.end))
     trains: dict[int, list[int]] = {}
     for row in meeting[np.argsort(departure[meeting], kind="stable")].tolist():
@@ -67,7 +67,7 @@ def on_their_way_through(state: TimetableState) -> list[str]:
     table, trains = state.table, []
     has_permit, past = table.of_trains(state.dispatching.trains_to("pass")), state.past
     for reduction in state.known.reductions if state.known.by_permit else ():
-        crossing = state.crossing(_reduced(state, reduction))
+        crossing = state.table.crossing(_reduced(state, reduction))
         to_cross = np.isin(table["train"], table["train"][crossing & (~state.left | (past.arrival >= state.now))])
         before = (past.departure < reduction.start) & (past.arrival >= state.now)
         trains += [trip.train for trip in table.trips[crossing & state.left & to_cross & (has_permit | before)]]

@@ -268,11 +268,6 @@ class TimetableState:
             if period["end"] > self.now and hit.any()
         ]
 
-    def crossing(self, sections: Flags) -> Flags:
-        """The trips that run over any of these."""
-        on_them = np.append(sections, False)[self.table.steps["direction"] >> 1]
-        return marked(self.table.step_rows[on_them], len(self.table))
-
     @cached_property
     def _left_in_current(self) -> Flags:
         return self.current.present & (self.current.departure < self.now)

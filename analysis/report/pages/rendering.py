@@ -57,7 +57,9 @@ def amount(value: float | None, signed: bool = False, small: float = 10) -> str:
 
 
 def measured(value: float | None, measure: str, signed: bool = False) -> str:
-    return amount(value, signed, _small(measure))
+    """A share keeps its decimal, so that a column of them lines up."""
+    shown = amount(value, signed, _small(measure))
+    return f"{shown}.0" if measure in SHARES and shown[-1].isdigit() and "." not in shown else shown
 
 
 def change(value: float, before: float | None, measure: str) -> str:

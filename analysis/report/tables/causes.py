@@ -22,7 +22,7 @@ def largest_causes(day: ReportDay) -> list[dict[Any, Any]]:
     """The smaller ones join the rest."""
     if (causes := day.result.causes).empty:
         return []
-    causes = causes.assign(cause=causes["cause"].map(day.with_names), extra_cost=day.unit.amount(causes["extra_cost"]))
+    causes = causes.assign(extra_cost=day.unit.amount(causes["extra_cost"]))
     shown = causes.iloc[:-1].head(SHOWN)
     rest = {"cause": causes["cause"].iloc[-1], **causes.iloc[len(shown) :][_AMOUNTS].sum().to_dict()}
     return [*shown.to_dict("records"), *[rest] * any(round(rest[name]) for name in _AMOUNTS)]
@@ -35,7 +35,7 @@ def spreads(day: ReportDay) -> list[Spread]:
     spread = spread.assign(**{column: spread[column].map(day.train_name) for column in ("train", "passed_on_by")})
     return [
         Spread(
-            day.with_names(str(cause)),
+            str(cause),
             len(own) - passed_on,
             passed_on,
             own["minute"].min(),

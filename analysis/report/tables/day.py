@@ -206,7 +206,7 @@ class ReportDay:
         return self.railway.train_name(train)
 
     def with_names(self, text: str) -> str:
-        """A sentence from one of the result's tables."""
+        """A sentence that an earlier release may have stored with ids."""
         return with_names(self.railway, text)
 
     def place(self, stations: str) -> str:

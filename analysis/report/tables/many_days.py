@@ -18,7 +18,7 @@ from railhorizon.analysis.results.statistics import SAMPLING, interval_by_strata
 from railhorizon.analysis.results.study import Study
 from railhorizon.analysis.results.worst_days import worst_runs
 from railhorizon.scenarios.errors import InputError
-from railhorizon.sim.results.figure_names import MEASURES, OF_JOURNEYS, OF_THE_OBJECTIVE, POINTS, scale
+from railhorizon.sim.results.figure_names import MEASURES, OF_JOURNEYS, OF_THE_OBJECTIVE, POINTS, possible, scale
 from railhorizon.sim.results.money import CostUnit
 
 OTHER_WEIGHTS = "The variants have different weights, so compare their hours and counts rather than their costs."
@@ -196,8 +196,12 @@ class ManyDays:
 
     @cached_property
     def means(self) -> pd.DataFrame:
-        """Each variant's mean `value` of each measure, with its interval; one day gives no interval."""
-        return self._ordered(self._levels.rename(columns={"mean": "value"}))
+        """Each variant's mean `value` of each measure, with its `margin` and interval; one day gives no interval."""
+        means = self._levels.rename(columns={"mean": "value"})
+        limits = [np.multiply(possible(name), scale(name, self.unit)) for name in means["measure"]]
+        least, most = np.reshape(limits, (-1, 2)).T
+        margin, low, high = means["high"] - means["value"], means["low"].clip(least), means["high"].clip(upper=most)
+        return self._ordered(means.assign(margin=margin, low=low, high=high))
 
     @cached_property
     def _levels(self) -> pd.DataFrame:

@@ -88,8 +88,8 @@ def _shown(day: ReportDay, option: _Weighed, chosen: _Weighed) -> ShownOption:
     expected, lowest, highest = map(day.unit.amount, option.points)
     return ShownOption(
         {order: in_natural_order(map(day.train_name, trains)) for order, trains in changed.items()},
-        [day.with_names(each) for each in option.measures if each not in base.measures],
-        [day.with_names(each) for each in base.measures if each not in option.measures],
+        [each for each in option.measures if each not in base.measures],
+        [each for each in base.measures if each not in option.measures],
         expected,
         lowest,
         highest,

@@ -34,8 +34,6 @@ def order_table(day: ReportDay) -> pd.DataFrame:
     return orders.assign(
         station=[day.names.get(name, name) for name in orders["station"]],
         train=orders["train"].map(day.train_name),
-        reason=orders["reason"].map(day.with_names),
-        purpose=orders["purpose"].map(day.with_names),
         minute=minutes(orders["time"]),
         decision=orders["time"].map(decision_id),
     )

@@ -9,12 +9,12 @@ from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.many_days import ManyDays, PairedDifference
 from railhorizon.analysis.report.tables.settings import weights_differ
 from railhorizon.analysis.report.tables.wording import counted, listed
+from railhorizon.analysis.results.statistics import days_to_settle
 from railhorizon.sim.results.money import CostUnit
 
 OTHER_WEIGHTS = "These results have different weights, so compare their hours and counts rather than their costs."
 MAX_NAMED = 3  # variants in one sentence
 MAX_AGAINST = 2  # baselines that get a sentence
-MAX_FURTHER_DAYS = 100_000
 
 
 def ranked_days(days: Mapping[str, ReportDay]) -> str:
@@ -54,7 +54,9 @@ def yearly_table(many: ManyDays) -> pd.DataFrame:
     if many.yearly.empty or many.weights_differ:
         return pd.DataFrame()
     table = many.yearly.assign(**{name: many.unit.amount(many.yearly[name]) for name in ("saving", "low", "high")})
-    table = table.assign(settling=table["further_days"].map(_settling), at=table["baseline"].map(many.baselines.index))
+    table = table.assign(
+        settling=table["further_days"].map(days_to_settle), at=table["baseline"].map(many.baselines.index)
+    )
     return table.sort_values(["at", "saving"], ascending=[True, False], kind="stable")
 
 
@@ -83,14 +85,6 @@ def _best_in_a_year(many: ManyDays, baseline: str) -> Iterator[str]:
             yield f"The nearest is {name}, at {amount} a year more{_bounds(many, -best['high'], -best['low'])}."
         if best["further_days"] > 0:
             yield f"That may be chance; to settle it would take {best['settling']}."
-
-
-def _settling(days: float) -> str:
-    if math.isnan(days):
-        return "unknown"
-    if days > MAX_FURTHER_DAYS:
-        return f"over {MAX_FURTHER_DAYS:,} more days"
-    return f"about {counted(days, 'more day')}" if days else "settled"
 
 
 def _certainty(many: ManyDays, costs: Mapping[str, float]) -> Iterator[str]:

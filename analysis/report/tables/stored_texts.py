@@ -1,32 +1,25 @@
-"""The sentences in a result's tables, with the names of trains and stations in place of their ids.
+"""Releases up to 0.6 stored some sentences with the ids of trains and stations. Here those get their names.
 
+Today's sentences are worded with names where they are made, so a new one needs no pattern.
 An id can be any text, even a number, so only one that stands where a sentence has a train or a station is replaced.
 """
 
 import re
 
 from railhorizon.scenarios.railway import Railway
-from railhorizon.scenarios.schema.measures import MEASURES
 
-_END = r"(?= \(| at | with the units | from \d| until \d|[,;]|$)"
+_END = r"(?= \(| at | from \d| until \d|[,;]|$)"
 _PHRASES = (
-    # Announcements, as the reasons of decisions. Earlier releases worded them with ids.
-    r"(?:^|; ){way} (?:blocked|open again|has \w+ tracks? out|reduced to|\S+ min slower|at full|closed|impassable)",
-    r"(?:^|; ){train} (?:broken down|can move again|cancelled from|\S+ min late)",
+    # Announcements, as the reasons of decisions.
+    r"(?:^|; ){way} (?:blocked|open again|reduced to|closed|impassable)",
+    r"(?:^|; ){train} (?:cancelled from|\S+ min late)",
     r"cancelled from {way} to ",
     r"(?:cancelled from [^;]+? to|min late from|more passengers at|bus for|buses for|ended the day at) {way}" + _END,
+    r"closed to {train}" + _END,
     r"unit \d+ of {train} (?:fails|will fail)",
     # Instructions and rules about units.
     r"shunting of {train} (?:forbidden|penalised|forced)",
     r" at {way}(?: by \d|" + _END + ")",
-    # Measures, what they were for, and what came of them.
-    rf"^(?:{'|'.join(MEASURES)}) {{train}}" + _END,
-    r"\({way}\)(?= from \d| until \d|$)",
-    r"(?:closed to|units of|units for|give way to) {train}" + _END,
-    r"(?:^| and ){train} gave up ",
-    r"^have {train} leave ",
-    # Causes.
-    r"^[a-z ]+? of {train}, ",
 )
 _PATTERNS = [re.compile(re.sub(r"\{(way|train)\}", r"(?P<\1>[^;]+?)", phrase)) for phrase in _PHRASES]
 

@@ -8,7 +8,7 @@ from railhorizon.analysis.results.batch_result import records
 from railhorizon.analysis.results.vulnerability import Vulnerability
 from railhorizon.scenarios.railway import Station
 
-ZOOM = 4
+ZOOM = 10  # at most
 
 
 class MapLabel(NamedTuple):

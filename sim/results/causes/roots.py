@@ -33,7 +33,7 @@ class RootEvents:
     """A root has the same name in every result of the same events, whatever control made of them."""
 
     def __init__(self, day: DayRecord) -> None:
-        self._day, self._stations, truth = day, day.railway.stations, day.truth
+        self._day, self._railway, truth = day, day.railway, day.truth
         tracks = ("blockage", truth.blockages), ("reduction", truth.reductions), ("slowdown", truth.slowdowns)
         self._outages = [self._of_track(kind, outage) for kind, outages in tracks for outage in outages]
         self._outages += [self._of_closure(closure) for closure in truth.closures if not closure.passing]
@@ -44,12 +44,13 @@ class RootEvents:
         return Root(f"{told} ({cause})" if cause else told, kind, place)
 
     def of_train(self, kind: str, trip: Trip, place: str = "") -> Root:
-        place = place or self.name(trip.origin)
-        return Root(f"{kind} of {trip.train}, {place}, {format_time(trip.departure)}", kind, place)
+        place = place or self._railway.station_name(trip.origin)
+        train = self._railway.train_name(trip.train)
+        return Root(f"{kind} of {train}, {place}, {format_time(trip.departure)}", kind, place)
 
     def time_loss(self, trip: Trip, *, running: bool) -> Root:
         """Of a planned trip."""
-        place = self._between(*sorted((trip.origin, trip.destination))) if running else self.name(trip.origin)
+        place = self._between([trip.origin, trip.destination] if running else [trip.origin])
         loss = self._day.losses.get((trip.id, running))
         if loss and loss.seconds >= INCIDENT:
             return self.of_train("time loss", trip, place)
@@ -68,28 +69,22 @@ class RootEvents:
                     return met.root
         return None
 
-    def name(self, station: str) -> str:
-        return self._stations[station].name
-
-    def _between(self, one: str, other: str) -> str:
-        return f"{self.name(one)} - {self.name(other)}"
+    def _between(self, ends: Iterable[str]) -> str:
+        """The same in both directions."""
+        return self._railway.place_name(sorted(ends))
 
     def _of_track(self, kind: str, outage: KnownTrack) -> _Outage:
-        root = self.timed(kind, self._between(*sorted(outage.between)), outage.start, outage.cause)
+        root = self.timed(kind, self._between(outage.between), outage.start, outage.cause)
         return _Outage(root, outage.sections, outage.start, outage.end)
 
     def _of_closure(self, closure: KnownClosure) -> _Outage:
-        sections = frozenset(Section.between(closure.station, other) for other in self._stations)
-        root = self.timed("closure", self.name(closure.station), closure.start, closure.cause)
+        sections = frozenset(Section.between(closure.station, other) for other in self._railway.stations)
+        root = self.timed("closure", self._railway.station_name(closure.station), closure.start, closure.cause)
         return _Outage(root, sections, closure.start, closure.end)
 
     def _of_breakdown(self, failed: KnownBreakdown) -> _Outage:
-        place = (
-            self._between(*sorted((failed.station, failed.towards)))
-            if failed.towards
-            else failed.station and self.name(failed.station)
-        )
+        place = self._between(filter(None, (failed.station, failed.towards)))
         sections = failed.blocking.union([Section.between(failed.station, failed.towards)] if failed.towards else ())
-        told = f"breakdown of {failed.train}, {format_time(failed.start)}"
+        told = f"breakdown of {self._railway.train_name(failed.train)}, {format_time(failed.start)}"
         root = Root(f"{told} ({failed.cause})" if failed.cause else told, "breakdown", place)
         return _Outage(root, sections, failed.start, failed.end, failed.train)

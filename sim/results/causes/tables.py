@@ -121,7 +121,7 @@ class Causes:
         """The trips that crowds, closed stations and defects concern, with any passengers other than their own."""
         day, roots, planned = self._day, self._roots, self._day.railway.timetable.trips.values()
         for crowd in day.scenario.crowd:
-            root = roots.timed("crowd", roots.name(crowd.origin), crowd.start, crowd.cause)
+            root = roots.timed("crowd", day.railway.station_name(crowd.origin), crowd.start, crowd.cause)
             trips = [
                 trip
                 for trip in planned
@@ -129,7 +129,7 @@ class Causes:
             ]
             yield from ((root, trip, crowd.passengers / len(trips)) for trip in trips)
         for closure in (closure for closure in day.truth.closures if closure.passing):
-            root = roots.timed("closure", roots.name(closure.station), closure.start, closure.cause)
+            root = roots.timed("closure", day.railway.station_name(closure.station), closure.start, closure.cause)
             for trip in day.railway.timetable.trains[closure.train] if closure.train else planned:
                 if closure.covers(trip.origin, trip.departure, trip.train) or closure.covers(
                     trip.destination, trip.arrival, trip.train
@@ -142,11 +142,8 @@ class Causes:
                 if unit in consist
             ]
             for trip in [trip for trip in duty if trip.arrival >= defect.at][:1]:
-                yield (
-                    Root(f"defect of {unit}, {format_time(defect.at)}", "defect", roots.name(trip.destination)),
-                    trip,
-                    0.0,
-                )
+                place = day.railway.station_name(trip.destination)
+                yield Root(f"defect of {unit}, {format_time(defect.at)}", "defect", place), trip, 0.0
 
 
 def _divided(costs: pd.DataFrame, disturbances: list[_Disturbance]) -> Mapping[Root, float]:

@@ -7,10 +7,11 @@ import pandas as pd
 import pytest
 
 from railhorizon.analysis.replay import read_replay, replay
+from railhorizon.analysis.report import write_report
 from railhorizon.analysis.report.tables.many_days import OTHER_WEIGHTS, ManyDays
 from railhorizon.analysis.report.tables.ranking import ranked_variants, yearly_value
 from railhorizon.analysis.report.tables.variant_names import variant_titles
-from railhorizon.analysis.study import run_study
+from railhorizon.analysis.study import read_study, run_study
 from railhorizon.scenarios import InputError, changed
 from support.engine import in_process
 from support.reports import dispatched, numbered_corridor
@@ -41,6 +42,26 @@ def test_the_headline_compares_the_policies_that_can_be_used():
         f"Against “papers”, “hedge” saves 30 ({INTERVAL}: 3 to 57) and “default” saves 20 ({INTERVAL}: 18 to 22). "
         "With hindsight, which no controller has, it was 50 points under “seer”."
     )
+
+
+def test_an_interval_stays_within_what_its_figure_can_be():
+    # Two days have t(1) = 12.706, and a standard error of half their difference.
+    days = many({"plan": [0, 100]})
+    days = replace(days, every_run=days.every_run.assign(punctuality=[0.98, 1.0], trains_cancelled=[0, 2]))
+    ends = days.means.set_index("measure")[["low", "high", "margin"]].round(1).T.to_dict("list")
+    assert ends == {
+        "extra_cost": [-585.3, 685.3, 635.3],
+        "punctuality": [86.3, 100, 12.7],
+        "trains_cancelled": [0, 13.7, 12.7],
+    }
+
+
+def test_a_study_leads_to_its_days_from_python_too(tmp_path):
+    design = {"day": [{}, {"blockage": [{"between": ["A", "B"], "start": "08:00", "end": "09:00"}]}]}
+    played = run_study(shuttle(), design, out=tmp_path / "study", results=True, reports=True)
+    for study in played, read_study(tmp_path / "study"):
+        write_report(study, tmp_path / "page.html")
+        assert '<a href="./study/runs/2/report.html">' in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
 def test_the_table_averages_the_days_of_the_headline():

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from railhorizon.analysis.report import write_report
-from railhorizon.analysis.report.pages.rendering import change
+from railhorizon.analysis.report.pages.rendering import change, measured
 from railhorizon.analysis.report.tables.comparison import differing_trips
 from railhorizon.analysis.report.tables.control_actions import what_control_did
 from railhorizon.analysis.report.tables.corridors import corridors
@@ -19,6 +19,8 @@ from railhorizon.analysis.report.tables.settings import differing_settings, sett
 from railhorizon.analysis.report.tables.stored_texts import with_names
 from railhorizon.analysis.report.tables.yards import YardWork
 from railhorizon.scenarios import InputError, Scenario, changed
+from railhorizon.scenarios.schema.measures import Measure
+from railhorizon.scenarios.schema.naming import worded
 from railhorizon.scenarios.schema.settings import Settings
 from railhorizon.sim import simulate
 from support.corridor import scenario
@@ -96,6 +98,7 @@ def test_every_setting_that_differs_is_listed(keys, rows):
 
 def test_figures_are_rounded_one_way():
     assert [change(98.54, 97.66, "punctuality"), change(10.6, 9.44, "standing_hours")] == ["+0.8", "+1.6"]
+    assert [measured(share, "punctuality") for share in (99.0, 89.44, 100.0)] == ["99.0", "89.4", "100.0"]
     late = replace(quiet_day(), trips=quiet_day().trips.assign(delay_minutes=34 + 52 / 60))
     assert differing_trips([ReportDay(quiet_day()), ReportDay(late)])[1][1].iloc[0] == "S, 34.9 min late"
 
@@ -121,25 +124,37 @@ def test_no_id_of_a_train_or_station_is_shown(tmp_path):
         assert re.findall(r".{0,30}(?:trip|stop):.{0,20}", page) == []
 
 
+def test_todays_sentences_are_stored_with_names():
+    events = scenario(
+        blockage='between = ["Birch", "Cedar"], start = "09:00", end = "10:00"',
+        breakdown='train = "800", start = "08:05", end = "08:15"',
+        shunting='station = "Ash", train = "800", start = "07:00", end = "09:00", rule = "force"',
+        maintenance='unit = "S/01", station = "Birch", by = "06:00"',
+        handling='blockage = 1, measures = [{ measure = "annul", train = "1000", station = "Ash" }]',
+    )
+    day = simulate(numbered_corridor(), events)
+    columns = {"decisions": ["reason"], "options": ["measures"], "orders": ["reason", "purpose"], "causes": ["cause"]}
+    columns |= {"instructions": ["instruction"], "unit_rules": ["rule", "outcome"]}
+    said = [cell for name, some in columns.items() for cell in day.tables[name][some].to_numpy().flat]
+    said = "\n".join([*said, *day.summary["notes"]])
+    assert re.findall(r".*(?:trip|stop):.*", said) == []
+    for sentence in "1000 gave up Ash - ", "breakdown of 800", "S/01 at Birch by 06:00":
+        assert sentence in said
+    measure = Measure(measure="step up", train="trip:e0800", station="stop:B", units_of="trip:w0810")
+    assert worded(day.railway, measure) == "step up 800 at Birch with the units of 810"
+
+
 @pytest.mark.parametrize(
     "text",
     [
         "{B} - {C} blocked until 09:00 (signal failure); {A} closed to {e} until 09:00",
         "{e} cancelled from {A} to {B} (no driver); {w} 5 min late from {C}",
         "unit 1 of {e} fails; 200 more passengers at {A}; 3 buses for {A} - {B} from 08:00 until 09:00",
-        "{e} broken down until 08:30; {B} - {C} has one track out until 09:00",
         "shunting of {e} forbidden at {B} from 08:00 until 09:00",
         "S/01 at {A} by 20:00",
-        "step up {e} at {B} with the units of {w}",
-        "divert {e} ({A} - {B} - {C})",
-        "it was to give way to {w}, and left towards Cedar at 08:30",
-        "{e} gave up Ash - Birch and {w} gave up Birch - Ash",
-        "have {w} leave Birch in its slot, not 9 minutes late",
-        "bring units for {e}, which leaves Ash at 08:00",
-        "time loss of {e}, Ash, 08:00",
     ],
 )
-def test_a_stored_sentence_gets_names(text):
+def test_a_sentence_of_an_earlier_release_gets_names(text):
     ids = {"A": "stop:A", "B": "stop:B", "C": "stop:C", "e": "trip:e0800", "w": "trip:w0810"}
     named = text.format(A="Ash", B="Birch", C="Cedar", e="800", w="810")
     assert with_names(numbered_corridor(), text.format(**ids)) == with_names(numbered_corridor(), named) == named
