@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> int:
     else:
         write_railway(planned.railway, arguments.out, summary)
     rows = {label(name): summary[name] for name in (*summary["weights"], "objective")}
-    rows |= {f"Units of {name}": units for name, units in summary["units"].items()}
+    rows |= {f"Units of type {name}": units for name, units in summary["units"].items()}
     width = max(map(len, rows))
     cut = ", cut short by the time limit" if summary["stop"] == "time limit" else ""
     asked, limit = scenario.control.gap, scenario.control.time_limit

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from railhorizon.analysis.contingency.break_even import break_even, weighed_lengths
 from railhorizon.analysis.contingency.drafting import drafts
 from railhorizon.analysis.contingency.line_outcomes import LineOutcome, line_outcomes, trains_that_meet_it
-from railhorizon.scenarios.railway import Railway, format_time
+from railhorizon.scenarios.railway import Railway, format_time, parse_time
 from railhorizon.scenarios.schema.scenario import Scenario
 from railhorizon.scenarios.schema.scenario_file import changed, tables_of
 from railhorizon.sim import Result, simulate
@@ -18,7 +18,7 @@ LINE_COLUMNS = ("line", "action", "hold_minutes", "names_stations", *LineOutcome
 
 
 class Need(NamedTuple):
-    kind: str  # "buses", "spare" or "yard"
+    kind: str  # "buses", "spare", "yard" or "short"
     place: str
     what: str  # the buses' hours, or a type of unit
     number: int
@@ -70,6 +70,7 @@ def _in_names(result: Result, outcome: LineOutcome) -> dict[str, Any]:
     usual = named or outcome.turns_at
     others = [station for station in (*outcome.turns_at, *outcome.others_at) if station not in usual]
     stations = {"turns_at": usual, "others_at": others, "caught_at": outcome.caught_at}
+    stations["trapped_at"] = outcome.trapped_at
     return outcome._asdict() | {
         "action": order.action if order else "",
         "hold_minutes": order.hold_minutes if order else 0.0,
@@ -83,9 +84,7 @@ def _needs(result: Result) -> Iterator[Need]:
     railway, trips = result.railway, result.trips
     for bus in (measure for plan in result.scenario.handling for measure in plan.measures):
         hours = f"{format_time(bus.departure or 0)} to {format_time(bus.until or 0)}"
-        first, *between, last = bus.stations or ()
-        stops = f", with {len(between)} stop{'s' * (len(between) > 1)} on the way" * bool(between)
-        yield Need("buses", railway.place_name([first, last]) + stops, hours, bus.buses or 0)
+        yield Need("buses", railway.place_name(bus.stations or ()), hours, bus.buses or 0)
     working, planned = (
         {unit for units in trips[name] for unit in units.split("+")} for name in ("units", "planned_units")
     )
@@ -105,3 +104,13 @@ def _needs(result: Result) -> Iterator[Need]:
     )
     for (station, composition), count in sorted(from_yards.items()):
         yield Need("yard", station, composition, count)
+    yield from _shortages(result)
+
+
+def _shortages(result: Result) -> Iterator[Need]:
+    """Each train that got no units counts where it first lacked them."""
+    lost = result.trips[result.trips["status"] == "cancelled"]
+    lost = lost.sort_values("departure", key=lambda times: times.map(parse_time)).drop_duplicates("train")
+    places = Counter(zip(map(result.railway.station_name, lost["origin"]), lost["planned_composition"], strict=True))
+    for (station, composition), count in sorted(places.items()):
+        yield Need("short", station, composition or "any", count)

@@ -31,7 +31,7 @@ def at_first_decision(railway: Railway, scenario: Scenario) -> tuple[Simulation,
 def drafts(railway: Railway, scenario: Scenario) -> list[Scenario]:
     """The scenario with a plan for its blockage, or with each of two that have to be played to be told apart."""
     plain = changed(scenario, {"control.dispatching": "plan"})
-    found = [changed(plain, _plan_keys(*answered)) for answered in _free_answers(railway, scenario)]
+    found = [changed(plain, _plan_keys(scenario, *answered)) for answered in _free_answers(railway, scenario)]
     return [draft for place, draft in enumerate(found) if draft not in found[:place]] or [plain]
 
 
@@ -49,7 +49,7 @@ def _free_answers(railway: Railway, scenario: Scenario) -> Iterator[tuple[Situat
         yield again, by_total_cost(again)
 
 
-def _plan_keys(situation: Situation, free: Response) -> dict[str, object]:
+def _plan_keys(scenario: Scenario, situation: Situation, free: Response) -> dict[str, object]:
     """The orders start as near as they can to control's own answer, and the buses are its own."""
     buses, by_line = [measure for measure in free.measures if measure.buses], dict[str, list[Approach]]()
     for approach in situation.trains:
@@ -58,10 +58,19 @@ def _plan_keys(situation: Situation, free: Response) -> dict[str, object]:
     orders = _improved(situation, nearest, by_line, buses).values()
     keys: dict[str, object] = {"contingency": [order.model_dump(exclude_defaults=True) for order in orders]}
     if buses:
-        keys["handling"] = [
-            {"blockage": 1, "measures": [bus.model_dump(mode="json", exclude_none=True) for bus in buses]}
-        ]
+        keys["handling"] = [{"blockage": 1, "measures": list(_bus_orders(scenario, buses))}]
     return keys
+
+
+def _bus_orders(scenario: Scenario, buses: Sequence[Measure]) -> Iterator[dict[str, object]]:
+    """One for each route and time. Those that control called a few seconds after the others go with them."""
+    soonest = scenario.blockage[0].known + round(scenario.buses.callout_minutes * MINUTE)
+    counts = Counter[tuple[tuple[str, ...] | None, int, int]]()
+    for bus in buses:
+        counts[bus.stations, max((bus.departure or 0) // MINUTE * MINUTE, soonest), bus.until or 0] += bus.buses or 0
+    for (stations, departure, until), count in counts.items():
+        times = {"departure": format_time(departure), "until": format_time(until)}
+        yield {"measure": "buses", "stations": stations, **times, "buses": count}
 
 
 def _nearest_order(trains: Sequence[Approach], free: Response) -> Contingency:

@@ -11,6 +11,7 @@ from railhorizon.scenarios.railway.track import network, shortest_way
 from railhorizon.scenarios.railway.traffic import traffic_rules
 from railhorizon.scenarios.schema.locator import Locator
 from railhorizon.sim import Result
+from railhorizon.sim.world.log import CLOSED_SECTION
 
 
 class LineOutcome(NamedTuple):
@@ -25,6 +26,9 @@ class LineOutcome(NamedTuple):
     others_at: tuple[str, ...]  # where any other ended, outside the closed stretch
     caught_at: tuple[str, ...]  # and within it
     diverted_by: tuple[tuple[str, ...], ...]
+    not_from_origin: int  # of those cut short, the ones that began further on
+    trapped: int  # of those that ran through, the ones that stood inside the closed stretch until it opened
+    trapped_at: tuple[str, ...]
 
 
 def trains_that_meet_it(result: Result) -> dict[str, list[Trip]]:
@@ -44,16 +48,17 @@ def line_outcomes(result: Result) -> Iterator[LineOutcome]:
     closed = blockage.between[0], *blockage.via, blockage.between[1]
     ran = result.trips[(result.trips["status"] == "run") & result.trips["train"].isin(list(meeting))]
     ran = ran.assign(leaves=ran["departure"].map(parse_time)).sort_values("leaves", kind="stable")
-    by_train = dict(iter(ran.groupby("train")))
+    by_train, standing_inside = dict(iter(ran.groupby("train"))), _standing_inside(result)
     for line in sorted(
         {trips[0].line for trips in meeting.values()} | {each.line for each in result.scenario.contingency}
     ):
         fates, latest, ends, ways = Counter[str](), 0.0, set[str](), set[tuple[str, ...]]()
-        sides = Counter[str](), Counter[str]()
+        sides, not_from_origin, trapped_at = (Counter[str](), Counter[str]()), 0, list[str]()
         for train in (train for train, trips in meeting.items() if trips[0].line == line):
             fates[fate := _fate(meeting[train], own := by_train.get(train, ran[:0]))] += 1
             if fate == "through":
                 latest = max(latest, float(own["delay_minutes"].max()))
+                trapped_at += standing_inside.get(train, [])[:1]
             elif fate == "diverted":
                 ways.add(_way(own[own["serves"] != ""]))
             elif fate == "cut short":
@@ -63,10 +68,19 @@ def line_outcomes(result: Result) -> Iterator[LineOutcome]:
                 near.update(ended[:1])
                 far.update(began[-1:])
                 ends.update(ended)
+                not_from_origin += own["origin"].iloc[0] != railway.timetable.trains[train][0].origin
         usual = tuple(dict.fromkeys(_usual_stations(railway, closed, sides)))
         others = sorted(ends.difference(usual, blockage.via)), sorted(ends.intersection(blockage.via))
         counts = fates.total(), fates["through"], latest, fates["diverted"], fates["cut short"], fates["cancelled"]
-        yield LineOutcome(line, *counts, usual, tuple(others[0]), tuple(others[1]), tuple(sorted(ways)))
+        stations = usual, tuple(others[0]), tuple(others[1]), tuple(sorted(ways))
+        yield LineOutcome(line, *counts, *stations, not_from_origin, len(trapped_at), tuple(sorted(set(trapped_at))))
+
+
+def _standing_inside(result: Result) -> dict[str, list[str]]:
+    """By train: the stations within the stretch at which it waited for the line to open."""
+    (blockage,), events = result.scenario.blockage, result.events
+    waits = events[(events["cause"] == CLOSED_SECTION) & events["station"].isin(blockage.via)]
+    return {str(train): list(own["station"]) for train, own in waits.groupby("train")}
 
 
 def _fate(closed: list[Trip], ran: pd.DataFrame) -> str:

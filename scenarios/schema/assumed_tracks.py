@@ -1,5 +1,7 @@
 """Where a scenario's outcome rests on a number of tracks that nobody has stated."""
 
+from collections import Counter
+
 from railhorizon.scenarios.io.tables.table import some
 from railhorizon.scenarios.railway import Railway
 from railhorizon.scenarios.railway.line_tracks import line_tracks
@@ -8,7 +10,7 @@ from railhorizon.scenarios.schema.scenario import Scenario
 
 
 def assumed_track_notes(railway: Railway, scenario: Scenario) -> list[str]:
-    """A sentence for each blockage that closes part of an assumed number of tracks."""
+    """For each blockage that closes part of an assumed number of tracks, whose crossovers are then assumed too."""
     notes, locator = [], Locator(railway)
     for number, blockage in enumerate(scenario.blockage, 1):
         if blockage.tracks is None:
@@ -28,4 +30,11 @@ def assumed_track_notes(railway: Railway, scenario: Scenario) -> list[str]:
                 f"Blockage {number} closes {blockage.tracks} of a number of tracks that is only assumed: "
                 f"{some(doubtful)}. State the real number in sections.csv, with assumed 0."
             )
+            calls = Counter(station for section in sorted(sections) for station in section)
+            if crossing := [each for each, count in calls.items() if count > 1 and railway.stations[each].crossover]:
+                stations = some(map(railway.station_name, crossing))
+                notes.append(
+                    f"Within blockage {number}, trains are taken to change tracks at {stations}. "
+                    "Where they cannot, state crossover 0 in stations.csv."
+                )
     return notes

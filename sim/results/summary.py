@@ -72,7 +72,8 @@ def summary_of(
     if (scenario.time_loss or scenario.traffic.everyday_delays) and rescheduled:
         notes.append("Time losses and everyday delays are left out, because reschedule does not move the trains.")
     if scenario.contingency and (rescheduled or scenario.control.dispatching != "plan"):
-        notes.append('The contingency plan was not followed. That needs simulate, with dispatching = "plan".')
+        needed = 'simulate, with dispatching = "plan"' if rescheduled else 'dispatching = "plan"'
+        notes.append(f"The contingency plan was not followed. That needs {needed}.")
     if summary["time_limit_reached"]:
         notes.append("The time limit cut a decision short, so the same seed may not repeat this day.")
     return summary | {

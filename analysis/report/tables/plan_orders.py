@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from railhorizon.analysis.report.tables.wording import counted, listed, percent, were
+from railhorizon.analysis.report.tables.wording import counted, listed, percent, their, were
 from railhorizon.sim.results.money import CostUnit
 
 Row = Mapping[str, Any]
@@ -14,8 +14,7 @@ def order_of(line: Row, one_track: bool) -> str:
     waiting = "Send every train through on the other track." if one_track else "Hold every train until the line opens."
     if line["action"] in ("", "hold"):
         return waiting if line["action"] else "No order is needed."
-    stations = listed(line["turns_at"].split("|"))
-    where = " back" if not stations else f" at {stations}" if line["names_stations"] else f" back, mostly at {stations}"
+    where = f" at {_stations(line['turns_at'])}" if line["names_stations"] else " as near to the closure as possible"
     ways = f" by {' or '.join(line['diverted_by'].split('|'))}" if line["diverted_by"] else ""
     order = {"turn": f"Turn{where}.", "cancel": "Cancel.", "divert": f"Divert{ways}."}[line["action"]]
     if line["action"] != "turn" and line["turns_at"]:
@@ -28,17 +27,31 @@ def order_of(line: Row, one_track: bool) -> str:
 
 def outcome_of(line: Row) -> str:
     late = f", up to {counted(line['latest_minutes'], 'minute')} late" if line["latest_minutes"] >= 0.5 else ""
+    despite = " despite the order" * (line["action"] == "hold")
     fates = {
         "through": f"ran through{late}",
         "diverted": "diverted",
-        "cut_short": "cut short",
-        "cancelled": "cancelled",
+        "cut_short": f"cut short{despite}",
+        "cancelled": f"cancelled{despite}",
     }
     told = "; ".join(f"{line[fate]:,} {words}" for fate, words in fates.items() if line[fate]) or "None met it"
-    places = {"others_at": "Some had to turn at", "caught_at": "Some were caught inside, at"}
-    return " ".join(
-        [f"{told}.", *(f"{lead} {listed(line[key].split('|'))}." for key, lead in places.items() if line[key])]
-    )
+    return " ".join([f"{told}.", *_where_they_were(line)])
+
+
+def _where_they_were(line: Row) -> Iterator[str]:
+    if trapped := line["trapped"]:
+        yield f"{trapped:,} stood inside the closure until it opened, at {_stations(line['trapped_at'])}."
+    if later := line["not_from_origin"]:
+        yield f"{later:,} did not set out from {their(later)} origin."
+    named = line["names_stations"]
+    if unnamed := "|".join(filter(None, ("" if named else line["turns_at"], line["others_at"]))):
+        yield f"Runs {'also ' * named}ended or began at {_stations(unnamed)}."
+    if line["caught_at"]:
+        yield f"Inside the closure, runs ended at {_stations(line['caught_at'])}."
+
+
+def _stations(joined: str) -> str:
+    return listed(joined.split("|"))
 
 
 def needs_of(plan: Row, needs: Sequence[Row]) -> Iterator[str]:
@@ -47,6 +60,7 @@ def needs_of(plan: Row, needs: Sequence[Row]) -> Iterator[str]:
     for kind, lead in (
         ("spare", "Units that the usual day leaves idle"),
         ("yard", "Trains that are formed anew at a yard"),
+        ("short", "The fleet falls short, so these trains lose trips"),
     ):
         by_place: dict[str, list[str]] = {}
         for need in (need for need in needs if need["kind"] == kind):
@@ -55,8 +69,6 @@ def needs_of(plan: Row, needs: Sequence[Row]) -> Iterator[str]:
             yield f"{lead}: {'; '.join(f'{listed(units)} at {place}' for place, units in by_place.items())}."
     if not needs:
         yield "It needs no bus and no further unit."
-    if plan["cancelled_trips"]:
-        yield f"The fleet falls short: no units were found for {counted(plan['cancelled_trips'], 'trip')}."
     if plan["off_balances"]:
         yield f"At night, the yards are {counted(plan['off_balances'], 'unit')} over or short in all."
 

@@ -9,6 +9,7 @@ from railhorizon.analysis.results.vulnerability import Vulnerability
 from railhorizon.scenarios.railway import Station
 
 ZOOM = 10  # at most
+LONGEST_NAME = 22  # letters; a longer one finds no room beside the middle of a close-up
 
 
 class MapLabel(NamedTuple):
@@ -32,7 +33,7 @@ class StretchMap:
 
         self._track: nx.Graph[str] = nx.Graph(list(found.sections[["from", "to"]].itertuples(index=False)))
         self._stations = {
-            row["station"]: Station(row["station"], row["name"], False, row["lat"], row["lon"])
+            row["station"]: Station(row["station"], _fitted(row["name"]), False, row["lat"], row["lon"])
             for row in records(found.stations)
         }
         self.has_coordinates = bool(coordinates(self._stations.values()))
@@ -59,3 +60,7 @@ class StretchMap:
         track = "".join(path(ends) for ends in self._track.edges if not seen.isdisjoint(ends))
         marked = [spots[name] for name in stations if name in seen and (close_up or name in ends)]
         return DrawnMap(view, track, list(map(path, ways)), marked, labels)
+
+
+def _fitted(name: str) -> str:
+    return name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1].rsplit(" ", 1)[0] + "\N{HORIZONTAL ELLIPSIS}"

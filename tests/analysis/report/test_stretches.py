@@ -64,6 +64,7 @@ def test_the_printed_ranking_has_every_row(browser, ranking):
 def test_a_plan_is_printed_on_one_page(browser, found, tmp_path, lines):
     plan, own = found.plans.plan[0], found.plan_lines
     order = {"action": "turn", "hold_minutes": 15, "turns_at": "Amsterdam Sloterdijk|Rotterdam Centraal"}
+    order |= {"cut_short": 4, "not_from_origin": 1}
     many = pd.concat(own[own.plan == plan].assign(line=f"Intercity {1000 + at}", **order) for at in range(lines))
     write_report(replace(found, plan_lines=many), tmp_path / "report.html")
     with opened(browser, tmp_path / "plans" / f"{plan}.html") as report:

@@ -96,7 +96,14 @@ def test_no_more_tracks_can_be_closed_than_there_are(tracks, between, message):
 )
 def test_closing_part_of_an_assumed_number_is_noted(tracks, between, doubtful):
     notes = assumed_track_notes(line(), closing(tracks, between))
-    assert [note.split(": ")[1].split(". ")[0] for note in notes] == ([doubtful] if doubtful else [])
+    assert [note.split(": ")[1].split(". ")[0] for note in notes[:1]] == ([doubtful] if doubtful else [])
+
+
+def test_so_are_the_crossovers_within_such_a_blockage():
+    assert len(assumed_track_notes(line(), closing(1, "BC"))) == 1
+    assert "change tracks at B, C." in assumed_track_notes(line(), closing(1, "DA"))[1]
+    stations = {name: replace(station, crossover=name != "B") for name, station in line().stations.items()}
+    assert "change tracks at C." in assumed_track_notes(replace(line(), stations=stations), closing(1, "DA"))[1]
 
 
 @pytest.mark.parametrize("command", ["simulate", "reschedule"])
