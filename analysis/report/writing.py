@@ -90,14 +90,15 @@ def _page(subjects: Mapping[str, ReportSubject], passenger_hour: str | None) -> 
         case [_, *_] if len(replays) == len(subjects):
             first = next(iter(replays.values()))
             causes = records(first.causes) if len(replays) == 1 else ()
-            return many_days(ManyDays.of_replays(replays, passenger_hour), _facts(first), causes)
+            return many_days(ManyDays.of_replays(replays, passenger_hour), _facts(replays), causes)
     raise InputError("expected one validation or ranking, or only results of days, only studies or only replays")
 
 
-def _facts(replay: Replay) -> dict[str, object]:
-    used = int((replay.log["status"] == "used").sum())
-    return {
-        "Log": replay.about["log"],
-        "Rows used": f"{used:,}",
-        "Rows skipped (see log.csv)": f"{len(replay.log) - used:,}",
-    }
+def _facts(replays: Mapping[str, Replay]) -> dict[str, object]:
+    facts: dict[str, object] = {}
+    for label, replay in replays.items():
+        used, whose = int((replay.log["status"] == "used").sum()), f", {label}" * (len(replays) > 1)
+        facts[f"Log{whose}"] = replay.about["log"]
+        facts[f"Rows used{whose}"] = f"{used:,}"
+        facts[f"Rows skipped (see log.csv){whose}"] = f"{len(replay.log) - used:,}"
+    return facts

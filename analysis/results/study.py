@@ -29,6 +29,7 @@ from railhorizon.analysis.results.statistics import (
     levels,
     means_of,
 )
+from railhorizon.analysis.results.variant_titles import variant_titles
 from railhorizon.scenarios.errors import InputError, suggestion
 from railhorizon.sim.results.figure_names import label
 from railhorizon.sim.results.money import CostUnit
@@ -120,6 +121,11 @@ class Study(BatchResult):
         """As `yearly` gives them, or a table without columns if the study states no rate."""
         return self.yearly() if "per_year" in self.about else pd.DataFrame()
 
+    @property
+    def titles(self) -> dict[str, str]:
+        """Each variant's label, with the names of stations and trains in place of their ids."""
+        return variant_titles(self.about, self.standing)
+
     def compare(self, variant: str, baseline: str) -> pd.DataFrame:
         """The paired differences of any two variants, by measure."""
         pair = [self._known(variant)], [self._known(baseline)]
@@ -142,12 +148,13 @@ class Study(BatchResult):
             self._figures.merge(self.times, on=["day", "variant"]), self.about["variants"], self.about["confidence"]
         )
         bounded = f", with their {interval}" * bool(found["low"].notna().any())
-        parts = [f"{self.about['name']}: means for a day{bounded}\n{printed_means(found, names, unit)}"]
+        means = printed_means(self._titled(found), names, unit)
+        parts = [f"{self.about['name']}: means for a day{bounded}\n{means}"]
         for measure in compared if "per_year" not in self.about else ():
             rows = self.differences[self.differences["measure"] == measure]
             if rows[["difference", "low", "high"]].fillna(0).to_numpy().any():
                 title = f"{label(measure, unit)}: paired differences, with their {interval}"
-                parts.append(f"{title}\n{_printed_pairs(rows, 'difference', measure, unit)}")
+                parts.append(f"{title}\n{_printed_pairs(self._titled(rows), 'difference', measure, unit)}")
         if "per_year" in self.about and has_total:
             parts.append(self._printed_year(unit, interval))
         if assumed := self.about["assumed"]:
@@ -156,15 +163,18 @@ class Study(BatchResult):
 
     __repr__ = __str__
 
+    def _titled(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(**{name: table[name].map(self.titles) for name in ("variant", "baseline") if name in table})
+
     def _printed_year(self, unit: CostUnit, interval: str) -> str:
         rate, first = self.about["per_year"], self.about["baselines"][0]
         cost = self.means.reindex(columns=["extra_cost", "extra_cost_low", "extra_cost_high"]).loc[first] * rate
         mean, low, high = (printed_figure(each, "extra_cost", unit) for each in cost)
-        told = f"the variant {first!r} has an extra cost of {mean} {unit.name} ({low} to {high})"
+        told = f"the variant {self.titles[first]!r} has an extra cost of {mean} {unit.name} ({low} to {high})"
         lines = [f"In a year of {rate:,g} such outages, {told}."]
         if len(yearly := self.yearly().sort_values(["baseline", "saving"], ascending=[True, False], kind="stable")):
             lines.append(f"Saving in a year, {unit.name}, with its {interval}")
-            lines.append(_printed_pairs(yearly, "saving", "extra_cost", unit))
+            lines.append(_printed_pairs(self._titled(yearly), "saving", "extra_cost", unit))
         return "\n".join(lines)
 
 

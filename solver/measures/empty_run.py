@@ -15,7 +15,7 @@ from railhorizon.solver.measures.edit import Edit
 from railhorizon.solver.measures.free_paths import free_departure
 from railhorizon.solver.measures.kind import Kind, Proposal
 from railhorizon.solver.measures.prospect import Prospect, Resources
-from railhorizon.solver.measures.runs import chained, new_train, run_over
+from railhorizon.solver.measures.runs import added_name, chained, new_train, run_over
 from railhorizon.solver.model.inventory import exchanges, morning_units
 from railhorizon.solver.model.shunting import free_times
 
@@ -30,7 +30,7 @@ def edit(resources: Resources, measure: Measure) -> Edit:
     if measure.line is not None:
         expect_known("line", "line", measure.line, trip_table(railway).line_numbers)
     runs = [run_over(railway, leg) for leg in Locator(railway).way("stations", stations)]
-    name = f"empty {format_time(departure)} {stations[0]} - {stations[-1]}"
+    name = added_name(railway, "empty", departure, (stations[0], stations[-1]))
     return Edit(chained(railway, replace(new_train(railway, name, measure.line, runs), empty=True), runs, departure))
 
 

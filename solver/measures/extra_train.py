@@ -17,7 +17,7 @@ from railhorizon.scenarios.schema.measures import Measure
 from railhorizon.solver.measures.edit import Edit
 from railhorizon.solver.measures.kind import Kind, Proposal
 from railhorizon.solver.measures.prospect import LONGEST_GAP, Prospect, Resources
-from railhorizon.solver.measures.runs import chained, new_train, runs_calling_at
+from railhorizon.solver.measures.runs import added_name, chained, new_train, runs_calling_at
 from railhorizon.solver.movement.outages import open_from
 from railhorizon.solver.movement.state import ORDINARY
 
@@ -33,7 +33,7 @@ def edit(resources: Resources, measure: Measure) -> Edit:
     if measure.line is not None:
         expect_known("line", "line", measure.line, trip_table(railway).line_numbers)
     runs = runs_calling_at(railway, calls, measure.line)
-    name = f"extra {format_time(departure)} {calls[0]} - {calls[len(calls) // 2 if calls[0] == calls[-1] else -1]}"
+    name = added_name(railway, "extra", departure, (calls[0], calls[len(calls) // 2 if calls[0] == calls[-1] else -1]))
     plan = chained(railway, replace(new_train(railway, name, measure.line, runs), extra=True), runs, departure)
     trips, turned = [plan.trips[0]], 0
     for trip in plan.trips[1:]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from railhorizon.scenarios.caching import once_for_each
 from railhorizon.scenarios.information.knowledge import HandlingPlan
-from railhorizon.scenarios.railway import MINUTE, Railway, Transition, Trip
+from railhorizon.scenarios.railway import MINUTE, Railway, Transition, Trip, format_time
 from railhorizon.scenarios.railway.running_times import passing_times, shortest_runs
 from railhorizon.scenarios.railway.track import known_track
 from railhorizon.scenarios.railway.traffic import SHORTEST_DWELL
@@ -63,6 +63,11 @@ def planned_trips(railway: Railway) -> dict[tuple[str, str], list[Trip]]:
     for trip in sorted(railway.timetable.trips.values(), key=lambda trip: trip.arrival - trip.departure):
         found[trip.origin, trip.destination].append(trip)
     return found
+
+
+def added_name(railway: Railway, kind: str, departure: int, ends: Sequence[str]) -> str:
+    """It is also the train's id, and results join ids by |."""
+    return f"{kind} {format_time(departure)} {railway.place_name(ends)}".replace("|", "/")
 
 
 def chained(railway: Railway, model: Trip, runs: Sequence[Run], departure: int) -> HandlingPlan:

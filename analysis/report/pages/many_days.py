@@ -10,6 +10,7 @@ from railhorizon.analysis.report.tables.ranking import ranked_variants, yearly_t
 from railhorizon.analysis.results.worst_days import DAYS_LISTED, ranked_by
 
 LARGEST_CAUSES = 20
+_AMOUNTS = "train_delay_minutes", "train_minutes_not_run", "extra_cost"
 
 
 def many_days(many: ManyDays, facts: Mapping[str, object], causes: Sequence[Mapping[str, object]] = ()) -> str:
@@ -36,7 +37,7 @@ def many_days(many: ManyDays, facts: Mapping[str, object], causes: Sequence[Mapp
         yearly_value=yearly_value(many),
         yearly=yearly_table(many).to_dict("records"),
         ranked_by=ranked_by(many.every_run),
-        causes=causes[:LARGEST_CAUSES],
+        causes=[cause for cause in causes if any(cause[name] for name in _AMOUNTS)][:LARGEST_CAUSES],
         tabulated=many.main_measures,
         worst=many.worst(DAYS_LISTED).to_dict("records"),
     )

@@ -7,6 +7,7 @@ import pandas as pd
 from railhorizon.analysis.report.tables.day import ReportDay
 from railhorizon.analysis.report.tables.times import clock
 from railhorizon.analysis.report.tables.train_paths import CANCELLED, REMOVED
+from railhorizon.analysis.report.tables.wording import listed
 from railhorizon.scenarios.railway import MINUTE, format_time
 from railhorizon.scenarios.railway.traffic import PUNCTUAL
 
@@ -55,12 +56,18 @@ def differing_trains(days: Sequence[ReportDay]) -> list[tuple[str, str, list[str
 
 def _fates(day: ReportDay) -> pd.DataFrame:
     trips = day.trips[day.trips["empty"] == 0]
-    ran = trips[trips["status"] == "run"].sort_values("departure", kind="stable").groupby("train")
-    lost = trips[trips["status"] != "run"].groupby("train").size()
-    origin, destination = ran["origin"].first().map(day.names), ran["destination"].last().map(day.names)
-    ways = ("lost trips, and ran " + origin + " \N{EN DASH} " + destination).where(origin.index.isin(lost.index), "")
-    fates = pd.DataFrame({"way": ways, "delay": ran["delay_minutes"].max()}).reindex(trips["train"].unique())
-    return fates.fillna({"way": "cancelled", "delay": 0.0})
+    ran = trips[trips["status"] == "run"].sort_values("departure", kind="stable")
+    cut = ran[ran["train"].isin(trips.loc[trips["status"] != "run", "train"])].groupby("train")
+    ways = {train: f"lost trips, and ran {listed(map(day.place, _unbroken_runs(own)))}" for train, own in cut}
+    delays = ran.groupby("train")["delay_minutes"].max()
+    fates = pd.DataFrame({"way": [ways.get(train, "") for train in delays.index], "delay": delays})
+    return fates.reindex(trips["train"].unique()).fillna({"way": "cancelled", "delay": 0.0})
+
+
+def _unbroken_runs(trips: pd.DataFrame) -> list[str]:
+    """The two ends of each, joined by |."""
+    runs = trips.groupby((trips["origin"] != trips["destination"].shift()).cumsum())
+    return list(runs["origin"].first() + "|" + runs["destination"].last())
 
 
 def _outcomes(day: ReportDay) -> "pd.Series[str]":

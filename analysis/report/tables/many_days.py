@@ -11,7 +11,7 @@ import pandas as pd
 
 from railhorizon.analysis.report.tables.crowded_sections import CrowdedSections
 from railhorizon.analysis.report.tables.settings import weights_differ
-from railhorizon.analysis.report.tables.variant_names import variant_titles, varies_the_mishap, with_hindsight
+from railhorizon.analysis.report.tables.variant_kinds import varies_the_mishap, with_hindsight
 from railhorizon.analysis.report.tables.wording import counted, listed
 from railhorizon.analysis.results.replay import CONFIDENCE, EVENTS, Replay
 from railhorizon.analysis.results.statistics import SAMPLING, interval_by_strata, levels
@@ -89,14 +89,14 @@ class ManyDays:
         """With names in the variants' labels. Several have the same days, as on a railway with more spare units."""
         (name, first), *others = studies.items()
         if not others:
-            return cls.of_study(first, passenger_hour).renamed(variant_titles(first))
+            return cls.of_study(first, passenger_hour).renamed(first.titles)
         parts = []
         for label, study in studies.items():
             if study.days.astype(str).to_numpy().tolist() != first.days.astype(str).to_numpy().tolist():
                 raise InputError(
                     f"{label}: expected the same days as {name}; run one study file with one seed for both"
                 )
-            titles = variant_titles(study)
+            titles = study.titles
             titles = {own: label if len(titles) == 1 else f"{label}: {title}" for own, title in titles.items()}
             parts.append(cls.of_study(study).renamed(titles))
         abouts, variants = [each.about for each in studies.values()], [own for part in parts for own in part.variants]

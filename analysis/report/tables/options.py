@@ -89,12 +89,18 @@ def _shown(day: ReportDay, option: _Weighed, chosen: _Weighed) -> ShownOption:
     return ShownOption(
         {order: in_natural_order(map(day.train_name, trains)) for order, trains in changed.items()},
         [each for each in option.measures if each not in base.measures],
-        [each for each in base.measures if each not in option.measures],
+        [_in_short(each) for each in base.measures if each not in option.measures],
         expected,
         lowest,
         highest,
         option is chosen,
     )
+
+
+def _in_short(measure: str) -> str:
+    """The chosen option has told its route in full, and nearly every other may leave it out."""
+    parts = measure.split(" - ")
+    return f"{parts[0]} \N{HORIZONTAL ELLIPSIS} {parts[-1]}" if len(parts) > 3 else measure
 
 
 def _verdict(day: ReportDay, chosen: _Weighed, others: list[_Weighed]) -> str:

@@ -10,7 +10,6 @@ from railhorizon.analysis.replay import read_replay, replay
 from railhorizon.analysis.report import write_report
 from railhorizon.analysis.report.tables.many_days import OTHER_WEIGHTS, ManyDays
 from railhorizon.analysis.report.tables.ranking import ranked_variants, yearly_value
-from railhorizon.analysis.report.tables.variant_names import variant_titles
 from railhorizon.analysis.study import read_study, run_study
 from railhorizon.scenarios import InputError, changed
 from support.engine import in_process
@@ -81,8 +80,9 @@ def test_a_grid_of_sections_is_named_and_has_the_dearest_first():
     assert days.ranked == ["Ash \N{EN DASH} Cedar", "Birch \N{EN DASH} Cedar"]
     assert ranked_variants(days).startswith("The highest mean extra cost was")
     assert days.worst(10)["variant"].tolist() == days.ranked
+    assert "Ash \N{EN DASH} Cedar" in str(study) and "stop:" not in str(study)
     older = replace(study, about={key: value for key, value in study.about.items() if key != "names"})
-    assert list(variant_titles(older).values()) == days.variants  # passengers stood there on train 1100
+    assert list(older.titles.values()) == days.variants  # passengers stood there on train 1100
 
 
 def test_a_yearly_value_is_told_in_money_and_any_variant_is_a_baseline():
@@ -114,6 +114,15 @@ def test_replays_under_other_weights_are_not_ranked(tmp_path):
         with pytest.raises(InputError, match="alike in all runs"):
             ManyDays.of_replays({"usual": usual, "other": each}, "6 EUR")
     assert days.worst(1)["name"].tolist() == ["The day had 1 blockage."]
+
+
+def test_compared_replays_each_have_their_own_facts(tmp_path):
+    rows = "".join(f"A-B,2023-03-{day} 08:00,2023-03-{day} 09:00\n" for day in (13, 14))
+    (log := tmp_path / "log.csv").write_text("sections,start,end\n" + rows)
+    replays = {"both": replay(shuttle(), log, "2023-03-13", "2023-03-14"), "one": replay(shuttle(), log, "2023-03-13")}
+    write_report(replays, tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "Rows used, both</dt><dd>2<" in page and "Rows used, one</dt><dd>1<" in page
 
 
 def test_the_regret_of_a_study_without_total_costs_is_not_taken_for_a_cost():

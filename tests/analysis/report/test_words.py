@@ -9,7 +9,7 @@ import pytest
 
 from railhorizon.analysis.report import write_report
 from railhorizon.analysis.report.pages.rendering import change, measured
-from railhorizon.analysis.report.tables.comparison import differing_trips
+from railhorizon.analysis.report.tables.comparison import differing_trains, differing_trips
 from railhorizon.analysis.report.tables.control_actions import what_control_did
 from railhorizon.analysis.report.tables.corridors import corridors
 from railhorizon.analysis.report.tables.day import ReportDay
@@ -101,6 +101,20 @@ def test_figures_are_rounded_one_way():
     assert [measured(share, "punctuality") for share in (99.0, 89.44, 100.0)] == ["99.0", "89.4", "100.0"]
     late = replace(quiet_day(), trips=quiet_day().trips.assign(delay_minutes=34 + 52 / 60))
     assert differing_trips([ReportDay(quiet_day()), ReportDay(late)])[1][1].iloc[0] == "S, 34.9 min late"
+
+
+def test_a_train_that_lost_the_middle_of_its_run_is_not_said_to_have_run_it():
+    # Trains turn at B and C, so that one from the other side runs the rest of the way.
+    closed = scenario(blockage='between = ["B", "C"], start = "08:00", end = "09:00"')
+    turned = simulate(loaded_corridor(), changed(closed, {"control.dispatching": "turn"}))
+    fates = {name: own for name, _, own in differing_trains([ReportDay(quiet_day()), ReportDay(turned)])}
+    assert fates["e0830"][1].startswith("lost trips, and ran A \N{EN DASH} B and C \N{EN DASH} D")
+
+
+def test_an_added_train_is_called_by_the_names_of_its_stations():
+    extra = '{ measure = "extra train", stations = ["Ash", "Birch"], departure = "08:20" }'
+    day = simulate(numbered_corridor(), scenario(handling=f'known_at = "08:00", measures = [{extra}]'))
+    assert set(day.trips.query("extra == 1")["train"]) == {"extra 08:20 Ash - Birch"}
 
 
 def test_no_corridor_repeats_a_name():

@@ -1,38 +1,26 @@
-"""A study's variants as people read them, and what kind of choice they stand for."""
+"""A study's variants as people read them."""
 
 import json
 import re
 from collections.abc import Mapping
+from typing import Any
 
-from railhorizon.analysis.results.study import Study
+import pandas as pd
+
 from railhorizon.scenarios.schema.naming import STATION_KEYS, TRAIN_KEYS
-from railhorizon.scenarios.schema.scenario import OUTAGE_TABLES
 
-_MISHAPS = *OUTAGE_TABLES, "cancellation", "delay", "defect", "crowd"
 _TEXT = r'"(?:[^"\\]|\\.)*"'
 _STATIONS = re.compile(rf"(?:\bbetween=)?(\[{_TEXT}(?:, {_TEXT})*\])")
 _SETTING = re.compile(r"\b(\w+)=([^,]+)")
 
 
-def variant_titles(study: Study) -> dict[str, str]:
+def variant_titles(about: Mapping[str, Any], standing: pd.DataFrame) -> dict[str, str]:
     """By label, with names in place of ids. An older study has only those of the stations where passengers stood."""
-    names, table = study.about.get("names", {}), study.standing
-    ends = (table[[end, f"{end}_name"]].to_numpy() for end in ("from", "to") if f"{end}_name" in table)
+    names = about.get("names", {})
+    ends = (standing[[end, f"{end}_name"]].to_numpy() for end in ("from", "to") if f"{end}_name" in standing)
     stations = {key: name for pairs in ends for key, name in pairs} | names.get("stations", {})
-    titles = {label: _title(label, stations, names.get("trains", {})) for label in study.about["variants"]}
+    titles = {label: _title(label, stations, names.get("trains", {})) for label in about["variants"]}
     return titles if len(set(titles.values())) == len(titles) else {label: label for label in titles}
-
-
-def with_hindsight(study: Study) -> list[str]:
-    """The variants whose controller knows the future, so that no railway can choose them."""
-    policies = study.runs.reindex(columns=["variant", "control.policy"])
-    return list(policies.loc[policies["control.policy"] == "hindsight", "variant"].unique())
-
-
-def varies_the_mishap(study: Study) -> bool:
-    """Whether the variants differ in what goes wrong, or where. The dearest then matters, not the cheapest."""
-    keys = (key.split(".") for key in study.about["settings"])
-    return any(key[0] in _MISHAPS and (len(key) == 1 or key[-1] in STATION_KEYS | TRAIN_KEYS) for key in keys)
 
 
 def _title(label: str, stations: Mapping[str, str], trains: Mapping[str, str]) -> str:
