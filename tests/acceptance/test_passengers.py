@@ -71,6 +71,7 @@ def test_dynamic_expectations_seat_more(size, blockages, bench):
     assert hours["dynamic"] < hours["static"]
 
 
+@pytest.mark.exhaustive
 def test_a_whole_day_equals_the_reference(regional):
     railway, scenario = read_railway(regional), read_scenario(scenario_file(regional, REGIONAL_BLOCKAGE))
     reference = ReferenceDay(railway, Scenario().passengers)

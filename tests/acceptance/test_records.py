@@ -55,6 +55,7 @@ def test_forecasts_beat_the_naive_one_on_days_not_learnt_from(irish, records, ou
     assert error <= 0.85 * (both["naive"] - both["late"]).abs().mean()
 
 
+@pytest.mark.exhaustive
 def test_the_standstill_of_24_september_is_found(irish, records, referee, out):
     replayed = railhorizon("replay", irish, records, "--date", "2025-09-24", "--out", out)
     [standstill] = pd.read_csv(out / "log.csv").query("effect == 'blockage'").itertuples()

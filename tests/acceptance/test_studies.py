@@ -67,6 +67,7 @@ def cluster(folder, *worker_options, **environment):
             yield address
 
 
+@pytest.mark.exhaustive
 def test_on_a_scheduler_whose_worker_has_two_threads(railway, on_one_worker, tmp_path, out):
     with cluster(tmp_path / "elsewhere", "--nthreads", 2, "--no-nanny") as address:
         assert studied(railway, DAYS, out, "--scheduler", address) == on_one_worker

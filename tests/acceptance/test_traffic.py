@@ -118,6 +118,7 @@ def test_a_reduction_by_one_per_cent_removes_no_train(fault):
     assert fault("reduction-rounds-down/share-99").summary["blocked_trips"] == 0
 
 
+@pytest.mark.exhaustive
 def test_a_day_without_trains_costs_most(fault):
     six, seven, shut = (
         fault(f"no-trains-is-cheapest/{name}").summary for name in ("six-hours", "seven-hours", "all-shut")

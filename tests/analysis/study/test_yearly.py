@@ -51,6 +51,7 @@ def test_long_outages_are_drawn_more_often_and_the_weights_make_up_for_it():
     assert [day.scenario for day in sampled(days=9)] == [day.scenario for day in days[:9]]
 
 
+@pytest.mark.acceptance
 def test_a_yearly_value_for_a_spare_at_each_yard(monkeypatch, tmp_path):
     in_process(monkeypatch)
     failure = {

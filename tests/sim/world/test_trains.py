@@ -151,7 +151,7 @@ def on_their_own(given, orders=None, closed=None):
     trains.follow(orders or Orders.as_planned(given), 0)
     while trains.next_time < NEVER:
         trains.advance(NEVER)
-        failed += [report.split()[1] for report in trains.take_reports()]
+        failed += trains.take_reports()
     left = {
         trip: time for time, event, _, trip, *_ in trains.log.entries(NEVER) if event in ("departure", "cancellation")
     }
@@ -173,7 +173,7 @@ def test_an_order_for_units_that_never_come_is_given_up_after_an_hour():
     given = relay()
     orders = Orders.as_planned(given)
     departures, failed = on_their_own(given, replace(orders, circulation={**orders.circulation, "onward-B": ("S",)}))
-    assert (departures["onward-B"], failed) == (("10:00", ""), ["onward-B"])
+    assert (departures["onward-B"], failed) == (("10:00", ""), ["onward did not get its units at B"])
 
 
 def test_a_train_that_holds_the_only_track_does_not_wait_for_ever_for_a_unit_outside():
@@ -186,7 +186,8 @@ def test_a_train_that_holds_the_only_track_does_not_wait_for_ever_for_a_unit_out
     )
     given = with_plan(given, {"short-A": "S+S", "short-B": "S", "long-C": "S", "long-B": "S+S"}, {"A": "S S", "C": "S"})
     departures, failed = on_their_own(given, closed=("06:50", "07:25"))
-    assert (departures["long-B"], departures["short-B"], failed) == (("08:50", "S"), ("08:51", "S"), ["long-B"])
+    assert (departures["long-B"], departures["short-B"]) == (("08:50", "S"), ("08:51", "S"))
+    assert failed == ["long did not get its units at B"]
     day = played(given, blockage=blocked("A", "B", "06:50", "07:25"))
     assert day.summary["cancelled_trips"] == day.summary["blocked_trips"] == 0
 
