@@ -73,7 +73,7 @@ def test_the_first_screen_comes_first_and_the_solver_last(show):
             "Whole hour": "3,395 points",
         }
         compared = report.rows("#comparison")
-        assert ["Punctuality, %", "100", "90", "\N{MINUS SIGN}10"] in compared  # 54 of 60 arrivals
+        assert ["Punctuality, %", "100.0", "90.0", "\N{MINUS SIGN}10"] in compared  # 54 of 60 arrivals
         assert not [row for row in compared if "Passengers" in row[0]]
 
 
